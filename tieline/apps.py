@@ -6,6 +6,7 @@ class TielineConfig(AppConfig):
 
     def ready(self) -> None:
         # Not in __init__.py, as is usual, because `tieline compute` must not load Celery.
-        from tieline.celery import app
+        from tieline.celery import app, set_timetable
 
         app.set_default()
+        set_timetable()

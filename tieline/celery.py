@@ -9,6 +9,7 @@ import redis
 from celery import Celery, signals
 from celery.exceptions import SecurityWarning
 from celery.schedules import crontab
+from django.apps import apps
 from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tieline.settings")
@@ -38,11 +39,22 @@ DAILY_TASKS = {
     "reconciliation.tasks.discard_old_uploads": crontab(minute=15),
     "afrr.tasks.compute_yesterday": crontab(minute=10, hour="0,6"),
 }
-app.conf.beat_schedule = {
-    **{name: {"task": name, "schedule": 60.0} for name in RESUMING_TASKS},
-    **{name: {"task": name, "schedule": when} for name, when in DAILY_TASKS.items()},
-    "payment reminders": {"task": "invoicing.tasks.send_reminders", "schedule": 3600.0},
-}
+
+
+def _resuming_tasks() -> list[str]:
+    declared = [getattr(config, "resuming_tasks", ()) for config in apps.get_app_configs()]
+    return [*RESUMING_TASKS, *(name for names in declared for name in names)]
+
+
+def set_timetable() -> None:
+    """An app's config may add `resuming_tasks`, and a `timetable` of schedules by task."""
+    timetable = dict.fromkeys(_resuming_tasks(), 60.0) | DAILY_TASKS
+    timetable["invoicing.tasks.send_reminders"] = 3600.0
+    for config in apps.get_app_configs():
+        timetable |= getattr(config, "timetable", {})
+    app.conf.beat_schedule = {
+        name: {"task": name, "schedule": when} for name, when in timetable.items()
+    }
 
 
 @signals.heartbeat_sent.connect
@@ -54,5 +66,5 @@ def _note_heartbeat(**_: Any) -> None:
 @signals.worker_ready.connect
 def _resume(**_: Any) -> None:
     _note_heartbeat()
-    for name in RESUMING_TASKS:
+    for name in _resuming_tasks():
         app.send_task(name)

@@ -3,7 +3,7 @@
 import click
 
 from market.version import __version__
-from tieline.commands import afrr, compute, month, people, read, serve, verify
+from tieline.commands import afrr, capacity, compute, month, people, read, serve, verify
 
 
 @click.group(
@@ -16,6 +16,7 @@ from tieline.commands import afrr, compute, month, people, read, serve, verify
         month.export,
         verify.verify,
         afrr.afrr,
+        capacity.capacity,
         people.user,
         people.token,
         serve.serve,

@@ -2,17 +2,30 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
+import access.api.routes
 import afrr.api.routes
+import capacity.api.routes
 import governance.api.routes
 import grid.api.routes
 import invoicing.api.routes
 import reconciliation.api.routes
 import settlement.api.routes
+import webhooks.api.routes
 from tieline import views
 
 router = DefaultRouter()
 router.include_format_suffixes = False
-for app in (grid, reconciliation, settlement, invoicing, governance, afrr):
+for app in (
+    grid,
+    reconciliation,
+    settlement,
+    invoicing,
+    governance,
+    afrr,
+    capacity,
+    access,
+    webhooks,
+):
     router.registry.extend(app.api.routes.router.registry)
 
 api = [
@@ -29,7 +42,7 @@ api = [
 
 urlpatterns = [
     path("", views.home, name="home"),
-    path("healthz", views.health, name="health"),
+    path("", include("tieline.monitoring.urls")),
     path("api/v1/", include((api, "api"))),
     path("", include("grid.urls")),
     path("", include("reconciliation.urls")),
@@ -37,4 +50,7 @@ urlpatterns = [
     path("", include("invoicing.urls")),
     path("governance/", include("governance.urls")),
     path("afrr/", include("afrr.urls")),
+    path("capacity/", include("capacity.urls")),
+    path("", include("access.urls")),
+    path("webhooks/", include("webhooks.urls")),
 ]

@@ -1,0 +1,75 @@
+"""The installation: its database, broker, mail and logs."""
+
+import os
+
+import dj_database_url
+import django_stubs_ext
+
+from market.time import MARKET_TZ
+from tieline.services.home import Home
+
+django_stubs_ext.monkeypatch()
+
+
+def flag(name: str, *, default: bool = False) -> bool:
+    value = os.environ.get(name, "").lower()
+    return value not in ("0", "false", "no", "off") if value else default
+
+
+HOME = Home.current()
+SECRET_KEY = HOME.secret_key
+DEBUG = flag("TIELINE_DEBUG")
+
+# The address that users see: links in e-mails start with it.
+SITE_URL = os.environ.get("TIELINE_URL", "http://127.0.0.1:8000").rstrip("/")
+
+# The sender of the ENTSO-E documents that we write. The default is a placeholder.
+ENTITY_EIC = os.environ.get("TIELINE_EIC", "10XTIELINE-----S")
+SECOND_APPROVAL = flag("TIELINE_SECOND_APPROVAL", default=True)
+
+DATABASES = {
+    "default": dj_database_url.parse(HOME.database_url, conn_max_age=300, conn_health_checks=True)
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+LANGUAGE_CODE = "en-gb"
+USE_I18N = False
+TIME_ZONE = MARKET_TZ.key
+
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+
+# With no mail server, messages are kept as files.
+EMAIL_HOST = os.environ.get("TIELINE_SMTP_HOST", "")
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
+EMAIL_FILE_PATH = HOME.path / "mail"
+EMAIL_PORT = int(os.environ.get("TIELINE_SMTP_PORT", "587"))
+EMAIL_HOST_USER = os.environ.get("TIELINE_SMTP_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("TIELINE_SMTP_PASSWORD", "")
+EMAIL_USE_TLS = flag("TIELINE_SMTP_TLS", default=True)
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = os.environ.get("TIELINE_MAIL_FROM", "tieline@localhost")
+
+REDIS_URL = HOME.redis_url
+CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://")
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_ACKS_LATE = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+# A month's PDFs and e-mails wait behind work that someone is watching. 0, the default, goes first.
+CELERY_TASK_ROUTES = {
+    "invoicing.tasks.render_document": {"priority": 6},
+    "grid.tasks.send_mail": {"priority": 9},
+}
+CELERY_TIMEZONE = TIME_ZONE
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"level": "ERROR"}, "fontTools": {"level": "ERROR"}},
+}
+
+MONITORING_MIDDLEWARE: list[str] = []
