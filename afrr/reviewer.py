@@ -135,7 +135,7 @@ class AfrrReviewer(Reviewer):
     def typed(self, run: Run, subject: str, periods: range) -> str:
         lines = []
         for day in (each for each in days_of(run) if each.day in days_touching(periods)):
-            if patches.has(inputs := day.snapshot.inputs, subject):
+            if patches.has(inputs := day.read_snapshot().inputs, subject):
                 cycles_kw = comparing.by_quarter_hour(inputs, subject)
                 lines += comparing.mean_texts(cycles_kw[np.isin(inputs.periods, periods)])
         return "\n".join(lines)
@@ -163,7 +163,7 @@ class AfrrReviewer(Reviewer):
         for base, own in proposed_days(run, [proposed]):
             if (old := published.pop(base.day, None)) and (own or old != base):
                 found += comparing.changes_between(
-                    old.snapshot.inputs, with_patches(base, own).inputs
+                    old.read_snapshot().inputs, with_patches(base, own).inputs
                 )
         return found
 
@@ -203,7 +203,9 @@ class AfrrReviewer(Reviewer):
             change
             for old, new in _pairs(before, after)
             if old and new
-            for change in comparing.changes_between(old.snapshot.inputs, new.snapshot.inputs)
+            for change in comparing.changes_between(
+                old.read_snapshot().inputs, new.read_snapshot().inputs
+            )
         ]
 
     def causes(self, before: Run, after: Run) -> Causes:

@@ -1,14 +1,16 @@
 """aFRR, as a scheme."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import Exists, Q
 
 from afrr.files import evidence
 from afrr.models import DemandStretch, Participation
-from afrr.operations.settling import collect_days, settle_days
+from afrr.operations.settling import collect_days, compute_days, settle_days
 from afrr.queries.days import changed_inputs, days_of, operating_days
 from afrr.reviewer import AfrrReviewer
+from afrr.rules.inputs import in_parallel
 from afrr.views import panels
 from grid.models import Membership, User
 from market.errors import RefusedError
@@ -22,7 +24,11 @@ class Afrr(Scheme):
     code = evidence.SCHEME
     title = "aFRR"
     legal_basis = "Articles 21 and 50(1) of Regulation (EU) 2017/2195"
-    steps = (Step("Collecting the days", collect_days), Step("Optimising the cycles", settle_days))
+    steps = (
+        Step("Collecting the days", collect_days),
+        Step("Optimising the cycles", compute_days),
+        Step("Packing the evidence", settle_days),
+    )
     reviewer = AfrrReviewer()
 
     def audience(self, user: User) -> Q:
@@ -46,13 +52,17 @@ class Afrr(Scheme):
         return [f"{name}, {figures.day(day)}" for name, day in changed]
 
     def files(self, run: Run) -> dict[str, bytes]:
+        return dict(self.each_file(run))
+
+    def each_file(self, run: Run) -> Iterator[tuple[str, bytes]]:
         days = days_of(run)
+        inputs = ((each.day, each.read_snapshot().inputs) for each in days)
+        for files in in_parallel(lambda each: evidence.day_files(*each), inputs):
+            yield from files.items()
         settled = [each.settled for each in days]
-        files = {f"out/{name}": content for name, content in evidence.results(settled).items()}
-        for each in days:
-            files |= evidence.day_files(each.day, each.snapshot.inputs)
-            del each.snapshot  # a month of them would not fit in memory
-        return files | {"in/parties.csv": evidence.parties_csv(settled)}
+        yield "in/parties.csv", evidence.parties_csv(settled)
+        for name, content in evidence.results(settled).items():
+            yield f"out/{name}", content
 
     def run_panels(self, run: Run) -> dict[str, Any]:
         return panels.of_run(run)

@@ -46,17 +46,20 @@ def _demands_kw(random: np.random.Generator, cycles: int, sizes: np.ndarray) -> 
 
 
 def inputs(quarter_hours: int) -> Inputs:
-    """One direction in five has no capacity left, and the rest up to 300 MW."""
     random = np.random.default_rng(11)
-    grid, periods = continent(random), FIRST_PERIOD + np.arange(quarter_hours)
-    sizes = random.lognormal(-0.3, 0.7, AREAS)
-    limits = np.zeros((quarter_hours, 2 * BORDERS), SPAN)
+    return inputs_on(continent(random), range(FIRST_PERIOD, FIRST_PERIOD + quarter_hours), random)
+
+
+def inputs_on(grid: Grid, during: range, random: np.random.Generator) -> Inputs:
+    """One direction in five has no capacity left, and the rest up to 300 MW."""
+    periods, sizes = np.array(during), random.lognormal(-0.3, 0.7, AREAS)
+    limits = np.zeros((len(periods), len(grid.arcs)), SPAN)
     limits["start_s"] = periods[:, None] * PERIOD_SECONDS
     limits["end_s"] = limits["start_s"] + PERIOD_SECONDS
     limits["key"] = pair_key(grid.tails, grid.heads)
     limits["value"] = random.integers(0, 300, limits.shape) * KW_PER_MW
     limits["value"] *= random.random(limits.shape) > 0.2
-    times_s = FIRST_PERIOD * PERIOD_SECONDS + 4 * np.arange(quarter_hours * CYCLES)
-    bids = np.concatenate([_bids(random, period, sizes) for period in periods.tolist()])
+    times_s = during.start * PERIOD_SECONDS + 4 * np.arange(len(periods) * CYCLES)
+    bids = np.concatenate([_bids(random, period, sizes) for period in during])
     demands_kw = _demands_kw(random, len(times_s), sizes)
     return Inputs(grid, Parameters(), times_s, demands_kw, bids, limits.ravel())

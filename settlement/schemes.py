@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -152,6 +152,10 @@ class Scheme(ABC):
     @abstractmethod
     def files(self, run: Run) -> dict[str, bytes]:
         """The run's inputs under `in/`, and its results under `out/`."""
+
+    def each_file(self, run: Run) -> Iterator[tuple[str, bytes]]:
+        """The same, one at a time. A scheme whose files do not fit in memory overrides this."""
+        yield from sorted(self.files(run).items())
 
     @abstractmethod
     def run_panels(self, run: Run) -> dict[str, Any]:

@@ -61,9 +61,13 @@ class Day(models.Model):
     def grid(self) -> Grid:
         return grid_from(self.grid_json)
 
+    def read_snapshot(self) -> Snapshot:
+        """For work on many days, whose inputs would not fit in memory together."""
+        return Snapshot.from_bytes(StoredFile.objects.get(pk=self.inputs_id).read())
+
     @cached_property
     def snapshot(self) -> Snapshot:
-        return Snapshot.from_bytes(StoredFile.objects.get(pk=self.inputs_id).read())
+        return self.read_snapshot()
 
     @cached_property
     def figures(self) -> Figures:

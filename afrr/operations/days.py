@@ -42,7 +42,7 @@ def _create(day: date, snapshot: Snapshot, act: Act, **fields: Any) -> Day:
     made = Day.objects.create(
         day=day,
         number=Day.objects.filter(day=day).count() + 1,
-        inputs=StoredFile.keep(snapshot.to_bytes()),
+        inputs_id=StoredFile.keep(snapshot.to_bytes()).pk,
         grid_json=grid_json(snapshot.inputs.grid),
         program_version=__version__,
         started_at=act.at,
@@ -91,7 +91,8 @@ def start_day(day: date, *, act: Act) -> Day:
 
 
 def with_patches(base: Day, patches: Sequence[Patch]) -> Snapshot:
-    return replace(base.snapshot, inputs=patched(base.snapshot.inputs, patches))
+    snapshot = base.read_snapshot()
+    return replace(snapshot, inputs=patched(snapshot.inputs, patches))
 
 
 @transaction.atomic

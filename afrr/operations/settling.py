@@ -1,4 +1,4 @@
-"""The two steps of an aFRR run."""
+"""The steps of an aFRR run."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,6 +12,7 @@ from afrr.rules.statement import positions
 from grid.acts import Act
 from market.time import PERIOD_SECONDS, day_periods
 from settlement.models import Run
+from settlement.operations.keeping import keep_evidence
 from settlement.rules.statements import PositionDraft
 from settlement.schemes import IncompleteError, Missing, Proposed
 
@@ -75,12 +76,17 @@ def _frozen(run: Run, act: Act) -> list[Day]:
     return days
 
 
-def settle_days(run: Run) -> list[PositionDraft]:
+def compute_days(run: Run) -> None:
     for wait in (False, True):  # first those that no other worker has taken
         for day in days_of(run):
             compute(day.pk, act=Act(run.started_by, run.started_at), wait=wait)
-    days = days_of(run)
-    for day in days:
+    for day in days_of(run):
         if day.state != DayState.DONE:
             raise ArithmeticError(f"{day} failed: {day.error}")
-    return positions([day.settled for day in days])
+
+
+def settle_days(run: Run) -> list[PositionDraft]:
+    """A month's pack takes too long to make in the request that publishes it."""
+    drafts = positions([day.settled for day in days_of(run)])
+    keep_evidence(run)
+    return drafts

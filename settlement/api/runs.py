@@ -4,7 +4,7 @@ from typing import Any
 
 import django_filters
 from django.db.models import Exists, OuterRef, QuerySet
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers, status
@@ -21,10 +21,12 @@ from settlement.api import review_serializers as shapes
 from settlement.fskar import FSKAR
 from settlement.models import Line, Position, Run, RunState
 from settlement.operations import publishing, runs
+from settlement.operations.keeping import keep_evidence
 from settlement.queries import previews
 from settlement.queries.reviews import compare
-from settlement.queries.runs import evidence_zip, visible_positions, visible_results, visible_runs
+from settlement.queries.runs import visible_positions, visible_results, visible_runs
 from settlement.views.comparison import other_run
+from settlement.views.kept import download_kept
 from settlement.views.results import results_response
 from web.api import (
     DOWNLOAD_RENDERERS,
@@ -35,7 +37,6 @@ from web.api import (
     checked,
     file_schema,
 )
-from web.downloads import download
 
 
 class MissingSerializer(serializers.Serializer[Any]):
@@ -129,10 +130,10 @@ class Runs(VisibleViewSet):
 
     @file_schema("application/zip")
     @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)
-    def evidence(self, request: Request, pk: str) -> HttpResponse:
+    def evidence(self, request: Request, pk: str) -> HttpResponseBase:
         """The evidence pack, which `tieline verify` checks."""
         run = self._with_results()
-        return download(f"{run.file_stem}.zip", evidence_zip(run))
+        return download_kept(f"{run.file_stem}.zip", keep_evidence(run))
 
     @file_schema("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
     @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)

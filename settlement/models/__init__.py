@@ -9,7 +9,7 @@ from settlement.models.reviews import (
     ReviewRequest,
     ReviewState,
 )
-from settlement.models.runs import Approval, Publication, Run, RunState
+from settlement.models.runs import Approval, Publication, Run, RunFilePart, RunState
 from settlement.models.statements import Line, Position, Statement
 
 __all__ = [
@@ -29,6 +29,7 @@ __all__ = [
     "ReviewRequest",
     "ReviewState",
     "Run",
+    "RunFilePart",
     "RunState",
     "Statement",
 ]

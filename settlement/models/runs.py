@@ -104,10 +104,27 @@ class Approval(models.Model):
         triggers = append_only()
 
 
+class RunFilePart(models.Model):
+    """A part of a file that is made once for a run, such as its evidence pack."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+", db_index=False)
+    name = models.CharField(max_length=100)
+    number = models.PositiveIntegerField()
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["run", "name", "number"], name="run_file_part_once")
+        ]
+        triggers = append_only()
+
+
 class Publication(models.Model):
     run = models.OneToOneField(Run, models.PROTECT, related_name="publication")
     published_at = models.DateTimeField()
     review_deadline = models.DateField(help_text="Until 24:00 market time.")
+    # The whole zip, or the first of its `RunFilePart`s.
     pack = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     manifest_sha256 = models.CharField(max_length=64)
 

@@ -6,15 +6,16 @@ from django.db import transaction
 from formats import pack
 from grid import queries as grid
 from grid.acts import Act
-from grid.models import Installation, StoredFile
+from grid.models import Installation
 from grid.operations.mail import addresses, queue_mail
 from market.errors import RefusedError
 from settlement import signals
 from settlement.models import Approval, Position, Publication, Run, RunState
+from settlement.operations.keeping import keep_evidence
 from settlement.operations.reviews import mark_corrected
 from settlement.operations.runs import lock_month
 from settlement.queries.reviews import awaiting_correction
-from settlement.queries.runs import evidence, runs_of
+from settlement.queries.runs import runs_of, stored_pack
 from settlement.rules.deadlines import review_deadline
 from web.templatetags.figures import day
 
@@ -75,14 +76,14 @@ def _ask_for_approval(run: Run, act: Act) -> None:
 
 
 def _freeze(run: Run, act: Act) -> Publication:
-    files = evidence(run)
+    kept = keep_evidence(run)
     months = int(grid.parameters().at("review_months", act.at))
     publication = Publication.objects.create(
         run=run,
         published_at=act.at,
         review_deadline=review_deadline(act.at, months),
-        pack=StoredFile.keep(pack.zipped(files)),
-        manifest_sha256=pack.sha256(files[pack.MANIFEST]),
+        pack_id=kept.digests[0],
+        manifest_sha256=pack.sha256(stored_pack(run)[pack.MANIFEST]),
     )
     run.state = RunState.PUBLISHED
     run.save(update_fields=["state"])

@@ -1,6 +1,9 @@
 """Runs and statements, and who may see them."""
 
+import io
 import json
+from collections.abc import Iterator
+from itertools import chain
 
 from django.db.models import Q, QuerySet
 
@@ -9,6 +12,7 @@ from grid.models import Installation, User
 from market.time import Month
 from settlement import schemes
 from settlement.models import Position, Run, RunState
+from settlement.queries.kept import EVIDENCE, kept_file
 from settlement.rules.statements import LineDraft, PositionDraft
 
 
@@ -50,10 +54,8 @@ def as_draft(position: Position) -> PositionDraft:
     return PositionDraft(position.party.code, position.tsos, lines, position.annex)
 
 
-def evidence(run: Run) -> pack.Files:
-    """A published run's pack is stored, so that the hash on its invoices holds in any version."""
-    if run.state == RunState.PUBLISHED:
-        return pack.unzipped(run.publication.pack.read())
+def evidence_entries(run: Run) -> Iterator[tuple[str, bytes]]:
+    """The pack's files, made anew and one at a time."""
     about = {
         "scheme": run.scheme_code,
         "month": str(run.month),
@@ -63,9 +65,22 @@ def evidence(run: Run) -> pack.Files:
         "demonstration": Installation.is_demonstration(),
     }
     described = json.dumps(about, indent=2).encode() + b"\n"
-    return pack.with_manifest({**run.scheme.files(run), "run.json": described})
+    return pack.then_manifest(chain(run.scheme.each_file(run), [("run.json", described)]))
+
+
+def stored_pack(run: Run) -> pack.Pack:
+    """A published run's pack is stored, so that the hash on its invoices holds in any version."""
+    file = kept_file(run, EVIDENCE)
+    assert file, f"{run} has no stored pack"
+    return pack.Pack.of_zip(f"{run.file_stem}.zip", io.BufferedReader(file))
+
+
+def evidence(run: Run) -> pack.Files:
+    """The whole pack in memory. A large one is for `stored_pack`."""
+    return dict(stored_pack(run) if kept_file(run, EVIDENCE) else evidence_entries(run))
 
 
 def evidence_zip(run: Run) -> bytes:
-    is_stored = run.state == RunState.PUBLISHED
-    return run.publication.pack.read() if is_stored else pack.zipped(evidence(run))
+    """The whole zip in memory."""
+    file = kept_file(run, EVIDENCE)
+    return b"".join(file.parts() if file else pack.zip_parts(evidence_entries(run)))

@@ -7,10 +7,12 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path, PurePosixPath
 
 from formats import kinds, pack
 from formats.folder import read_folder
+from formats.output import undefused
 from formats.reader import read
 from formats.reading import Codes, Options, ReadError, Source
 from market.fixed import TooLargeError
@@ -46,7 +48,9 @@ class Recomputation:
     key_columns: Mapping[str, tuple[str, ...]]  # what names a row, by file
 
 
-def verify(files: pack.Files, others: Mapping[str, Recomputation] | None = None) -> Verdict:
+def verify(
+    files: Mapping[str, bytes], others: Mapping[str, Recomputation] | None = None
+) -> Verdict:
     verdict = Verdict([[fault] for fault in _hash_faults(files)])
     try:
         scheme, verdict.month = _about(files)
@@ -69,7 +73,7 @@ def verify(files: pack.Files, others: Mapping[str, Recomputation] | None = None)
     return verdict
 
 
-def _hash_faults(files: pack.Files) -> Iterator[str]:
+def _hash_faults(files: Mapping[str, bytes]) -> Iterator[str]:
     listed = pack.listed_hashes(files[pack.MANIFEST])
     for name in sorted((listed.keys() | files.keys()) - {pack.MANIFEST}):
         if name not in files:
@@ -80,7 +84,7 @@ def _hash_faults(files: pack.Files) -> Iterator[str]:
             yield f"{name}: has been changed; its hash is not the manifest's"
 
 
-def _about(files: pack.Files) -> tuple[str, Month]:
+def _about(files: Mapping[str, bytes]) -> tuple[str, Month]:
     try:
         about = json.loads(files["run.json"])
         return str(about["scheme"]), Month.parse(about["month"])
@@ -89,15 +93,15 @@ def _about(files: pack.Files) -> tuple[str, Month]:
 
 
 @contextmanager
-def _input_folder(files: pack.Files) -> Iterator[Path]:
+def _input_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "in"
         folder.mkdir()
-        for name, content in files.items():
+        for name in files:
             top, *inside = PurePosixPath(name).parts
             if top == "in" and len(inside) in (1, 2) and ".." not in inside:
                 (path := folder.joinpath(*inside)).parent.mkdir(exist_ok=True)
-                path.write_bytes(content)
+                path.write_bytes(files[name])
         yield folder
 
 
@@ -130,6 +134,16 @@ def _figure_faults(
                 yield f"{where}: {column} is {row.get(column)}, but the inputs give {value}"
     for key in wanted:
         yield f"out/{name}: has no row for {', '.join(key)}"
+
+
+def total_faults(files: Mapping[str, bytes], stated_eur: Mapping[str, Decimal]) -> Iterator[str]:
+    """Where the totals of a pack that verifies are not those of the run's statement."""
+    packed_eur = {e["party"]: Decimal(e["amount_eur"]) for e in _rows(files["out/totals.csv"])}
+    packed_eur = {undefused(party): amount for party, amount in packed_eur.items()}
+    for party in sorted(packed_eur.keys() | stated_eur.keys()):
+        ours, theirs = stated_eur.get(party, 0), packed_eur.get(party, 0)
+        if ours != theirs:
+            yield f"out/totals.csv: {party} has {theirs} EUR, but the statement has {ours}"
 
 
 def meter_differences(verdict: Verdict, source: Source) -> tuple[int, list[list[str]]]:

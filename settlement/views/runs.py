@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
@@ -15,16 +15,16 @@ from market.time import Month, start_of
 from settlement import schemes
 from settlement.models import Position, Run, RunState
 from settlement.operations import publishing, runs
+from settlement.operations.keeping import keep_evidence
 from settlement.queries import months
 from settlement.queries.reviews import awaiting_correction, open_counts
 from settlement.queries.runs import (
-    evidence_zip,
     positions_of,
     visible_positions,
     visible_results,
     visible_runs,
 )
-from web.downloads import download
+from settlement.views.kept import download_kept
 from web.tables import Badge, Column, Link, Money, Table, page
 from web.templatetags.figures import day
 
@@ -188,9 +188,9 @@ def publish(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(run)
 
 
-def evidence(request: HttpRequest, pk: int) -> HttpResponse:
+def evidence(request: HttpRequest, pk: int) -> HttpResponseBase:
     run = get_object_or_404(visible_results(user_of(request)), pk=pk)
-    return download(f"{run.file_stem}.zip", evidence_zip(run))
+    return download_kept(f"{run.file_stem}.zip", keep_evidence(run))
 
 
 def position_or_404(user: User, run_id: int, party: str) -> Position:

@@ -4,9 +4,13 @@ import re
 import pytest
 
 from formats import pack
-from settlement.queries.runs import evidence
+from grid.models import StoredFile
+from settlement.models import Publication, RunFilePart
+from settlement.operations.keeping import keep_evidence
+from settlement.queries.runs import evidence, evidence_entries, evidence_zip
 from tests.support import cli, world
 from tieline.commands.common import write_files
+from tieline.packs import published_faults
 
 
 @pytest.fixture
@@ -101,3 +105,68 @@ def test_a_tso_sees_where_its_own_meter_file_differs(files, verify, tmp_path):
         f"FR→CH at 2025-03-10T10:00Z: the pack has {turned}, own.csv has 5.000 MWh" in result.stdout
     )
     assert "with your values, FR has" in result.stdout
+
+
+@pytest.fixture
+def in_parts(imported, monkeypatch):
+    monkeypatch.setattr(pack, "PART_BYTES", 2000)
+    return world.publish(world.settle())
+
+
+def test_a_large_pack_is_kept_in_parts_and_streamed_as_one_zip(in_parts, signed_in, api, tmp_path):
+    assert RunFilePart.objects.filter(run=in_parts).count() > 3
+    for client, url in (
+        (signed_in("fr-analyst"), f"/runs/{in_parts.pk}/evidence/"),
+        (api("fr-analyst"), f"/api/v1/runs/{in_parts.pk}/evidence/"),
+    ):
+        response = client.get(url)
+        content = b"".join(response.streaming_content)
+        assert int(response["Content-Length"]) == len(content)
+        assert f"{in_parts.file_stem}.zip" in response["Content-Disposition"]
+        assert pack.unzipped(content) == dict(evidence_entries(in_parts)) == evidence(in_parts)
+    (tmp_path / "pack.zip").write_bytes(content)
+    digest = in_parts.publication.manifest_sha256
+    assert cli.invoke("verify", tmp_path / "pack.zip", "--sha256", digest).exit_code == 0
+    assert published_faults(in_parts) == []
+
+
+def test_packs_that_differ_in_one_file_share_their_other_parts(monkeypatch):
+    monkeypatch.setattr(pack, "PART_BYTES", 100)
+    files = {f"{n}.gz": random.Random(n).randbytes(200) for n in range(5)}
+    one, other = (set(pack.zip_parts(e.items())) for e in (files, files | {"1.gz": bytes(300)}))
+    assert (len(one), len(one - other)) == (6, 2)  # that file, and the zip's directory
+
+
+def stored_whole(run, content, manifest_sha256):
+    Publication.objects.create(
+        run=run,
+        published_at=run.started_at,
+        review_deadline=run.started_at.date(),
+        pack=StoredFile.keep(content),
+        manifest_sha256=manifest_sha256,
+    )
+    run.state = "published"
+    return run
+
+
+def test_a_pack_stored_whole_is_read_as_it_is_and_checked_against_the_statement(imported):
+    other = evidence(world.settle())
+    world.import_files({"meters.csv": "start,area,neighbour,mwh\n2025-03-10T10:00Z,FR,BE,1\n"})
+    content = pack.zipped(other)
+    run = stored_whole(world.settle(), content, pack.sha256(other[pack.MANIFEST]))
+    assert evidence_zip(run) == b"".join(keep_evidence(run).parts()) == content
+    faults = published_faults(run)
+    assert faults
+    assert all("but the statement has" in each for each in faults)
+
+
+@pytest.mark.parametrize("content", [b"", b"PK\x03\x04 cut short"])
+def test_a_damaged_stored_pack_is_a_fault_and_no_crash(imported, content):
+    (fault,) = published_faults(stored_whole(world.settle(), content, ""))
+    assert "cannot be opened" in fault
+
+
+def test_a_zip_with_a_damaged_file_is_refused(tmp_path):
+    content = pack.zipped(pack.with_manifest({"in/a.gz": b"as it was"}))
+    (tmp_path / "pack.zip").write_bytes(content.replace(b"as it was", b"as it is."))
+    assert "Bad CRC" in cli.invoke("verify", tmp_path / "pack.zip").stderr

@@ -178,7 +178,8 @@ def export(month: "Month", target: Path, scheme: str, number: int | None) -> Non
     """Write a month's latest run as an evidence pack: OUT/in, OUT/out and a manifest."""
     with application():
         from formats import pack
-        from settlement.queries.runs import evidence, runs_of
+        from settlement.operations.keeping import keep_evidence
+        from settlement.queries.runs import runs_of, stored_pack
 
         runs = [run for run in runs_of(scheme, month) if number in (None, run.number)]
         if not (run := next((run for run in runs if run.has_results), None)):
@@ -187,11 +188,12 @@ def export(month: "Month", target: Path, scheme: str, number: int | None) -> Non
             )
         if run != runs[0]:
             note(f"Run {runs[0].number} is later, but has no results.")
-        files, manifest = evidence(run), target / pack.MANIFEST
+        keep_evidence(run)
+        files, manifest = stored_pack(run), target / pack.MANIFEST
         earlier = pack.listed_hashes(manifest.read_bytes()) if manifest.is_file() else {}
         write_files(target, files)
         # An optional input of an earlier export would pass for one of this run's.
-        for stale in target.glob("*/*.csv"):
+        for stale in [*target.glob("*/*.csv"), *target.glob("in/*/*")]:
             if stale.relative_to(target).as_posix() in earlier.keys() - files.keys():
                 stale.unlink()
         click.echo(f"Wrote {run} ({run.state}) to {target}.")

@@ -26,22 +26,15 @@ def _print(groups: list[list[str]], *, everything: bool) -> None:
 @click.option("--all", "everything", is_flag=True, help="List every difference.")
 def verify(path: Path, sha256: str, meters: Path | None, everything: bool) -> None:
     """Check the hashes of an exported folder or zip, and recompute every figure."""
-    from afrr.files import evidence
     from formats import pack
     from formats.reader import load
     from formats.reading import ReadError
-    from governance.rules import statement_files as costs
     from settlement.rules import verifying
+    from tieline.packs import verify_pack
 
-    others = {
-        evidence.SCHEME: verifying.Recomputation(evidence.recomputed, evidence.KEY_COLUMNS),
-        costs.SCHEME: verifying.Recomputation(costs.recompute, costs.KEY_COLUMNS),
-    }
     try:
         files = pack.open_pack(path)
-        verdict, digest = verifying.verify(files, others), pack.sha256(files[pack.MANIFEST])
-        if sha256 and "".join(sha256.lower().split()) != digest:
-            verdict.faults.append([f"{pack.MANIFEST}: its hash is {digest}, not the one given"])
+        verdict, digest = verify_pack(files, sha256), pack.sha256(files[pack.MANIFEST])
         _print(verdict.faults, everything=everything)
         if verdict.faults or not verdict.month:
             raise click.ClickException("The pack does not verify.")
