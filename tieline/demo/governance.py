@@ -24,7 +24,7 @@ _ALL_FOR = dict.fromkeys(_PRESENT, Vote.FOR)
 _OPINION = "The expert group has examined it, and recommends it."
 
 
-class _Year:
+class Year:
     def __init__(self, now: datetime) -> None:
         self.now, self.today = now, market_date(now)
         self.month = Month.of(self.today)
@@ -78,7 +78,7 @@ class _Year:
 
 
 def add(now: datetime) -> None:
-    year = _Year(now)
+    year = Year(now)
     platform.add(year.today, year.act(now - 400 * _DAY))
     approved = _decide(year)
     platform.seat(platform.JOINER, year.day(1), year.act(now))
@@ -87,7 +87,7 @@ def add(now: datetime) -> None:
     _open_votes(year, approved.second_stage)
 
 
-def _decide(year: _Year) -> Motion:
+def _decide(year: Year) -> Motion:
     build, study, against = Purpose.IMPLEMENTATION, Purpose.STUDY, Vote.AGAINST
     divided = _ALL_FOR | {"PSE": against, "CEPS": Vote.ABSTAIN}
     year.meet(11, [
@@ -116,7 +116,7 @@ def _decide(year: _Year) -> Motion:
     ])  # fmt: skip
 
 
-def _share_costs(year: _Year) -> None:
+def _share_costs(year: Year) -> None:
     """One statement invoiced; and one with the late joiner's share, left as a draft."""
     act = year.act(year.now)
     budgets_eur = {
@@ -141,7 +141,7 @@ def _share_costs(year: _Year) -> None:
     runs.finish(runs.start_run(SCHEME, year.month, act=act), act=act)
 
 
-def _open_votes(year: _Year, second_stage: Motion) -> None:
+def _open_votes(year: Year, second_stage: Motion) -> None:
     act, closes_at = year.act(year.now - 3 * _DAY), midnight(year.today + 12 * _DAY) + 17 * _HOUR
     drafting.revise(second_stage, None, closes_at=closes_at, act=act)
     drafting.open_vote(second_stage, act=act)

@@ -23,11 +23,11 @@ def add(now: datetime) -> None:
     stray = bank.Payment(Decimal("1250.00"), "Example Trading", "", "Order 4471")
     for day in sorted({each.due_on for each in due}):
         paid = [each for each in due if each.due_on == day and each not in (short, late, unpaid)]
-        _pay(day, paid, [part, stray] if day == short.due_on else [], short.content.entity.iban)
+        pay(day, paid, [part, stray] if day == short.due_on else [], short.content.entity.iban)
     send_reminders(act=Act(None, now))
 
 
-def _pay(day: date, documents: list[Document], more: list[bank.Payment], account: str) -> None:
+def pay(day: date, documents: list[Document], more: list[bank.Payment], account: str) -> None:
     operator = User.objects.get(username="operator")
     morning, evening = (Act(operator, midnight(day) + timedelta(hours=h)) for h in (9, 21))
     payments = [bank.paying(each) for each in documents if each.open_eur < 0] + more

@@ -36,7 +36,7 @@ def add(now: datetime) -> None:
     last = so_far[-len(day_periods(today - timedelta(days=1))) :]
     whole = inputs_for(month).series
     for name, by_key in whole.items():
-        _send("operator", KINDS[name], _in_bulk(KINDS[name], by_key, so_far, last), now)
+        send("operator", KINDS[name], _in_bulk(KINDS[name], by_key, so_far, last), now)
     meters = {key: series.during(last) for key, series in whole[kinds.METERS.name].items()}
     for area, series in (
         ("FR", {key: meters[key] for key in (_FLIPPED, _MATCHED)}),
@@ -44,7 +44,7 @@ def add(now: datetime) -> None:
         ("CH", {_FLIPPED: _partly_flipped(meters[_FLIPPED])}),
         ("SK", {_UNCONFIRMED: meters[_UNCONFIRMED]}),
     ):
-        _send(f"{area.lower()}-analyst", kinds.METERS, series, now)
+        send(f"{area.lower()}-analyst", kinds.METERS, series, now)
     for each in sorted({month, month_at_hand(now)}):
         make_preliminary(each, act=Act(None, now))
 
@@ -71,7 +71,7 @@ def _partly_flipped(series: Series) -> Series:
     return Series(series.periods, np.where(is_late, -series.values, series.values))
 
 
-def _send(username: str, kind: Kind, series: Mapping[Key, Series], now: datetime) -> None:
+def send(username: str, kind: Kind, series: Mapping[Key, Series], now: datetime) -> None:
     """The file is ours, so reading it back would only cost time."""
     sent = {key: each for key, each in series.items() if each}
     source = Source(f"{kind.name}-{market_date(now)}.csv", series_csv(kind, sent))

@@ -1,0 +1,41 @@
+"""The history of the other schemes: governance and aFRR."""
+
+from datetime import date, datetime, timedelta
+
+from benchmarks.load.fskar import as_operator, settle
+from governance.operations import drafting
+from governance.operations.drafting import Wording
+from governance.rules.statement_files import SCHEME
+from governance.rules.voting import Vote
+from market.time import Month, market_date
+from tieline.demo import platform
+from tieline.demo.governance import Year
+
+_ALL_FOR = dict.fromkeys(("RTE", "PSE", "AMPRION", "TENNET_DE", "APG", "CEPS"), Vote.FOR)
+
+
+def found_committee(first: Month) -> None:
+    # The demonstration's members have been members for two years.
+    platform.add(date(first.first_day.year + 2, 1, 1), as_operator(first.start))
+
+
+def meet(month: Month, *, shares_costs: bool) -> None:
+    """A meeting with three motions, one of them for a cost."""
+    year = Year(month.start)
+    wordings = [
+        year.cost(f"Hosting in {month.name}", "40000.00", 0),
+        Wording(f"The report for {month.name}", "The committee takes note of the report."),
+        Wording(f"The roadmap as of {month.name}", "The committee confirms the roadmap."),
+    ]
+    year.meet(0, [(each, _ALL_FOR) for each in wordings])
+    if shares_costs:
+        settle(SCHEME, month, month.end + timedelta(days=20))
+
+
+def open_vote(now: datetime) -> None:
+    year, act = Year(now), as_operator(now)
+    platform.keep_calendar(market_date(now), act)
+    wording = year.cost("A second data centre", "410000.00", 0)
+    motion = drafting.draft(wording, closes_at=now + timedelta(days=60), act=act)
+    drafting.open_vote(motion, act=act)
+    year.vote(motion, {"AMPRION": Vote.FOR, "CEPS": Vote.AGAINST}, now)
