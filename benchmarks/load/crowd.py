@@ -82,7 +82,9 @@ class Crowd:
     def _send_a_price(self, person: Person) -> None:
         """New data, so that what the server remembers of the month is outdated in every round."""
         times = ",".join(map(iso_period, self.month.periods[:2]))
-        text = f"start,end,bidding_zone,eur_per_mwh\n{times},FR,{random.randrange(5000, 9000) / 100}"
+        text = (
+            f"start,end,bidding_zone,eur_per_mwh\n{times},FR,{random.randrange(5000, 9000) / 100}"
+        )
         person.client.submit("day_ahead_prices", f"{text}\n")
 
 

@@ -1,4 +1,5 @@
 from grid.models.billing import BankChange, BillingDetails
+from grid.models.changes import LastChange
 from grid.models.dated import Dated
 from grid.models.people import Role, Token, User
 from grid.models.records import AuditEntry, Installation, Mail, StoredFile
@@ -30,6 +31,7 @@ __all__ = [
     "FrequencyDuty",
     "Installation",
     "KFactor",
+    "LastChange",
     "Mail",
     "Membership",
     "Parameter",

@@ -35,7 +35,10 @@ def accept_a_wrong_meter(run: Run) -> datetime:
     )
     reviews.take_up(request, act=act_after("operator", run, 5))
     reviews.answer(
-        request, agrees=True, text="Our check meter shows the same.", act=act_after("cz-analyst", run, 6)
+        request,
+        agrees=True,
+        text="Our check meter shows the same.",
+        act=act_after("cz-analyst", run, 6),
     )
     reviews.accept(request, act=(accepted := act_after("operator", run, 7)))
     return accepted.at
