@@ -86,6 +86,17 @@ DEFINITIONS = {definition.name: definition for definition in (
                "300", "aFRR Art 3(8)(g)", least=1, most=450),
     Definition("afrr_silence_seconds", "Time without a demand after which a TSO is taken out",
                "30", "assumed", least=1, most=900),
+    Definition("capacity_price_limit_eur_per_mw_h", "Highest price of a bid for balancing capacity",
+               "4000", "assumed", decimals=2, least=1, most=99_999),
+    Definition("capacity_gate_closure", "Gate closure of the capacity auction, on the day before",
+               "08:00", "Baltic Art 3(3)",
+               choices=tuple(f"{n // 2:02}:{n % 2 * 30:02}" for n in range(10, 22))),
+    Definition("capacity_substitution", "aFRR may stand in for mFRR in the capacity auction",
+               "off", "Baltic Art 7(4)(b)", choices=("off", "on")),
+    Definition("capacity_gap_percent", "Proven gap at which the capacity auction stops",
+               "0.1", "assumed", decimals=4, most=10),
+    Definition("capacity_time_limit_seconds", "Time after which the capacity auction stops",
+               "300", "assumed", least=1, most=1500),
 )}
 # fmt: on
 

@@ -9,10 +9,10 @@ from django.dispatch import Signal
 from django.urls import reverse
 
 from formats import checks
-from grid import queries
+from grid import parties, queries
 from grid.acts import Act
 from grid.db import lock
-from grid.models import BankChange, BillingDetails, Membership, Party
+from grid.models import BankChange, BillingDetails, Party
 from grid.operations.dated import INPUTS_LOCK, Fields, assign, assign_until_next
 from grid.operations.mail import addresses, queue_mail
 from market.errors import RefusedError
@@ -88,9 +88,7 @@ def _propose(held: BillingDetails, bank: Fields, valid_from: datetime | None, ac
         **bank,
     )
     act.record("proposed bank change", change, before=held.fields_of(_BANK), after=bank)
-    tsos = (
-        Membership.objects.at(act.at).filter(party=held.party).values_list("tso__code", flat=True)
-    )
+    tsos = parties.tsos_behind(held.party, act.at)
     queue_mail(
         [held.email, *addresses(queries.operators() | queries.analysts_of(tsos))],
         subject=f"Please check the new {change}",

@@ -1,0 +1,22 @@
+from capacity.models.clearings import Clearing, ClearingState, Fallback
+from capacity.models.events import Curtailment, CurtailmentCost, RaiseNotice, Release
+from capacity.models.inputs import DayForecast, Kind, SeriesDay, StoredBid, Upload
+from capacity.models.terms import LimitChange, MarketBorder, MarketZone
+
+__all__ = [
+    "Clearing",
+    "ClearingState",
+    "Curtailment",
+    "CurtailmentCost",
+    "DayForecast",
+    "Fallback",
+    "Kind",
+    "LimitChange",
+    "MarketBorder",
+    "MarketZone",
+    "RaiseNotice",
+    "Release",
+    "SeriesDay",
+    "StoredBid",
+    "Upload",
+]

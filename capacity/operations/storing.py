@@ -1,0 +1,63 @@
+"""Keeping what was sent. The callers have checked it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+
+from capacity.models import Kind, SeriesDay, Upload
+from capacity.queries.series import latest, values_of
+from formats.reading import Source
+from grid.acts import Act
+from grid.db import lock
+from grid.models import StoredFile
+from market.fixed import MISSING
+from market.series import Key, Series
+from market.time import as_array, day_of, day_periods
+
+# Held by whatever changes a day's inputs or its state, so that a run has all of a change or none.
+MARKET_LOCK = "capacity market"
+
+
+def record(kind: str, source: Source | None, act: Act, name: str = "typed", **more: Any) -> Upload:
+    upload = Upload.objects.create(
+        kind=kind,
+        name=(source.name if source else name)[-255:],
+        file=StoredFile.keep(source.content) if source else None,
+        at=act.at,
+        user=act.user,
+        tso=act.user.tso if act.user else None,
+    )
+    act.record(f"sent {Kind(kind).label.lower()}", upload, **more)
+    return upload
+
+
+def store_series(series: Mapping[Key, Series], upload: Upload) -> list[SeriesDay]:
+    """A new version of each series and day that this changes."""
+    days = {key: sorted(set(map(day_of, each.periods.tolist()))) for key, each in series.items()}
+    held = latest({day for own in days.values() for day in own}, upload.kind)
+    before = {(tuple(row.key), row.day): values_of(row) for row in held}
+    rows = []
+    for key, each in series.items():
+        for day in days[key]:
+            values, old = each.at(as_array(day_periods(day))), before.get((key, day))
+            if old is not None:
+                values = np.where(values[0] == MISSING, old, values)
+                if np.array_equal(values, old):
+                    continue
+            cells = [[None if v == MISSING else v for v in field] for field in values.tolist()]
+            rows.append(
+                SeriesDay(upload=upload, kind=upload.kind, key=[*key], day=day, values=cells)
+            )
+    return SeriesDay.objects.bulk_create(rows)
+
+
+@transaction.atomic
+def correct_prices(prices: Mapping[str, Series], *, name: str, act: Act) -> Upload:
+    """Day-ahead prices by zone, as a review has found them. Published days keep their forecast."""
+    act.require_operator()
+    lock(MARKET_LOCK)
+    upload = record(Kind.PRICES, None, act, name)
+    store_series({(zone,): series for zone, series in prices.items()}, upload)
+    return upload

@@ -1,0 +1,63 @@
+"""Delivery days, their published results, and what became of the allocations."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from capacity.models import Clearing, ClearingState, CurtailmentCost, Fallback, Kind
+from capacity.queries.series import as_series, latest
+from capacity.queries.terms import Market
+from capacity.rules import curtailment
+from market.time import Month
+
+
+def published() -> QuerySet[Clearing]:
+    """At most one for a day, and firm. The earliest first."""
+    return Clearing.objects.filter(state=ClearingState.PUBLISHED).order_by("day")
+
+
+def given_up() -> QuerySet[Fallback]:
+    """Those after which the TSOs procured outside the auction: no allocation, and no money."""
+    return Fallback.objects.filter(ending=Fallback.Ending.OUTSIDE)
+
+
+class MonthDays(NamedTuple):
+    cleared: list[Clearing]
+    given_up: list[date]
+    outstanding: list[date]  # the market runs on them, and they are neither of the above
+
+
+def days_of(month: Month) -> MonthDays:
+    market, days = Market(), month.days
+    cleared = list(published().filter(day__in=days))
+    outside = sorted(given_up().filter(day__in=days).values_list("day", flat=True))
+    done = {*outside, *(each.day for each in cleared)}
+    return MonthDays(cleared, outside, [d for d in days if market.on(d).members and d not in done])
+
+
+def curtailment_costs(clearings: Iterable[Clearing]) -> QuerySet[CurtailmentCost]:
+    """Those that count. `curtailment.requested_by` owes each to its `tso`."""
+    return (
+        CurtailmentCost.objects.filter(curtailment__clearing__in=list(clearings))
+        .select_related("tso", "curtailment__requested_by")
+        .order_by("curtailment_id", "tso_id", "-id")
+        .distinct("curtailment_id", "tso_id")
+    )
+
+
+def usage_of(clearing: Clearing) -> list[curtailment.Usage]:
+    """Each allocation, with what was curtailed, released and used (Art 12(3))."""
+    used_kw = {
+        (period, key[0], key[1], key[2]): kw
+        for key, series in as_series(latest([clearing.day], Kind.USE)).items()
+        for period, kw in zip(series.periods.tolist(), series.values[0].tolist(), strict=True)
+    }
+    return curtailment.usage(
+        clearing.auction,
+        clearing.outcome.result.decision.allocations,
+        [each.cut for each in clearing.curtailments.all()],
+        [each.given for each in clearing.releases.all()],
+        used_kw,
+    )

@@ -1,0 +1,67 @@
+"""The market's set-up, day by day."""
+
+from datetime import date, time
+from decimal import Decimal
+
+from capacity.models import LimitChange, MarketBorder, MarketZone
+from capacity.rules.model import ALPHA_DECIMALS, WHOLE_BP
+from capacity.rules.terms import Arc, ArcTerms, Terms, ZoneTerms
+from grid import queries
+from market.fixed import to_scaled
+from market.time import midnight
+
+
+class Market:
+    """Four queries, however many days are then asked for."""
+
+    def __init__(self) -> None:
+        self.zones = list(MarketZone.objects.current().select_related("zone", "tso", "party"))
+        self.borders = list(MarketBorder.objects.current().select_related("zone", "neighbour"))
+        self.changes = list(LimitChange.objects.all())
+        self._parameters = queries.parameters()
+        self._days: dict[date, Terms] = {}
+
+    @property
+    def eics(self) -> dict[str, str]:
+        """Of every zone that is, was or will be in the market."""
+        return {row.zone.code: row.zone.eic for row in self.zones}
+
+    def on(self, day: date) -> Terms:
+        """With no `members` on a day on which the market does not run."""
+        if day not in self._days:
+            self._days[day] = self._terms(day)
+        return self._days[day]
+
+    def _terms(self, day: date) -> Terms:
+        start = midnight(day)
+        zones = {
+            row.zone.code: ZoneTerms(
+                *(row.zone.eic, row.tso.code, row.party.code, row.country),
+                *(to_scaled(row.alpha, ALPHA_DECIMALS), row.takes_part),
+            )
+            for row in self.zones
+            if start in row.valid
+        }
+        added_bp = {(c.zone, c.neighbour): c.added_bp for c in self.changes if c.first_day <= day}
+        arcs: dict[Arc, ArcTerms] = {}
+        for row in self.borders:
+            arc = (row.zone.code, row.neighbour.code)
+            if start in row.valid and set(arc) <= set(zones):
+                base, raised, share = (to_scaled(getattr(row, name), 2) for name in row.VALUES)
+                limit = min(base + added_bp.get(arc, 0), raised)
+                arcs[arc] = ArcTerms(base, limit, raised, share)
+                arcs[arc[::-1]] = ArcTerms(base, limit, raised, WHOLE_BP - share)
+
+        def value(name: str) -> str:
+            return self._parameters.at(f"capacity_{name}", start)
+
+        return Terms(
+            day,
+            zones,
+            arcs,
+            price_limit_cents=to_scaled(Decimal(value("price_limit_eur_per_mw_h")), 2),
+            gate_time=time.fromisoformat(value("gate_closure")),
+            substitution=value("substitution") == "on",
+            gap_percent=Decimal(value("gap_percent")),
+            time_limit_s=int(value("time_limit_seconds")),
+        )

@@ -1,0 +1,5 @@
+"""The capacity market, as a scheme."""
+
+
+def register() -> None:
+    pass
