@@ -1,13 +1,13 @@
 """From batches to one series per key: repeats become one, and contradictions are refused."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from formats import limits
-from formats.batches import LONG, SHORT, Batch
+from formats.batches import LONG, SHORT, Batch, run_starts
 from formats.kinds import SPLITS, VIRTUAL_TIE_LINES, Kind
 from formats.report import listed_periods
 from market.fixed import MISSING, Ints, to_decimal, trimmed
@@ -25,6 +25,21 @@ def merge(kind: Kind, batches: Iterable[Batch]) -> dict[Key, Series]:
     return {
         key: Series(each.periods, each.values) for key, each in merged.items() if len(each.rows)
     }
+
+
+def cuts_within_hours(series: Mapping[Key, Series], batches: Iterable[Batch]) -> dict[Key, Ints]:
+    """Where rows or values change off the full hour. An hourly series has no such period."""
+    found = {key: [_changes(each.periods, each.values[0])] for key, each in series.items()}
+    for batch in batches:
+        if batch.key in found and not batch.is_fallback:
+            found[batch.key].append(_changes(batch.periods, batch.rows))
+    cuts = {key: np.unique(np.concatenate(parts)) for key, parts in found.items()}
+    return {key: periods[periods % 4 != 0] for key, periods in cuts.items()}
+
+
+def _changes(periods: Ints, values: Ints) -> Ints:
+    starts = run_starts(values)
+    return np.concatenate([periods[starts], periods[starts - 1] + 1])
 
 
 def _merge_one(kind: Kind, key: Key, batches: list[Batch]) -> Batch:

@@ -12,8 +12,8 @@ from formats.batches import Batch
 from formats.codes import Resolver, squashed
 from formats.consistency import Entry, consistent_records
 from formats.decoding import as_utf8
-from formats.kinds import FREQUENCY, KINDS
-from formats.merging import merge
+from formats.kinds import DAY_AHEAD_PRICES, FREQUENCY, KINDS
+from formats.merging import cuts_within_hours, merge
 from formats.reading import Fault, Options, ReadError, Reading, Source
 from formats.records import RECORDS, Record
 from formats.report import Report, UnreadableError, listed, quoted
@@ -26,7 +26,6 @@ from formats.tables.table import Table
 from formats.tables.text import text_table
 from formats.tables.zones import zone_named
 from formats.unpack import Member, unpack
-from market.series import Key, Series
 
 T = TypeVar("T")
 # A table, the XML of a document, or None where there is neither.
@@ -57,7 +56,10 @@ def read(kind: str, source: Source, options: Options | None = None) -> Reading:
         codes = _checked(kind, options or Options(), report)
         parts = parts_of(kind, source.content, codes.options, report)
         if kind in KINDS:
-            reading.series.update(_series(parts, Request(KINDS[kind], codes), report))
+            batches = _batches(parts, Request(KINDS[kind], codes), report)
+            reading.series.update(merge(KINDS[kind], batches))
+            if KINDS[kind] is DAY_AHEAD_PRICES:
+                reading.cuts.update(cuts_within_hours(reading.series, batches))
         else:
             reading.records.extend(_records(parts, kind, codes, report))
     report.check()
@@ -133,7 +135,7 @@ def _opened(member: Member, options: Options, names: Sequence[str]) -> list[Part
     return [(member.report, table and replace(table, code_page_is_assumed=is_assumed))]
 
 
-def _series(parts: Iterator[Part], request: Request, report: Report) -> dict[Key, Series]:
+def _batches(parts: Iterator[Part], request: Request, report: Report) -> list[Batch]:
     found: list[Batch | Samples] = []
     for part, content in parts:
         with suppress(UnreadableError):
@@ -149,7 +151,7 @@ def _series(parts: Iterator[Part], request: Request, report: Report) -> dict[Key
     batches = [each for each in found if isinstance(each, Batch)]
     if samples := [each for each in found if isinstance(each, Samples)]:
         batches += period_means(samples, request.options.parameters, report)
-    return merge(request.kind, batches)
+    return batches
 
 
 def _records(parts: Iterator[Part], kind: str, codes: Resolver, report: Report) -> list[Record]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from formats.records import Record
+from market.fixed import Ints
 from market.parameters import Parameters
 from market.series import Key, Series
 
@@ -52,6 +53,8 @@ class Reading:
     series: dict[Key, Series] = field(default_factory=dict)
     records: list[Record] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Of day-ahead prices: the periods, off the full hour, at which a row starts or ends.
+    cuts: dict[Key, Ints] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

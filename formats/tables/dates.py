@@ -34,6 +34,7 @@ _NO_COLON = re.compile(
     r"(\d{8}|.{6,10}?(?=[T _]))[T _]?(\d\d?(?=[.h])|\d\d)(?:[.h]?(\d\d)(?:\.?(\d\d))?)?([ Z+-].*)?",
     re.ASCII,
 )
+_MIDNIGHT = re.compile(r"[T ]0?0:00(?::00(?:\.0+)?)?(?:Z|[+-]\d\d:?\d\d)?$", re.ASCII)
 _CLOCK = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s*(?:([ap])\.?m\.?|uhr)?\s*(.*)",
     re.ASCII | re.IGNORECASE,
@@ -91,6 +92,14 @@ def parse_day(text: str, order: str) -> Piece:
             f"{quoted(text)} is not a date from {YEARS[0]} to {YEARS[-1]}. "
             "Write times as 2025-01-31T09:15+01:00."
         ) from None
+
+
+def calendar_day(text: str, order: str) -> date:
+    """A day alone, or with the midnight that a spreadsheet adds to it."""
+    piece = parse_day(_MIDNIGHT.sub("", text) or text, order)
+    if piece.day_us == MISSING or piece.clock_us not in (MISSING, 0):
+        raise ValueError(f"{quoted(text)} is not a day. Write it as 2025-01-31.")
+    return date.fromordinal(piece.day_us // DAY_US + _EPOCH_DAY)
 
 
 def _day(text: str, order: str) -> Piece:

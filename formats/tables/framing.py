@@ -45,7 +45,7 @@ def find_head(rows: Sequence[Sequence[str]], names: Sequence[str] = ()) -> Head 
     heads = [
         _head(filled, place, names)
         for place, (_, cells) in enumerate(filled)
-        if len(cells) > 1 and not _has_data(cells)
+        if (len(cells) > 1 or len(names) == 1) and not _has_data(cells)
     ]
     best = max(heads, key=lambda head: head.rank, default=None)
     return best if best and _is_credible(best, rows) else None

@@ -48,7 +48,7 @@ def _head_with(
     lines: list[bytes], separator: str, names: Sequence[str]
 ) -> tuple[Head, str, int] | None:
     """The header if the file has this separator, and the offset of the rows below."""
-    if not any(separator.encode() in line for line in lines):
+    if len(names) != 1 and not any(separator.encode() in line for line in lines):
         return None
     texts = (line.decode(errors="replace") for line in lines)
     reader = csv.reader(texts, delimiter=separator, skipinitialspace=True)
