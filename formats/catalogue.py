@@ -3,6 +3,8 @@
 They let a file be read with no registry at hand, and fill in what an `areas.csv` leaves out.
 """
 
+from typing import NamedTuple
+
 from formats.records import AreaRecord
 
 # area, block, zone, area EIC, TSO, TSO EIC, TSO name
@@ -83,3 +85,24 @@ ZONE_EICS = {
     "UA-IPS": "10Y1001C--000182",
     "XK": "10Y1001C--00100H",
 }
+
+
+class RegionZone(NamedTuple):
+    zone: str
+    eic: str
+    country: str
+    tso: str
+    tso_eic: str
+    tso_name: str
+
+
+_BALTIC_REGION = """
+EE  10Y1001A1001A39I EE ELERING 10X1001A1001A39W Elering AS
+LV  10YLV-1001A00074 LV AST     10X1001A1001B54W AS Augstsprieguma tīkls
+LT  10YLT-1001A0008Q LT LITGRID 10X1001A1001A55Y Litgrid AB
+FI  10YFI-1--------U FI FINGRID 10X1001A1001A264 Fingrid Oyj
+SE4 10Y1001A1001A47J SE SVK     10X1001A1001A418 Svenska kraftnät
+PL  10YPL-AREA-----S PL PSE     10XPL-TSO------P Polskie Sieci Elektroenergetyczne S.A.
+"""
+BALTIC_REGION = [RegionZone(*line.split(maxsplit=5)) for line in _BALTIC_REGION.strip().split("\n")]
+BALTIC_BORDERS = (("EE", "LV"), ("LV", "LT"), ("EE", "FI"), ("LT", "SE4"), ("LT", "PL"))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from capacity.models import Kind, SeriesDay, Upload
@@ -12,12 +13,14 @@ from formats.reading import Source
 from grid.acts import Act
 from grid.db import lock
 from grid.models import StoredFile
+from market.errors import RefusedError
 from market.fixed import MISSING
 from market.series import Key, Series
 from market.time import as_array, day_of, day_periods
 
 # Held by whatever changes a day's inputs or its state, so that a run has all of a change or none.
 MARKET_LOCK = "capacity market"
+TEXT_LENGTH = 2000
 
 
 def record(kind: str, source: Source | None, act: Act, name: str = "typed", **more: Any) -> Upload:
@@ -61,3 +64,15 @@ def correct_prices(prices: Mapping[str, Series], *, name: str, act: Act) -> Uplo
     upload = record(Kind.PRICES, None, act, name)
     store_series({(zone,): series for zone, series in prices.items()}, upload)
     return upload
+
+
+def written(text: str, about: str) -> str:
+    """A text that must be given."""
+    if not text.strip() or len(text) > TEXT_LENGTH:
+        raise RefusedError(f"Say {about}, in up to {TEXT_LENGTH:,} characters.")
+    return text.strip()
+
+
+def require_sender(act: Act) -> None:
+    if not (act.is_operator or act.person.is_analyst):
+        raise PermissionDenied("Only analysts and operators send data.")

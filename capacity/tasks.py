@@ -1,0 +1,32 @@
+from contextlib import suppress
+from datetime import timedelta
+
+from celery import shared_task
+
+from capacity.models import Clearing, ClearingState
+from capacity.operations import clearing, forecasts
+from grid.acts import Act
+from market.errors import RefusedError
+from market.time import market_date
+
+
+@shared_task
+def clear_day(pk: int) -> None:
+    clearing.work(pk)
+
+
+@shared_task
+def tend_auctions() -> None:
+    """Takes up runs that were left, and starts those whose gate has closed."""
+    for pk in Clearing.objects.filter(state=ClearingState.RUNNING).values_list("id", flat=True):
+        clearing.queue(pk)
+    clearing.start_due(Act.of_system())
+
+
+@shared_task
+def make_forecasts() -> None:
+    """So that a forecast can be seen before its gate. A day's page names the prices it lacks."""
+    act = Act.of_system()
+    for ahead in (1, 2):
+        with suppress(RefusedError):
+            forecasts.make_forecast(market_date(act.at) + timedelta(days=ahead), act=act)
