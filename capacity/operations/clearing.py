@@ -18,7 +18,7 @@ from capacity.operations.storing import MARKET_LOCK, written
 from capacity.queries.inputs import DayInputs, standing_bids
 from capacity.queries.phases import Phase, Phases
 from capacity.queries.terms import Market
-from capacity.rules import checking, limits, packing
+from capacity.rules import limits, packing
 from capacity.rules.model import Auction
 from capacity.rules.results import Outcome
 from capacity.rules.terms import Terms
@@ -117,7 +117,7 @@ def _claimed(pk: int, *, wait: bool) -> Iterator[bool]:
 
 
 def _solved(auction: Auction, terms: Terms) -> Outcome:
-    from capacity.rules import solving  # loads HiGHS
+    from capacity.rules import checking, solving  # loads HiGHS
 
     gap_percent = float(terms.gap_percent)
     outcome = solving.solve(auction, gap_percent=gap_percent, time_limit_s=terms.time_limit_s)
