@@ -1,0 +1,1 @@
+"""Signing in: second factors, identity providers and invitations."""

@@ -6,6 +6,7 @@ from django import forms
 from django.contrib.auth.password_validation import validate_password
 
 from formats import checks
+from grid import scopes
 from grid.models import Area, Block, Party, Role, Tso, Zone
 from grid.operations.people import MOST_TOKEN_DAYS, TOKEN_DAYS
 from market.parameters import DEFINITIONS
@@ -107,6 +108,9 @@ class UserForm(forms.Form):
     tso = forms.ModelChoiceField(
         Tso.objects.all(), label="TSO", required=False, help_text="For analysts and delegates."
     )
+    is_administrator = forms.BooleanField(
+        label="TSO administrator", required=False, help_text="Invites and removes its TSO's people."
+    )
     password = forms.CharField(
         label="New password",
         required=False,
@@ -123,3 +127,21 @@ class TokenForm(forms.Form):
     days = forms.IntegerField(
         label="Valid for (days)", min_value=1, max_value=MOST_TOKEN_DAYS, initial=TOKEN_DAYS
     )
+    access = forms.ChoiceField(
+        label="It may",
+        required=False,
+        choices=[("write", "Read and write"), ("read", "Only read")],
+    )
+    areas = forms.MultipleChoiceField(
+        label="Only in these areas",
+        required=False,
+        choices=[(area, area) for area in scopes.AREAS.values()],
+        widget=forms.CheckboxSelectMultiple,
+        help_text="With none ticked, in all.",
+    )
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        verb, areas = values.pop("access", "") or "write", values.pop("areas", [])
+        everywhere = scopes.READ if verb == "read" else scopes.ALL
+        return values | {"scopes": [f"{area}:{verb}" for area in areas] or [everywhere]}

@@ -1,16 +1,12 @@
-from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
 from grid.views import bank_changes, logs, people, registry
 
 urlpatterns = [
-    path("accounts/login/", LoginView.as_view(), name="login"),
-    path("accounts/logout/", LogoutView.as_view(), name="logout"),
     path("accounts/password/change/", people.ChangePassword.as_view(), name="password"),
     path("tokens/", people.tokens, name="tokens"),
     path("tokens/<int:pk>/revoke/", people.revoke_token, name="token-revoke"),
     path("registry/", registry.listing, name="registry"),
-    path("registry/people/", people.listing, name="people"),
     path("registry/people/new/", people.change, name="person"),
     path("registry/people/<int:pk>/", people.change, name="person"),
     path("registry/bank-changes/", bank_changes.listing, name="bank-changes"),

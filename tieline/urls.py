@@ -2,7 +2,6 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
-import access.api.routes
 import afrr.api.routes
 import capacity.api.routes
 import governance.api.routes
@@ -23,7 +22,6 @@ for app in (
     governance,
     afrr,
     capacity,
-    access,
     webhooks,
 ):
     router.registry.extend(app.api.routes.router.registry)
@@ -44,6 +42,7 @@ urlpatterns = [
     path("", views.home, name="home"),
     path("", include("tieline.monitoring.urls")),
     path("api/v1/", include((api, "api"))),
+    path("", include("access.urls")),
     path("", include("grid.urls")),
     path("", include("reconciliation.urls")),
     path("", include("settlement.urls")),
@@ -51,6 +50,5 @@ urlpatterns = [
     path("governance/", include("governance.urls")),
     path("afrr/", include("afrr.urls")),
     path("capacity/", include("capacity.urls")),
-    path("", include("access.urls")),
     path("webhooks/", include("webhooks.urls")),
 ]

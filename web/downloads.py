@@ -23,4 +23,6 @@ def download(name: str, content: bytes, *, inline: bool = False) -> HttpResponse
 
 def download_upload(name: str, content: bytes) -> HttpResponse:
     """A file that a user sent: a browser must only ever save it."""
-    return _response(name, content, "application/octet-stream", attach=True)
+    response = _response(name, content, "application/octet-stream", attach=True)
+    response["Content-Security-Policy"] = "default-src 'none'; frame-ancestors 'none'; sandbox"
+    return response

@@ -34,9 +34,7 @@ class _Border:
 
     def __post_init__(self) -> None:
         if self.zone == self.neighbour:
-            raise ValueError(
-                f"{self.zone} is its own neighbour. A border joins two zones."
-            )
+            raise ValueError(f"{self.zone} is its own neighbour. A border joins two zones.")
 
 
 @dataclass(frozen=True)

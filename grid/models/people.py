@@ -1,10 +1,13 @@
 from typing import Any, ClassVar
 
 from django.contrib.auth.models import AbstractUser, UserManager
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
+from django.utils.crypto import salted_hmac
 
 from grid.models.registry import Tso
+from grid.scopes import ALL
 
 
 class Role(models.TextChoices):
@@ -34,6 +37,12 @@ class User(AbstractUser):
     tso = models.ForeignKey(
         Tso, models.PROTECT, null=True, blank=True, related_name="people", verbose_name="TSO"
     )
+    is_administrator = models.BooleanField(
+        "TSO administrator", default=False, db_default=False, help_text="Of its TSO's people."
+    )
+    times_signed_out = models.PositiveIntegerField(
+        default=0, db_default=0, help_text="Raising it ends every session."
+    )
 
     objects: ClassVar[People] = People()
 
@@ -45,8 +54,25 @@ class User(AbstractUser):
                 condition=Q(role__in=TSO_ROLES, tso__isnull=False)
                 | Q(role__in=(Role.OPERATOR, Role.AUDITOR), tso__isnull=True),
                 violation_error_message="Analysts and delegates have a TSO; the others have none.",
-            )
+            ),
+            models.CheckConstraint(
+                name="grid_user_administers_a_tso",
+                condition=Q(is_administrator=False) | Q(tso__isnull=False),
+                violation_error_message="Only an analyst or a delegate can administer a TSO.",
+            ),
         ]
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        digest: str = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        if not self.times_signed_out:
+            return digest
+        return salted_hmac(
+            str(self.times_signed_out), digest, secret, algorithm="sha256"
+        ).hexdigest()
+
+    @property
+    def manages_people(self) -> bool:
+        return self.is_operator or self.is_administrator
 
     @property
     def is_operator(self) -> bool:
@@ -80,6 +106,7 @@ class Token(models.Model):
     name = models.CharField(max_length=100)
     sha256 = models.CharField(max_length=64, unique=True)
     last_characters = models.CharField(max_length=4)
+    scopes = ArrayField(models.CharField(max_length=30), db_default=[ALL])
     created_at = models.DateTimeField()
     expires_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True)

@@ -15,34 +15,7 @@ from grid.acts import Act
 from grid.forms import TokenForm, UserForm
 from grid.models import User
 from grid.operations import people
-from grid.queries import visible_people
-from grid.views.sections import SECTIONS
 from web.forms import refusals_shown_on
-from web.tables import Badge, Column, Link, Table, page
-
-
-def listing(request: HttpRequest) -> HttpResponse:
-    act = Act.of(request)
-    rows = [
-        [
-            Link(user.username, reverse("person", args=[user.pk]))
-            if act.is_operator
-            else user.username,
-            user.get_role_display(),
-            user.tso and user.tso.code,
-            user.email,
-            user.last_login,
-            Badge("active", "good") if user.is_active else Badge("deactivated"),
-        ]
-        for user in visible_people(act.person).select_related("tso")
-    ]
-    columns = list(map(Column, ("User", "Role", "TSO", "E-mail", "Last sign-in", "State")))
-    context = {
-        "slug": "people",
-        "sections": SECTIONS,
-        "tables": [Table("people", columns, rows, "People")],
-    }
-    return page(request, "grid/registry.html", context)
 
 
 def change(request: HttpRequest, pk: int | None = None) -> HttpResponse:
@@ -85,8 +58,8 @@ def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
 
 class ChangePassword(PasswordChangeView):
     template_name = "web/form_page.html"
-    success_url = reverse_lazy("tokens")
-    extra_context = {"title": "Change your password", "back": reverse_lazy("tokens")}
+    success_url = reverse_lazy("mfa_index")
+    extra_context = {"title": "Change your password", "back": reverse_lazy("mfa_index")}
 
     def get_form(self, form_class: type[PasswordChangeForm] | None = None) -> PasswordChangeForm:
         form: PasswordChangeForm = super().get_form(form_class)

@@ -1,4 +1,4 @@
-"""A real browser. A test's pages must raise no script error."""
+"""A real browser. A test's pages must raise no script error, and break no security policy."""
 
 import os
 import shutil
@@ -27,23 +27,43 @@ def browser(monkeypatch):
 
 
 @pytest.fixture
-def open_site(browser):
-    """`open_site(address, username, password)`: a signed-in page at laptop size."""
+def new_page(browser):
+    """`new_page(address)`: a page at laptop size, in a browser of nobody's."""
     errors = []
 
-    def open_page(address, username, password=PASSWORD):
+    def note(message):
+        if "Content Security Policy" in message.text:
+            errors.append(message.text)
+
+    def open_page(address):
         context = browser.new_context(base_url=address, viewport={"width": 1280, "height": 800})
         page = context.new_page()
         page.on("pageerror", errors.append)
-        page.goto("/")
-        page.get_by_label("Username").fill(username)
-        page.get_by_label("Password").fill(password)
-        page.get_by_role("button", name="Sign in").click()
-        page.get_by_role("button", name="Sign out").wait_for()
+        page.on("console", note)
         return page
 
     yield open_page
     assert not errors
+
+
+def enter_password(page, username, password=PASSWORD):
+    page.goto("/")
+    page.get_by_label("Username").fill(username)
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Sign in").click()
+
+
+@pytest.fixture
+def open_site(new_page):
+    """`open_site(address, username, password)`: a signed-in page."""
+
+    def open_page(address, username, password=PASSWORD):
+        page = new_page(address)
+        enter_password(page, username, password)
+        page.get_by_role("button", name="Sign out").wait_for()
+        return page
+
+    return open_page
 
 
 @pytest.fixture

@@ -1,3 +1,5 @@
+from uuid import uuid4
+
 import pytest
 import time_machine
 from django.contrib.auth.hashers import make_password
@@ -14,6 +16,13 @@ PASSWORD = "a long enough password"
 @pytest.fixture(autouse=True)
 def _quick_hashing(settings):
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+
+
+@pytest.fixture(autouse=True)
+def _easy_access(settings):
+    """A test starts with no rate used up, and asks for second factors only if it says so."""
+    settings.CACHES = {"default": settings.CACHES["default"] | {"KEY_PREFIX": uuid4().hex}}
+    settings.SECOND_FACTOR_ROLES = set()
 
 
 @pytest.fixture
@@ -41,13 +50,14 @@ def published(draft):
 
 @pytest.fixture
 def person(db):
-    """`person("operator")`, `person("second-operator")`, `person("fr-analyst")`, …"""
+    """`person("operator")`, `person("second-operator")`, `person("fr-analyst")`, `"fr-admin"`, …"""
 
     def get(username):
         area, _, role = username.rpartition("-")
         membership = Membership.objects.current().filter(area__code=area.upper()).first()
         fields = {
-            "role": role,
+            "role": "analyst" if role == "admin" else role,
+            "is_administrator": role == "admin",
             "tso": membership and membership.tso,
             "email": f"{username}@tieline.example",
             "password": make_password(PASSWORD),
@@ -76,8 +86,8 @@ def signed_in(person):
 def api(person):
     """A client with a user's token."""
 
-    def connect(username):
-        token = create_token(person(username), name="test", act=Act.of_system())
+    def connect(username, scopes=("all",)):
+        token = create_token(person(username), name="test", scopes=scopes, act=Act.of_system())
         return Client(headers={"Authorization": f"Bearer {token}"})
 
     return connect
