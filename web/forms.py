@@ -1,16 +1,20 @@
 """Form parts that every app uses."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
 
-from formats.reading import Source
+from formats.reading import ReadError, Source
 from market.errors import RefusedError
-from market.time import YEARS
+from market.time import PERIOD_SECONDS, YEARS
 
 
 class Renderer(TemplatesSetting):
@@ -29,6 +33,33 @@ class MarketTimeField(forms.DateTimeField):
         super().validate(value)
         if value and value.year not in YEARS:
             raise forms.ValidationError(f"Give a year from {YEARS[0]} to {YEARS[-1]}.")
+
+
+class QuarterHourField(MarketTimeField):
+    def validate(self, value: datetime | None) -> None:
+        super().validate(value)
+        if value and value.timestamp() % PERIOD_SECONDS:
+            raise forms.ValidationError("Give the start of a quarter-hour.")
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and value.year not in YEARS:
+            raise forms.ValidationError(f"Give a year from {YEARS[0]} to {YEARS[-1]}.")
+
+
+class WithChoices(forms.Form):
+    """Its lists of codes depend on the user and the day, and so come from the view."""
+
+    def __init__(self, *arguments: Any, choices: dict[str, list[str]], **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        for name, codes in choices.items():
+            field = self.fields[name]
+            assert isinstance(field, forms.ChoiceField)
+            field.choices = [(code, code) for code in codes]
 
 
 class CheckedField(forms.CharField):
@@ -76,3 +107,23 @@ def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
         yield
     except RefusedError as error:
         form.add_error(None, str(error).splitlines())
+
+
+def form_page(
+    request: HttpRequest,
+    form_class: type[forms.Form],
+    save: Callable[[dict[str, Any]], str],
+    context: Mapping[str, str],
+    **options: Any,
+) -> HttpResponse:
+    """`save` returns what to tell the user, who then goes to `context["back"]`."""
+    data = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = form_class(*data, **options)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            try:
+                messages.success(request, save(form.cleaned_data))
+                return redirect(context["back"])
+            except ReadError as error:
+                form.add_error(None, ["Nothing was stored.", *map(str, error.faults)])
+    return render(request, "web/form_page.html", {"form": form, **context})
