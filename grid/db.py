@@ -1,5 +1,6 @@
 """What the ORM lacks: named locks, and `bigint[]` columns to and from NumPy at the wire's speed."""
 
+import logging
 import struct
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,9 +11,12 @@ import psycopg
 from celery import current_app
 from django.contrib.postgres.fields import ArrayField
 from django.db import connection, models, transaction
+from kombu.exceptions import OperationalError as BrokerError
 from psycopg import sql
 
 from market.fixed import MISSING, Ints
+
+log = logging.getLogger(__name__)
 
 _BIGINT_OID = 20
 _HEADER = struct.Struct(">5i")  # dimensions, has nulls, element type, length, first index
@@ -24,14 +28,21 @@ def lock(name: str) -> None:
     if not connection.in_atomic_block:
         raise transaction.TransactionManagementError("A lock needs a transaction.")
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(1, %s)", [zlib.crc32(name.encode()) >> 1])
+        cursor.execute("SELECT pg_advisory_xact_lock(1, %s)", [lock_number(name)])
+
+
+def lock_number(name: str) -> int:
+    return zlib.crc32(name.encode()) >> 1
 
 
 def queue_on_commit(task: str, *arguments: object) -> None:
     """By name, as tasks import operations. If Redis is down, a resuming task finds the work."""
 
     def queue() -> None:
-        current_app.send_task(task, arguments)
+        try:
+            current_app.send_task(task, arguments, retry=False)
+        except BrokerError as error:
+            log.warning("%s waits until Redis is back: %s", task, error)
 
     transaction.on_commit(queue, robust=True)
 

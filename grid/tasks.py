@@ -1,9 +1,19 @@
 from celery import shared_task
 from django.utils import timezone
 
-from grid.operations import mail
+from grid.operations import anchoring, mail
 
 
 @shared_task
 def send_mail() -> None:
     mail.send_due(timezone.now())
+
+
+@shared_task
+def anchor_chain() -> None:
+    anchoring.advance_and_log()
+
+
+@shared_task
+def mail_anchor() -> None:
+    anchoring.mail_to_auditors(timezone.now())

@@ -5,9 +5,9 @@ from invoicing.models import Backlog, Document
 from invoicing.operations import issuing, numbering, reminders, rendering
 
 
-@shared_task
+@shared_task(reject_on_worker_lost=True)
 def render_document(document_id: int) -> None:
-    rendering.render(document_id, act=Act.of_system())
+    rendering.attempt_render(document_id, act=Act.of_system())
 
 
 @shared_task

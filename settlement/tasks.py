@@ -6,9 +6,9 @@ from settlement.models import Run, RunState
 from settlement.operations import preliminary, runs
 
 
-@shared_task
+@shared_task(reject_on_worker_lost=True)
 def advance_run(run_id: int) -> None:
-    runs.advance(run_id, act=Act.of_system())
+    runs.attempt_step(run_id, act=Act.of_system())
 
 
 @shared_task

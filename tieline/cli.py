@@ -3,7 +3,18 @@
 import click
 
 from market.version import __version__
-from tieline.commands import afrr, capacity, compute, month, people, read, serve, verify
+from tieline.commands import (
+    afrr,
+    audit,
+    backup,
+    capacity,
+    compute,
+    month,
+    people,
+    read,
+    serve,
+    verify,
+)
 
 
 @click.group(
@@ -15,13 +26,18 @@ from tieline.commands import afrr, capacity, compute, month, people, read, serve
         month.settle,
         month.export,
         verify.verify,
+        audit.audit,
+        backup.backup,
+        backup.restore,
         afrr.afrr,
         capacity.capacity,
         people.user,
         people.token,
         serve.serve,
         serve.demo,
+        serve.web,
         serve.worker,
+        serve.beat,
         serve.example,
     ],
 )

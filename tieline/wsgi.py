@@ -1,3 +1,4 @@
+import gc
 import os
 
 from django.core.wsgi import get_wsgi_application
@@ -8,3 +9,5 @@ application = get_wsgi_application()
 
 # Loads every view before gunicorn forks, so that no first request waits for that.
 get_resolver().reverse("home")
+# A full collection over all that is loaded would stall a request, and un-share the forked memory.
+gc.freeze()

@@ -1,8 +1,9 @@
 from grid.models.billing import BankChange, BillingDetails
+from grid.models.chain import AuditLink
 from grid.models.changes import LastChange
 from grid.models.dated import Dated
 from grid.models.people import Role, Token, User
-from grid.models.records import AuditEntry, Installation, Mail, StoredFile
+from grid.models.records import Attempt, AuditEntry, Installation, Mail, StoredFile
 from grid.models.registry import (
     Area,
     Block,
@@ -20,7 +21,9 @@ from grid.models.registry import (
 
 __all__ = [
     "Area",
+    "Attempt",
     "AuditEntry",
+    "AuditLink",
     "BankChange",
     "BillingDetails",
     "Block",

@@ -8,6 +8,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
 
+from grid.models.chain import ADD_LINK
 from grid.models.guards import append_only, kept
 from grid.models.people import User
 
@@ -34,7 +35,7 @@ class AuditEntry(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        triggers = append_only()
+        triggers = [*append_only(), ADD_LINK]
 
 
 class StoredFile(models.Model):
@@ -78,3 +79,11 @@ class Mail(models.Model):
         indexes = [
             models.Index(fields=["next_try_at"], condition=Q(sent_at=None), name="grid_mail_unsent")
         ]
+
+
+class Attempt(models.Model):
+    """Work that was begun and has not ended. It counts the tries on which a process died."""
+
+    key = models.CharField(max_length=200, primary_key=True)
+    tries = models.PositiveIntegerField()
+    began_at = models.DateTimeField()

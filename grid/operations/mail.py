@@ -1,16 +1,25 @@
 """Outgoing mail. A message is sent at least once: a crash right after sending repeats it."""
 
+import logging
+import smtplib
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
+from django.db.models import QuerySet
 
+from grid.acts import Act
 from grid.db import queue_on_commit
 from grid.models import Installation, Mail, StoredFile, User
 
+log = logging.getLogger(__name__)
+
 _LONGEST_WAIT_MINUTES = 60
+# These are about one message, and say nothing of the next.
+_REFUSALS = (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError, ValueError)
 
 
 def addresses(people: Iterable[User]) -> list[str]:
@@ -51,21 +60,60 @@ def send_due(now: datetime) -> None:
 @transaction.atomic
 def _send_one(now: datetime) -> bool:
     due = Mail.objects.filter(sent_at=None, next_try_at__lte=now).order_by("next_try_at", "id")
-    if not (mail := due.select_for_update(skip_locked=True).first()):
+    due = due.select_for_update(skip_locked=True)
+    if not (mail := due.first()):
         return False
+    try:
+        _message(mail).send()
+    except _REFUSALS as error:
+        _put_off([mail], f"The message was refused: {error}", now)
+    except OSError as error:  # the other SMTP errors too
+        # The rest would each wait for the same dead server, and keep a worker from its work.
+        _put_off(list(due.only("tries")), _describe_failure(error), now)
+    else:
+        mail.tries, mail.sent_at = mail.tries + 1, now
+        mail.save(update_fields=["tries", "sent_at"])
+    return True
+
+
+def _message(mail: Mail) -> EmailMessage:
     prefix = "[Tieline demonstration]" if Installation.is_demonstration() else "[Tieline]"
-    message = EmailMessage(f"{prefix} {mail.subject}", mail.body, to=mail.recipients)
+    # The same on every try, so that a mail program can tell a repeat.
+    identity = f"<{mail.pk}.{mail.queued_at:%Y%m%d%H%M%S%f}@{urlsplit(settings.SITE_URL).hostname}>"
+    message = EmailMessage(
+        f"{prefix} {mail.subject}", mail.body, to=mail.recipients, headers={"Message-ID": identity}
+    )
     for name, sha256 in mail.attachments.items():
         message.attach(name, StoredFile.objects.get(pk=sha256).read())
-    mail.tries += 1
-    try:
-        message.send()
-    except (OSError, ValueError) as error:  # SMTP errors are OSErrors
-        mail.last_error = f"{type(error).__name__}: {error}"
-        mail.next_try_at = now + timedelta(
-            minutes=min(2 ** (mail.tries - 1), _LONGEST_WAIT_MINUTES)
-        )
-    else:
-        mail.sent_at = now
-    mail.save()
-    return True
+    return message
+
+
+def _describe_failure(error: OSError) -> str:
+    where = (
+        f"The mail server {settings.EMAIL_HOST}:{settings.EMAIL_PORT} takes no mail"
+        if settings.EMAIL_HOST
+        else f"Cannot write to {settings.EMAIL_FILE_PATH}"
+    )
+    return f"{where}: {error.strerror or error}"
+
+
+def _put_off(mails: list[Mail], reason: str, now: datetime) -> None:
+    log.warning("E-mails put off: %d. %s", len(mails), reason)
+    for mail in mails:
+        mail.next_try_at = now + timedelta(minutes=min(2**mail.tries, _LONGEST_WAIT_MINUTES))
+        mail.tries, mail.last_error = mail.tries + 1, reason.replace("\0", "")
+    Mail.objects.bulk_update(mails, ["tries", "next_try_at", "last_error"], batch_size=500)
+
+
+def undelivered() -> QuerySet[Mail]:
+    return Mail.objects.filter(sent_at=None, tries__gt=0)
+
+
+@transaction.atomic
+def retry_now(*, act: Act) -> int:
+    """For when the mail server is back, and an hour is too long to wait."""
+    act.require_operator()
+    if count := undelivered().update(next_try_at=act.at):
+        act.record("retried mail", "outgoing mail", messages=count)
+        queue_on_commit("grid.tasks.send_mail")
+    return count

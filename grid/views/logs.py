@@ -1,12 +1,18 @@
 """The audit trail and the outgoing mail."""
 
-from django.db.models import Q
-from django.http import Http404, HttpRequest, HttpResponse
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import redirect
 
-from grid import queries
-from grid.acts import user_of
-from grid.models import Mail
+from grid import chain, queries
+from grid.acts import Act, user_of
+from grid.audit_search import AuditSearch
+from grid.models import AuditEntry, Mail, User
+from grid.operations.mail import retry_now, undelivered
 from web.tables import Badge, Column, Table, page, paged
+
+_NOTHING = "Nothing found."
 
 
 def _describe(value: object) -> str:
@@ -19,25 +25,34 @@ def _describe(value: object) -> str:
     return "; ".join(map(_describe, value)) if isinstance(value, list) else str(value)
 
 
-def _log(request: HttpRequest, table: Table) -> HttpResponse:
-    if not user_of(request).sees_everything:
+def _reader(request: HttpRequest) -> User:
+    if not (user := user_of(request)).sees_everything:
         raise Http404
-    return page(request, "grid/log.html", {"table": table})
+    return user
 
 
-def audit(request: HttpRequest) -> HttpResponse:
-    entries = queries.visible_audit(user_of(request)).select_related("user")
-    for word in request.GET.get("q", "").split():
-        entries = entries.filter(
-            Q(action__icontains=word) | Q(subject__icontains=word) | Q(user__username__iexact=word)
-        )
-    shown = paged(request, entries)
-    rows = [
-        [each.at, str(each.user or "system"), each.action, each.subject, _describe(each.details)]
-        for each in shown
-    ]
-    columns = list(map(Column, ("When", "Who", "Did", "Subject", "Details")))
-    return _log(request, Table("audit", columns, rows, "Audit trail", "Nothing found.", page=shown))
+def _row(entry: AuditEntry) -> list[object]:
+    link, who = getattr(entry, "link", None), str(entry.user or "system")
+    place = link and link.position
+    return [place, entry.at, who, entry.action, entry.subject, _describe(entry.details)]
+
+
+def audit(request: HttpRequest) -> HttpResponseBase:
+    search = AuditSearch(request.GET, queries.visible_audit(_reader(request)))
+    entries = search.qs if search.is_valid() else AuditEntry.objects.none()
+    if request.GET.get("download") == "chain":
+        return chain_response(entries)
+    shown = paged(request, entries.select_related("user", "link"))
+    columns = [Column("Position", numeric=True)]
+    columns += map(Column, ("When", "Who", "Did", "Subject", "Details"))
+    table = Table("audit", columns, list(map(_row, shown)), "Audit trail", _NOTHING, page=shown)
+    context = {"table": table, "form": search.form, "anchor": chain.head()}
+    return page(request, "grid/log.html", context)
+
+
+def chain_response(entries: QuerySet[AuditEntry]) -> StreamingHttpResponse:
+    disposition = {"Content-Disposition": 'attachment; filename="audit.jsonl"'}
+    return StreamingHttpResponse(chain.export(entries), "application/jsonl", headers=disposition)
 
 
 def _state(mail: Mail) -> Badge:
@@ -47,13 +62,17 @@ def _state(mail: Mail) -> Badge:
 
 
 def mail(request: HttpRequest) -> HttpResponse:
-    messages = queries.visible_mail(user_of(request))
-    shown = paged(request, messages.filter(subject__icontains=request.GET.get("q", "")))
+    user = _reader(request)
+    if request.method == "POST":
+        count = retry_now(act=Act.of(request))
+        messages.success(request, f"E-mails that are being tried again now: {count}.")
+        return redirect("mail")
+    found = queries.visible_mail(user).filter(subject__icontains=request.GET.get("q", ""))
+    shown = paged(request, found)
     rows = [
         [each.queued_at, ", ".join(each.recipients), each.subject, _state(each), each.last_error]
         for each in shown
     ]
     columns = list(map(Column, ("Queued", "To", "Subject", "State", "Last error")))
-    return _log(
-        request, Table("mail", columns, rows, "Outgoing mail", "Nothing found.", page=shown)
-    )
+    table = Table("mail", columns, rows, "Outgoing mail", _NOTHING, page=shown)
+    return page(request, "grid/log.html", {"table": table, "failing": undelivered().first()})

@@ -1,5 +1,6 @@
 """Giving a document its number, freezing it, and booking it. The caller holds the books' lock."""
 
+import hashlib
 import json
 from dataclasses import replace
 from decimal import Decimal
@@ -65,9 +66,14 @@ def issue(
         run=run,
         net_eur=content.net_eur,
         vat_eur=content.vat_eur,
+        content_sha256=content_sha256(document.content_json),
     )
     queue_rendering(serial)
     return document
+
+
+def content_sha256(content_json: object) -> str:
+    return hashlib.sha256(json.dumps(content_json, sort_keys=True).encode()).hexdigest()
 
 
 def queue_rendering(document_id: int) -> None:

@@ -45,7 +45,7 @@ def import_statement(name: str, content: bytes, *, act: Act) -> Imported:
     holders = dict(BillingDetails.objects.current().order_by("valid").values_list("iban", "party"))
     own = set(BillingDetails.objects.current().filter(party=None).values_list("iban", flat=True))
     for booking in bookings:
-        if BankLine.objects.filter(fingerprint=_fingerprint(booking, 0)).exists():
+        if BankLine.objects.filter(fingerprint=fingerprint(booking, 0)).exists():
             imported.known += len(booking.payments)
             continue
         statement = statement or BankStatement.objects.create(
@@ -54,7 +54,7 @@ def import_statement(name: str, content: bytes, *, act: Act) -> Imported:
         for part, payment in enumerate(booking.payments):
             line = BankLine(
                 statement=statement,
-                fingerprint=_fingerprint(booking, part),
+                fingerprint=fingerprint(booking, part),
                 account=booking.account,
                 booked_on=booking.booked_on,
                 party_id=holders.get(payment.iban),
@@ -74,7 +74,7 @@ def import_statement(name: str, content: bytes, *, act: Act) -> Imported:
     return imported
 
 
-def _fingerprint(booking: camt053.Booking, part: int) -> str:
+def fingerprint(booking: camt053.Booking, part: int) -> str:
     return hashlib.sha256(f"{booking.key} {part}".encode()).hexdigest()
 
 

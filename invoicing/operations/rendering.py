@@ -1,11 +1,13 @@
 """Making a document's files, once, and sending them."""
 
 import logging
+from datetime import timedelta
 
 from django.db import transaction
 
 from grid import queries as grid
 from grid.acts import Act
+from grid.attempts import attempt, deaths
 from grid.models import StoredFile
 from grid.operations.mail import addresses, queue_mail
 from invoicing.models import Document
@@ -13,6 +15,28 @@ from invoicing.rendering import einvoice, pdf, wording
 from market.errors import RefusedError
 
 log = logging.getLogger(__name__)
+
+_MOST_DEATHS = 3
+_PAUSE = timedelta(minutes=10)
+
+
+def _key(document_id: int) -> str:
+    return f"render document {document_id}"
+
+
+def attempt_render(document_id: int, *, act: Act) -> None:
+    """A document on which workers keep dying counts as failed, and is tried only now and then."""
+    lacking = Document.objects.filter(pk=document_id, pdf=None)
+    if not lacking.exists():
+        return
+    with attempt(_key(document_id), most_deaths=_MOST_DEATHS, pause=_PAUSE, now=act.at) as this:
+        if this.is_hopeless:
+            lacking.update(
+                render_error=f"The worker died on each of {this.deaths} tries, perhaps for lack "
+                "of memory. It now tries every 10 minutes."
+            )
+        if this.may_start:
+            render(document_id, act=act)
 
 
 @transaction.atomic
@@ -45,7 +69,8 @@ def render(document_id: int, *, wait: bool = False, act: Act) -> None:
 
 def file_of(document: Document, ending: str) -> bytes:
     """The issued "pdf" or "xml". Whoever asks before a worker got to it waits for it to be made."""
-    if not document.pdf_id:
+    # What kills a worker would kill a web process too.
+    if not document.pdf_id and deaths(_key(document.pk)) < _MOST_DEATHS:
         render(document.pk, wait=True, act=Act.of_system())
         document.refresh_from_db()
     if not (file := document.pdf if ending == "pdf" else document.xml):

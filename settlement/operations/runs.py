@@ -4,11 +4,13 @@ import logging
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import transaction
 
 from grid.acts import Act
+from grid.attempts import attempt, forget
 from grid.db import lock, queue_on_commit
 from grid.models import Party
+from grid.outages import is_outage
 from market.errors import RefusedError
 from market.time import Month
 from market.version import __version__
@@ -19,6 +21,8 @@ from settlement.queries.runs import latest_published, runs_of
 from settlement.rules.statements import PositionDraft
 
 log = logging.getLogger(__name__)
+
+_MOST_DEATHS = 5
 
 
 class AlreadyPublishedError(RefusedError):
@@ -69,6 +73,30 @@ def queue_step(run_id: int) -> None:
     queue_on_commit("settlement.tasks.advance_run", run_id)
 
 
+def attempt_step(run_id: int, *, act: Act) -> None:
+    """As `advance`, but a run on which workers keep dying fails, so that nobody waits for ever."""
+    if not (run := Run.objects.filter(pk=run_id, state=RunState.RUNNING).first()):
+        return
+    key = f"run {run.pk}, step {run.steps_done}"
+    with attempt(key, most_deaths=_MOST_DEATHS, now=act.at) as this:
+        if this.may_start:
+            advance(run_id, act=act)
+        elif this.is_hopeless:
+            _give_up(run, this.deaths, act)
+            forget(key)
+
+
+@transaction.atomic
+def _give_up(run: Run, deaths: int, act: Act) -> None:
+    error = (
+        f"The worker died on each of {deaths} tries of “{run.step_title}”, perhaps for lack of "
+        "memory. Once that is mended, settle the month again."
+    )
+    stuck = Run.objects.filter(pk=run.pk, state=RunState.RUNNING, steps_done=run.steps_done)
+    if stuck.update(state=RunState.FAILED, error=error):
+        act.record("finished run", run, state=RunState.FAILED)
+
+
 @transaction.atomic
 def advance(run_id: int, *, act: Act) -> None:
     """Do the run's next step, unless it has none or another worker is at it."""
@@ -82,9 +110,9 @@ def advance(run_id: int, *, act: Act) -> None:
                 _store_statement(run, positions)
     except schemes.IncompleteError as error:
         run.state, run.missing = RunState.INCOMPLETE, [asdict(each) for each in error.missing]
-    except (OperationalError, InterfaceError):
-        raise  # The database is in trouble, not the run: it will be resumed.
     except Exception as error:
+        if is_outage(error):
+            raise  # The machine is in trouble, not the run: it will be resumed.
         log.exception("%s failed", run)
         run.state, run.error = RunState.FAILED, str(error) or type(error).__name__
     else:

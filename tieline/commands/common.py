@@ -50,14 +50,46 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
 
 
 @contextmanager
-def application() -> Iterator["Services"]:
-    """Django on its services, with refusals as plain messages."""
+def plain_errors() -> Iterator[None]:
+    """Refusals and outages as messages, with no traceback."""
     from formats.reading import ReadError
+    from grid import outages
     from market.errors import RefusedError
-    from tieline import services
+    from tieline.services.home import Home
 
     try:
-        with services.application() as running:
-            yield running
+        yield
     except (RefusedError, ReadError) as error:
         raise click.ClickException(str(error)) from None
+    except click.ClickException:
+        raise
+    except Exception as error:
+        if not (outage := outages.outage_of(error)):
+            raise
+        if outage == outages.NO_DATABASE and Home.current().is_full:
+            outage = outages.DISK_FULL
+        detail = str(error).strip().partition("\n")[0]
+        raise click.ClickException(f"{outage}\n({detail})") from None
+
+
+@contextmanager
+def application() -> Iterator["Services"]:
+    """Django on its services. A command that ends well says what is held up in the background."""
+    from tieline import services
+
+    with plain_errors(), services.application() as running:
+        yield running
+        _take_leave()
+
+
+def _take_leave() -> None:
+    from grid.operations import anchoring, mail
+    from invoicing.queries import documents
+
+    anchoring.advance()
+    if last := mail.undelivered().first():
+        count = mail.undelivered().count()
+        note(f"E-mails not delivered, which are kept and tried again: {count}. {last.last_error}")
+    if first := documents.failed().first():
+        count = documents.failed().count()
+        note(f"Documents issued with no PDF yet: {count}. {first}: {first.render_error}")

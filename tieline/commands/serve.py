@@ -1,11 +1,11 @@
-"""`tieline serve`, `demo` and `worker`: the processes that run until Ctrl-C."""
+"""`tieline serve` and `demo`, and their parts `web`, `worker` and `beat`. All run until Ctrl-C."""
 
 import http.client
 import os
+import signal
 import socket
 import subprocess
-import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +16,7 @@ from tieline.commands.common import (
     OUT_FOLDER,
     application,
     month_argument,
+    note,
     parse_month,
     write_files,
 )
@@ -26,8 +27,14 @@ if TYPE_CHECKING:
 
 LOOPBACK = "127.0.0.1"
 _READY_SECONDS = 90
+_WATCH_SECONDS = 1
+_RETRY_SECONDS = 3
+_GRACE_SECONDS = 20
+
+Child = subprocess.Popen[bytes]
 
 port_option = click.option("--port", default=8000, show_default=True, type=click.IntRange(1, 65535))
+host_option = click.option("--host", default=LOOPBACK, show_default=True)
 
 
 def _claim(host: str, port: int) -> None:
@@ -43,16 +50,22 @@ def _claim(host: str, port: int) -> None:
 
 
 @contextmanager
-def _child(command: Sequence[str]) -> Iterator["subprocess.Popen[bytes]"]:
-    process = subprocess.Popen(command, stdin=subprocess.DEVNULL, cwd="/")
+def _child(command: Sequence[str], *, patience_seconds: float, **variables: str) -> Iterator[Child]:
+    from django.db import connections
+
+    connections.close_all()
+    process = subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, cwd="/", env=os.environ | variables, process_group=0
+    )
     try:
         yield process
     finally:
         process.terminate()
-        try:
-            process.wait(timeout=15)
-        except subprocess.TimeoutExpired:
-            process.kill()
+        with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
+            process.wait(timeout=patience_seconds)
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
 
 
 def _is_healthy(host: str, port: int) -> bool:
@@ -62,22 +75,36 @@ def _is_healthy(host: str, port: int) -> bool:
     return False
 
 
-def _serve(services: "Services", host: str, port: int, welcome: str) -> None:
-    from django.db import connections
+def _watch(child: Child, revive: Callable[[], None]) -> int:
+    """Until the child ends, start again whatever else has died."""
+    from tieline.services import ServiceError
 
+    complaint = ""
+    while True:
+        with suppress(subprocess.TimeoutExpired):
+            return child.wait(timeout=_RETRY_SECONDS if complaint else _WATCH_SECONDS)
+        try:
+            revive()
+            complaint = ""
+        except (ServiceError, OSError) as error:
+            if not complaint:
+                note(f"{error}\nIt is tried again until it starts.")
+            complaint = str(error)
+
+
+def _serve(services: "Services", host: str, port: int, welcome: str) -> None:
+    from tieline.services import processes
     from tieline.services.daemon import wait_until
 
-    connections.close_all()
+    def revive() -> None:
+        services.revive_servers()
+        services.start_worker()
+        services.start_beat()
+
     services.start_worker()
-    workers = os.environ.get("TIELINE_WEB_PROCESSES", "2")
-    options = [f"--bind={host}:{port}", f"--workers={workers}", "--threads=4", "--preload"]
-    options += [
-        "--timeout=120",
-        "--graceful-timeout=10",
-        "--log-level=warning",
-        "--no-control-socket",
-    ]
-    with _child([sys.executable, "-m", "gunicorn", *options, "tieline.wsgi"]) as web:
+    log = str(services.home.folder("logs") / "web.log")
+    command = processes.web(host, port, graceful_seconds=2)
+    with _child(command, patience_seconds=2, TIELINE_LOG_FILE=log) as web:
         here = LOOPBACK if host == "0.0.0.0" else host
         if not wait_until(
             lambda: web.poll() is not None or _is_healthy(here, port), _READY_SECONDS
@@ -87,13 +114,19 @@ def _serve(services: "Services", host: str, port: int, welcome: str) -> None:
             services.start_beat()
             click.echo(f"Tieline is ready at {os.environ['TIELINE_URL']}/\n{welcome}")
             click.echo(f"Its data is in {services.home.path}. Ctrl-C stops it.")
-        if web.wait():
+        if _watch(web, revive):
             raise click.ClickException("The web server has stopped.")
+
+
+def _run_part(services: "Services", name: str, command: Sequence[str]) -> None:
+    with _child(command, patience_seconds=_GRACE_SECONDS) as child:
+        if _watch(child, services.revive_servers):
+            raise click.ClickException(f"The {name} has stopped.")
 
 
 @click.command()
 @port_option
-@click.option("--host", default=LOOPBACK, show_default=True)
+@host_option
 def serve(port: int, host: str) -> None:
     """Serve the pages and the API, with a worker."""
     _claim(host, port)
@@ -117,13 +150,34 @@ def demo(port: int) -> None:
 
 
 @click.command()
+@port_option
+@host_option
+def web(port: int, host: str) -> None:
+    """Serve the pages and the API alone, where workers and beat run by themselves."""
+    _claim(host, port)
+    with suppress(KeyboardInterrupt), application() as services:
+        from tieline.services import processes
+
+        command = processes.web(host, port, graceful_seconds=_GRACE_SECONDS)
+        _run_part(services, "web server", command)
+
+
+@click.command()
 def worker() -> None:
     """Run one more Celery worker, as on another machine with DATABASE_URL and REDIS_URL."""
-    with suppress(KeyboardInterrupt), application():
-        from tieline.services import celery_command
+    with suppress(KeyboardInterrupt), application() as services:
+        from tieline.services import processes
 
-        with _child(celery_command("worker", f"--hostname=tieline-{os.getpid()}@%h")) as process:
-            sys.exit(process.wait())
+        _run_part(services, "worker", processes.worker())
+
+
+@click.command()
+def beat() -> None:
+    """Queue the tasks of the timetable. An installation needs one."""
+    with suppress(KeyboardInterrupt), application() as services:
+        from tieline.services import processes
+
+        _run_part(services, "timetable", processes.beat(services.home))
 
 
 @click.command()

@@ -1,25 +1,54 @@
-"""The readiness check."""
+"""What load balancers and monitoring ask."""
 
-import redis
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError, connection
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseNotFound, JsonResponse
+from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
+from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from tieline.celery import HEARTBEAT_KEY
+from tieline.monitoring import checks
+from tieline.monitoring.metrics import Installation
+
+
+def _answer(**found: bool) -> HttpResponse:
+    return JsonResponse(found, status=200 if all(found.values()) else 503)
+
+
+@login_not_required
+@never_cache
+def live(request: HttpRequest) -> HttpResponse:
+    """Asks no other service, since restarting this process would not bring that one back."""
+    return _answer(web=True)
+
+
+@login_not_required
+@never_cache
+def ready(request: HttpRequest) -> HttpResponse:
+    """Whether this process can take requests. It can while no worker runs."""
+    database = checks.database_answers()
+    return _answer(
+        database=database, migrated=database and checks.is_migrated(), redis=checks.redis_answers()
+    )
 
 
 @login_not_required
 @never_cache
 def health(request: HttpRequest) -> HttpResponse:
-    checks = {"database": False, "redis": False, "worker": False}
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-        checks["database"] = True
-        with redis.Redis.from_url(settings.REDIS_URL, socket_timeout=2) as client:
-            checks |= {"redis": True, "worker": bool(client.exists(HEARTBEAT_KEY))}
-    except (DatabaseError, redis.RedisError):
-        pass
-    return JsonResponse(checks, status=200 if all(checks.values()) else 503)
+    """Whether the installation as a whole works."""
+    return _answer(
+        database=checks.database_answers(),
+        redis=checks.redis_answers(),
+        worker=checks.worker_is_alive(),
+    )
+
+
+@login_not_required
+@never_cache
+def metrics(request: HttpRequest) -> HttpResponse:
+    if not settings.METRICS_TOKEN:
+        return HttpResponseNotFound("Set TIELINE_METRICS_TOKEN to get metrics.\n", "text/plain")
+    given = request.headers.get("Authorization", "")
+    if not constant_time_compare(given, f"Bearer {settings.METRICS_TOKEN}"):
+        return HttpResponse(status=401, headers={"WWW-Authenticate": "Bearer"})
+    return HttpResponse(generate_latest(Installation()), CONTENT_TYPE_PLAIN_0_0_4)

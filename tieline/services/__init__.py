@@ -4,31 +4,24 @@ Commands in one TIELINE_HOME share them, and the last to end stops them. Each co
 lock on one file while it runs; the kernel releases it even if the command is killed.
 """
 
+import errno
 import fcntl
 import os
 import signal
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from types import FrameType
 
-from tieline.services import servers
-from tieline.services.daemon import Daemon, ServiceError
+from tieline.services import processes, servers
+from tieline.services.daemon import Daemon, ServiceError, disk_full, wait_until
 from tieline.services.home import Home
 
-__all__ = ["ServiceError", "Services", "application", "celery_command", "running", "worker_count"]
+__all__ = ["ServiceError", "Services", "application", "running"]
 
 _ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _MIGRATION_LOCK = 0x7113
-
-
-def celery_command(*arguments: str) -> list[str]:
-    return [sys.executable, "-m", "celery", "--quiet", "--app=tieline.celery", *arguments]
-
-
-def worker_count() -> int:
-    return int(os.environ.get("TIELINE_WORKERS") or min(os.cpu_count() or 1, 4))
+_OUTSIDE_WORKER_SECONDS = 60
 
 
 @dataclass(frozen=True)
@@ -42,27 +35,46 @@ class Services:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
 
+    # A task may die at any point without harm, so Ctrl-C does not wait for one.
     @property
     def worker(self) -> Daemon:
-        return Daemon(self.home, "worker")
+        return Daemon(self.home, "worker", stop_seconds=0.5)
 
     @property
     def beat(self) -> Daemon:
-        return Daemon(self.home, "beat")
+        return Daemon(self.home, "beat", stop_seconds=0.3)
 
     def start_worker(self) -> None:
-        if worker_count():
-            options = ["--without-mingle", "--without-gossip", "--loglevel=INFO"]
+        if processes.worker_count():
             with self.control():
-                self.worker.start(celery_command("worker", f"-c{worker_count()}", *options))
+                self.worker.start(processes.worker())
 
     def start_beat(self) -> None:
         with self.control():
-            self.beat.start(celery_command("beat", f"--schedule={self.home.folder('run')}/beat"))
+            self.beat.start(processes.beat(self.home))
 
     def check_worker(self) -> None:
-        if worker_count() and not self.worker.process():
+        """For a command that waits for workers, and must not do so for ever."""
+        from tieline.monitoring.checks import worker_is_alive
+
+        if not processes.worker_count():
+            if not wait_until(worker_is_alive, _OUTSIDE_WORKER_SECONDS):
+                raise ServiceError(
+                    "No worker answers. The work is kept, and goes on once one does."
+                )
+        elif not self.worker.process():
             raise self.worker.failure("has stopped")
+        self.revive_servers()
+
+    def revive_servers(self) -> None:
+        """Start an embedded server again that has died."""
+        for variable, daemon, start in (
+            ("DATABASE_URL", servers.postgres(self.home), servers.start_postgres),
+            ("REDIS_URL", servers.valkey(self.home), servers.start_redis),
+        ):
+            if not os.environ.get(variable) and not daemon.process():
+                with self.control():
+                    start(self.home)
 
     def start_servers(self) -> None:
         self.home.ensure_secret_key()
@@ -91,6 +103,8 @@ def running() -> Iterator[Services]:
     try:
         users = (services.home.folder("run") / "users.lock").open("w")
     except OSError as error:
+        if error.errno == errno.ENOSPC:
+            raise disk_full(services.home) from None
         raise ServiceError(
             f"Cannot use {services.home.path}: {error.strerror}. Choose another TIELINE_HOME."
         ) from None
@@ -145,6 +159,15 @@ def _migrate() -> None:
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
         executor = MigrationExecutor(connection)
+        known = executor.loader.disk_migrations.keys() | {
+            replaced for each in executor.loader.replacements.values() for replaced in each.replaces
+        }
+        ours = executor.loader.migrated_apps
+        if later := [n for n in executor.loader.applied_migrations.keys() - known if n[0] in ours]:
+            raise ServiceError(
+                f"A later version of Tieline has migrated this database ({'.'.join(max(later))}). "
+                "Install that version, or restore a backup that this one made."
+            )
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, skip_checks=True)
         cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])

@@ -1,5 +1,6 @@
 """A background process that outlives the command that started it, for as long as others use it."""
 
+import os
 import signal
 import subprocess
 import time
@@ -15,11 +16,17 @@ import psutil
 from tieline.services.home import Home
 
 _START_SECONDS = 90
-_STOP_SECONDS = 20
 
 
 class ServiceError(click.ClickException):
     pass
+
+
+def disk_full(home: Home) -> ServiceError:
+    return ServiceError(
+        f"The disk that holds {home.path} is full. Nothing that was stored before is lost. "
+        "Free some space, and try again."
+    )
 
 
 def wait_until(condition: Callable[[], object], seconds: float) -> bool:
@@ -43,6 +50,7 @@ class Daemon:
     home: Home
     name: str
     stop_signal: signal.Signals = signal.SIGTERM
+    stop_seconds: float = 20
 
     @property
     def log(self) -> Path:
@@ -65,6 +73,7 @@ class Daemon:
         self, command: Sequence[str | Path], ready: Callable[[], bool] = lambda: True, **popen: Any
     ) -> None:
         if not self.process():
+            self._reap()
             with self.log.open("ab") as log:
                 # A session of its own keeps Ctrl-C from reaching a service that others still use.
                 child = psutil.Popen(
@@ -76,13 +85,25 @@ class Daemon:
                     start_new_session=True,
                     **popen,
                 )
-            self._pid_file.write_text(f"{child.pid} {child.create_time()}")
+            try:
+                self._pid_file.write_text(f"{child.pid} {child.create_time()}")
+            except OSError:  # nobody could stop it later
+                os.killpg(child.pid, signal.SIGKILL)
+                child.wait()
+                raise
         if not wait_until(lambda: not self.process() or ready(), _START_SECONDS):
             raise self.failure("is not answering")
         if not self.process():
             raise self.failure("did not start")
 
+    def _reap(self) -> None:
+        """PostgreSQL takes a predecessor that nobody has waited for to be running still."""
+        with suppress(OSError, ValueError, IndexError):
+            os.waitpid(int(self._pid_file.read_text().split()[0]), os.WNOHANG)
+
     def failure(self, what: str) -> ServiceError:
+        if self.home.is_full:
+            return disk_full(self.home)
         tail = "\n".join(self.log.read_text(errors="replace").splitlines()[-12:])
         return ServiceError(f"The {self.name} service {what}. {self.log} ends:\n{tail}")
 
@@ -91,9 +112,11 @@ class Daemon:
             with suppress(psutil.NoSuchProcess):
                 family = [process, *process.children(recursive=True)]
                 process.send_signal(self.stop_signal)
-                if not wait_until(lambda: not _is_alive(process), _STOP_SECONDS):
-                    for member in filter(_is_alive, family):
-                        member.kill()
+                if not wait_until(lambda: not _is_alive(process), self.stop_seconds):
+                    for member in family:
+                        with suppress(psutil.NoSuchProcess):
+                            member.kill()
+                    wait_until(lambda: not any(map(_is_alive, family)), 5)
                 with suppress(psutil.TimeoutExpired):
                     process.wait(timeout=0)
         self._pid_file.unlink(missing_ok=True)

@@ -6,6 +6,7 @@ import dj_database_url
 import django_stubs_ext
 
 from market.time import MARKET_TZ
+from tieline.monitoring import logs
 from tieline.services.home import Home
 
 django_stubs_ext.monkeypatch()
@@ -30,6 +31,7 @@ SECOND_APPROVAL = flag("TIELINE_SECOND_APPROVAL", default=True)
 DATABASES = {
     "default": dj_database_url.parse(HOME.database_url, conn_max_age=300, conn_health_checks=True)
 }
+DATABASES["default"]["OPTIONS"] = {"connect_timeout": 10} | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 LANGUAGE_CODE = "en-gb"
@@ -56,6 +58,12 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# A sender does not wait for a dead Redis: a resuming task finds the work.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+CELERY_WORKER_LOST_WAIT = 2
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
+RESUME_SECONDS = int(os.environ.get("TIELINE_RESUME_SECONDS") or 60)
 # A month's PDFs and e-mails wait behind work that someone is watching. 0, the default, goes first.
 CELERY_TASK_ROUTES = {
     "invoicing.tasks.render_document": {"priority": 6},
@@ -63,13 +71,12 @@ CELERY_TASK_ROUTES = {
 }
 CELERY_TIMEZONE = TIME_ZONE
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"level": "ERROR"}, "fontTools": {"level": "ERROR"}},
-}
+LOGGING = logs.configuration(os.environ)
+CELERY_WORKER_REDIRECT_STDOUTS = False
 
-MONITORING_MIDDLEWARE: list[str] = []
+# Prometheus sends it as a bearer token. With none, there is no /metrics.
+METRICS_TOKEN = os.environ.get("TIELINE_METRICS_TOKEN", "")
+MONITORING_MIDDLEWARE = [
+    "tieline.monitoring.middleware.ObservingMiddleware",
+    "tieline.monitoring.middleware.OutageMiddleware",
+]

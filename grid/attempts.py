@@ -1,0 +1,65 @@
+"""Counting the tries on which a worker died, so that nobody waits for ever on what kills it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db import Error, connection
+
+from grid.db import lock_number
+from grid.models import Attempt
+
+
+@dataclass(frozen=True)
+class Try:
+    deaths: int = 0
+    is_hopeless: bool = False
+    may_start: bool = False
+
+
+def deaths(key: str) -> int:
+    """A try that is under way counts too."""
+    return Attempt.objects.filter(key=key).values_list("tries", flat=True).first() or 0
+
+
+def forget(key: str) -> None:
+    Attempt.objects.filter(key=key).delete()
+
+
+def _call(function: str, key: str) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {function}(3, %s)", [lock_number(key)])
+        return bool(cursor.fetchone()[0])
+
+
+@contextmanager
+def attempt(
+    key: str, *, most_deaths: int, pause: timedelta = timedelta.max, now: datetime
+) -> Iterator[Try]:
+    """Use it outside a transaction: the try is stored before the work, and removed after it.
+
+    Work may not start while another process is at it; nor, once it is hopeless, within `pause`
+    of its last try.
+    """
+    if not _call("pg_try_advisory_lock", key):
+        yield Try()
+        return
+    may_start, died = False, 0
+    try:
+        last = Attempt.objects.filter(key=key).first() or Attempt(key, 0, now)
+        died = last.tries
+        if may_start := died < most_deaths or now - last.began_at >= pause:
+            Attempt(key, died + 1, now).save()
+        yield Try(died, died >= most_deaths, may_start)
+    finally:
+        with suppress(Error):  # a lost connection has let go of its lock
+            _end(key, forget_it=may_start)
+
+
+def _end(key: str, *, forget_it: bool) -> None:
+    try:
+        if forget_it:
+            forget(key)
+    finally:
+        _call("pg_advisory_unlock", key)

@@ -1,0 +1,74 @@
+"""The backup file: a zip whose manifest lists the hash of every other member."""
+
+import hashlib
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from tieline.services.daemon import ServiceError
+
+FORMAT = 1
+MANIFEST = "backup.json"
+DATABASE = "database.sql"
+SECRET = "secret_key"
+MAIL = "mail"
+
+_MEMBER = re.compile(rf"{re.escape(DATABASE)}|{SECRET}|{MAIL}/[^./][^/]*")
+_UNREADABLE = (
+    OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error
+)  # fmt: skip
+
+
+@dataclass
+class Manifest:
+    version: str
+    made_at: str
+    anchor: str
+    format: int = FORMAT
+    sha256: dict[str, str] = field(default_factory=dict)
+
+    def add(self, archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> None:
+        digest = hashlib.sha256()
+        with archive.open(name, "w", force_zip64=True) as member:
+            for chunk in chunks:
+                digest.update(chunk)
+                member.write(chunk)
+        self.sha256[name] = digest.hexdigest()
+
+    def close(self, archive: zipfile.ZipFile) -> None:
+        archive.writestr(MANIFEST, json.dumps(asdict(self), indent=2))
+
+
+def _checked(archive: zipfile.ZipFile) -> Manifest:
+    if MANIFEST not in archive.namelist():
+        raise ValueError(f"it has no {MANIFEST}")
+    about = json.loads(archive.read(MANIFEST))
+    if about["format"] != FORMAT:
+        raise ValueError(f"it has another format, that of version {about['version']}")
+    manifest = Manifest(**about)
+    for name in sorted({DATABASE, SECRET, *manifest.sha256}):
+        if not _MEMBER.fullmatch(name):
+            raise ValueError(f"{name!r} does not belong in it")
+        if name not in archive.namelist():
+            raise ValueError(f"it lacks {name}")
+        with archive.open(name) as member:
+            if hashlib.file_digest(member, "sha256").hexdigest() != manifest.sha256.get(name):  # type: ignore[arg-type]
+                raise ValueError(f"{name} has been changed")
+    return manifest
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
+    """Only once all of it has been read, and is as its manifest says."""
+    with ExitStack() as stack:
+        try:
+            archive = stack.enter_context(zipfile.ZipFile(path))
+            manifest = _checked(archive)
+        except _UNREADABLE as error:
+            raise ServiceError(f"{path} is damaged, or is no backup of Tieline: {error}.") from None
+        yield archive, manifest
