@@ -6,7 +6,9 @@ from datetime import date, datetime
 
 from django.urls import reverse
 
+from grid.memory import remembered
 from grid.models import Mail, User
+from market.time import market_date
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,23 @@ def source(function: Source) -> Source:
     return function
 
 
+def daily_source(function: Source) -> Source:
+    """One that asks the clock only for the market day: its items are kept until data changes."""
+
+    @remembered(256, key=lambda user, now: (user.pk, user.role, user.tso_id, market_date(now)))
+    def items(user: User, now: datetime) -> list[Item]:
+        return list(function(user, now))
+
+    return source(items)
+
+
 def items_for(user: User, now: datetime) -> list[Item]:
     """Urgent items, then those with no date, which are due now, and then by date."""
     items = [item for each in _sources for item in each(user, now)]
     return sorted(items, key=lambda item: (not item.is_urgent, item.due or date.min))
 
 
-@source
+@daily_source
 def _undelivered_mail(user: User, now: datetime) -> Iterator[Item]:
     if user.is_operator and (count := Mail.objects.filter(sent_at=None, tries__gt=0).count()):
         detail = "They are kept, and tried again. Check the mail server."

@@ -6,7 +6,7 @@ is remembered or recalled, so no operation ever rests on them.
 """
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, wraps
 from typing import Any, ParamSpec, TypeVar, cast
@@ -53,14 +53,14 @@ _WATCH = """
     END $$
 """
 _TABLES_READ = """
-    SELECT coalesce(string_agg(DISTINCT relname, ','), '')
-    FROM pg_locks JOIN pg_class ON pg_class.oid = relation
+    SELECT DISTINCT relname FROM pg_locks JOIN pg_class ON pg_class.oid = relation
     WHERE pid = pg_backend_pid() AND relkind = 'r' AND relnamespace = current_schema()::regnamespace
 """
-_VERSION = """
-    SELECT md5(string_agg(table_name || writer, ',' ORDER BY table_name, writer))
-    FROM grid_lastchange WHERE table_name = ANY (string_to_array(%s, ','))
+_WRITERS = """
+    SELECT table_name, string_agg(writer, ',' ORDER BY writer) FROM grid_lastchange GROUP BY 1
 """
+
+Writers = dict[str, str]  # by table
 
 
 def watch_tables(using: str, **_: Any) -> None:
@@ -69,35 +69,61 @@ def watch_tables(using: str, **_: Any) -> None:
         cursor.execute(_WATCH)
 
 
-def _ask(sql: str, *parameters: str) -> str:
+class _Request(threading.local):
+    """A GET looks once at who wrote last, however much it recalls."""
+
+    is_get = False
+    writers: Writers | None = None
+
+
+_request = _Request()
+
+
+def note_request(environ: Mapping[str, Any] | None = None, **_: Any) -> None:
+    """At its start, and with no `environ` at its end."""
+    _request.is_get = bool(environ and environ["REQUEST_METHOD"] == "GET")
+    _request.writers = None
+
+
+def _last_writers() -> Writers:
     with connection.cursor() as cursor:
-        cursor.execute(sql, parameters)
-        return str(cursor.fetchone()[0])
+        cursor.execute(_WRITERS)
+        writers = dict(cursor.fetchall())
+    _request.writers = writers if _request.is_get else None
+    return writers
+
+
+@dataclass(frozen=True)
+class _Held:
+    value: object
+    writers: Mapping[str, str | None]  # of the tables that were read
+
+    def holds_for(self, writers: Writers) -> bool:
+        return all(writers.get(table) == writer for table, writer in self.writers.items())
 
 
 @dataclass
 class _Slot:
     # Of the threads that find it outdated, one reads anew and the others wait for that.
     lock: threading.Lock = field(default_factory=threading.Lock)
-    held: tuple[str, str, object] | None = None  # the tables, their version, and the value
+    held: _Held | None = None
 
     def recall(self, read: Callable[[], object]) -> object:
-        while True:
-            held = self.held
-            if held and _ask(_VERSION, held[0]) == held[1]:
-                return held[2]
-            with self.lock:
-                if self.held is held:
-                    self.held = fresh = _read_anew(read)
-                    return fresh[2]
+        if (held := self.held) and held.holds_for(_request.writers or _last_writers()):
+            return held.value
+        with self.lock:
+            if not (self.held and self.held.holds_for(_last_writers())):
+                self.held = _read_anew(read)
+            return self.held.value
 
 
-def _read_anew(read: Callable[[], object]) -> tuple[str, str, object]:
+def _read_anew(read: Callable[[], object]) -> _Held:
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         value = read()
-        tables = _ask(_TABLES_READ)
-        return tables, _ask(_VERSION, tables), value
+        cursor.execute(_TABLES_READ)
+        tables, writers = cursor.fetchall(), _last_writers()
+    return _Held(value, {table: writers.get(table) for (table,) in tables})
 
 
 def remembered(

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from datetime import datetime
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 
 from formats.reading import Codes
 from formats.records import AreaRecord, KFactorRecord, LinkRecord, ParameterRecord
+from grid import parties
+from grid.memory import remembered
 from grid.models import (
     Area,
     AuditEntry,
@@ -35,10 +37,7 @@ def visible_billing(user: User) -> QuerySet[BillingDetails]:
         return details
     if not user.is_analyst:
         return details.none()
-    memberships = Membership.objects.current().filter(
-        tso=user.tso, party=OuterRef("party"), valid__overlap=OuterRef("valid")
-    )
-    return details.filter(Exists(memberships))
+    return details.filter(parties.is_behind(user.tso))
 
 
 def pending_bank_changes() -> QuerySet[BankChange]:
@@ -50,8 +49,8 @@ def visible_bank_changes(user: User, now: datetime) -> QuerySet[BankChange]:
     changes = BankChange.objects.select_related("party", "proposed_by", "decided_by")
     if user.sees_everything:
         return changes
-    own = Membership.objects.at(now).filter(tso=user.tso).values("party")
-    return changes.filter(party__in=own) if user.is_analyst else changes.none()
+    own = parties.is_behind(user.tso, at=now)
+    return changes.filter(own) if user.is_analyst else changes.none()
 
 
 def visible_audit(user: User) -> QuerySet[AuditEntry]:
@@ -75,12 +74,11 @@ def analysts_of(tso_codes: Iterable[str]) -> QuerySet[User]:
 
 
 def codes() -> Codes:
-    areas, blocks, zones, parties = (
-        dict(model.objects.values_list("code", "eic")) for model in (Area, Block, Zone, Party)
-    )
-    return Codes(areas, blocks, zones, parties)
+    known = (dict(model.objects.values_list("code", "eic")) for model in (Area, Block, Zone, Party))
+    return Codes(*known)
 
 
+@remembered()
 def parameters() -> Parameters:
     return Parameters((row.name, row.valid_from, row.value) for row in parameter_records(EPOCH))
 

@@ -18,7 +18,7 @@ from market.workdays import add_working_days
 from web.templatetags.figures import unsigned
 
 
-@attention.source
+@attention.daily_source
 def _held_up(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
@@ -35,7 +35,7 @@ def _held_up(user: User, now: datetime) -> Iterator[Item]:
         yield Item(title, first.get_absolute_url(), detail, is_urgent=True)
 
 
-@attention.source
+@attention.daily_source
 def _to_pay(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_analyst:
         return
@@ -48,7 +48,7 @@ def _to_pay(user: User, now: datetime) -> Iterator[Item]:
         yield Item(f"Pay {each}", each.get_absolute_url(), detail, each.due_on, is_urgent=is_late)
 
 
-@attention.source
+@attention.daily_source
 def _payments(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
@@ -73,7 +73,7 @@ def _total(items: list[Document]) -> str:
     return f"{unsigned(sum((each.open_eur for each in items), ZERO_EUR))} EUR in all."
 
 
-@attention.source
+@attention.daily_source
 def _bank_changes(user: User, now: datetime) -> Iterator[Item]:
     for change in visible_bank_changes(user, now) & pending_bank_changes():
         if may_confirm(change, Act(user, now)):

@@ -4,7 +4,9 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 
+from grid.models import User
 from invoicing.models import Document
+from invoicing.queries.documents import months_and_parties
 from market.time import Month
 from web.forms import SourceField
 from web.templatetags.figures import in_words
@@ -15,10 +17,9 @@ class DocumentFilter(forms.Form):
     party = forms.CharField(required=False, widget=forms.Select)
     show = forms.ChoiceField(required=False, choices=[("", "All"), ("open", "Open items")])
 
-    def __init__(self, data: Any, documents: QuerySet[Document]) -> None:
+    def __init__(self, data: Any, user: User) -> None:
         super().__init__(data)
-        months = map(Month.of, documents.dates("run__first_day", "month", "DESC"))
-        codes = documents.order_by("party__code").values_list("party__code", flat=True).distinct()
+        months, codes = months_and_parties(user)
         self._offer("month", {str(month): month.name for month in months})
         self._offer("party", {code: code for code in codes})
 

@@ -11,15 +11,14 @@ from market.time import Month, market_date
 from reconciliation.models import Case
 from reconciliation.published import open_months
 from reconciliation.queries.cases import visible_cases
-from reconciliation.queries.completeness import Completeness, has_data
-from reconciliation.rules.completeness import MISSING_VALUES, has_ended
+from reconciliation.queries.completeness import completeness_of, has_data
 from reconciliation.rules.deadlines import day_deadline, month_deadlines
 from reconciliation.rules.wording import counted
 
 _MOST_CASES = 3
 
 
-@attention.source
+@attention.daily_source
 def _cases(user: User, now: datetime) -> Iterator[Item]:
     if not (user.is_operator or user.is_analyst):
         return
@@ -55,18 +54,16 @@ def _missing_values(user: User, now: datetime) -> Iterator[Item]:
     for month in open_months(now):
         if not has_data(month):
             continue
-        completeness = Completeness(month)
-        owed = [
-            (day, each)
-            for sender in completeness.visible_senders(user)
-            for each in completeness.of(sender)
-            if each.state == MISSING_VALUES
-            for day in each.days(month)
-            if has_ended(day, now)
-        ]
+        completeness = completeness_of(month)
+        senders = completeness.visible_senders(user)
+        owed = {
+            key: days
+            for key, days in completeness.missing_days.items()
+            if key[0] in senders and min(days) < today
+        }
         if owed:
-            days = {day for day, _ in owed}
-            names = sorted({each.sender if user.is_operator else each.duty for _, each in owed})
+            days = {day for each in owed.values() for day in each if day < today}
+            names = sorted({sender if user.is_operator else duty for sender, duty in owed})
             detail = "; ".join(names[:5]) + ("; and more." if len(names) > 5 else ".")
             title = f"Values are missing for {counted(len(days), 'day')} of {month.name}"
             due = day_deadline(min(days), grid.parameters())

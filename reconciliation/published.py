@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from datetime import datetime
 
+from grid.memory import remembered
 from market.time import Month, market_date
 
 _sources: list[Callable[[], Iterable[Month]]] = []
@@ -12,8 +13,9 @@ def register(source: Callable[[], Iterable[Month]]) -> None:
     _sources.append(source)
 
 
-def published_months() -> set[Month]:
-    return {month for source in _sources for month in source()}
+@remembered()
+def published_months() -> frozenset[Month]:
+    return frozenset(month for source in _sources for month in source())
 
 
 def open_months(now: datetime) -> list[Month]:

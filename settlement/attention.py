@@ -43,7 +43,7 @@ def _for_operator(row: months.MonthRow, user: User) -> Iterator[Item]:
         yield Item(title, row.url, f"Run {run.number} is a draft.", is_urgent=asked)
 
 
-@attention.source
+@attention.daily_source
 def _reviews(user: User, now: datetime) -> Iterator[Item]:
     undecided = reviews.visible_reviews(user).filter(state__in=reviews.UNDECIDED)
     if user.is_operator:

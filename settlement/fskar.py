@@ -5,11 +5,12 @@ from typing import Any
 from django.db.models import Exists, Q
 
 from formats import kinds
+from grid.memory import remembered
 from grid.models import Membership, User
 from market.time import Month
-from reconciliation.models import SeriesDay
 from reconciliation.operations.reconciling import check_ready
 from reconciliation.queries.basis import changes_since, inputs_of
+from reconciliation.queries.series import months_with
 from settlement.fskar_reviewer import FskarReviewer
 from settlement.models import Position, Run
 from settlement.operations.fskar import price_run, reconcile_run
@@ -34,12 +35,12 @@ class Fskar(Scheme):
         return super().audience(user) & Q(Exists(areas))
 
     def months_with_data(self) -> list[Month]:
-        days = SeriesDay.objects.filter(kind=kinds.METERS.name).dates("day", "month")
-        return [Month.of(day) for day in days]
+        return months_with(kinds.METERS)
 
     def check_start(self, month: Month) -> None:
         check_ready(month)
 
+    @remembered(24)
     def changes_since(self, run: Run) -> list[str]:
         return [change.name for change in changes_since(basis_of(run))]
 

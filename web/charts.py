@@ -4,8 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
 
 from market.fixed import MISSING, Ints
 from market.time import day_periods, days_touching, local
@@ -60,6 +63,11 @@ class Chart:
 
     def y(self, value: float) -> float:
         return _TOP + (self.high - value) * (self.height - _TOP - _BOTTOM) / (self.high - self.low)
+
+    @cached_property
+    def marks(self) -> SafeString:
+        """The inside of the SVG. A chart that is remembered is thus drawn only once."""
+        return SafeString(render_to_string("web/chart_marks.svg", {"chart": self}))
 
 
 def _frame(

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from html import escape
 from typing import Any
 
 from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.html import conditional_escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.text import slugify
 
@@ -17,7 +18,7 @@ from formats.output import rows_csv
 from web.downloads import download
 from web.templatetags import figures
 
-PAGE_SIZE = 100
+PAGE_SIZE = 50
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,12 @@ class Badge:
 
 
 def _html(cell: object) -> str:
+    """By hand, as `format_html` would be half of a long page's time. All text is escaped."""
     match cell:
+        case str():
+            return cell if isinstance(cell, SafeString) else escape(cell)
         case Link():
-            return format_html('<a href="{}">{}</a>', cell.url, cell.text or _html(cell.value))
+            return f'<a href="{escape(cell.url)}">{_html(cell.text or cell.value)}</a>'
         case Money():
             return figures.money(cell.value, cell.own)
         case Badge():
@@ -70,8 +74,8 @@ def _html(cell: object) -> str:
             return figures.number(cell)
         case date():
             text = figures.moment(cell) if isinstance(cell, datetime) else figures.day(cell)
-            return format_html('<time datetime="{}">{}</time>', cell.isoformat(), text)
-    return conditional_escape(str(cell))
+            return f'<time datetime="{cell.isoformat()}">{text}</time>'
+    return _html(str(cell))
 
 
 def plain(cell: object) -> object:
@@ -91,30 +95,47 @@ class Table:
     total: Sequence[object] = ()
     page: Page[Any] | None = None
 
-    def _row(self, cells: Sequence[object]) -> SafeString:
-        pairs = zip(self.columns, cells, strict=True)
-        return format_html_join(
-            "",
-            '<td class="{}">{}</td>',
-            (("num" if column.is_numeric else "", _html(cell)) for column, cell in pairs),
+    def _rows(self, rows: Sequence[Sequence[object]]) -> SafeString:
+        tags = ['<td class="num">' if column.is_numeric else "<td>" for column in self.columns]
+        cells = (
+            "".join([f"{tag}{_html(cell)}</td>" for tag, cell in zip(tags, row, strict=True)])
+            for row in rows
         )
+        return SafeString("".join(f"<tr>{each}</tr>\n" for each in cells))
 
     def body(self) -> SafeString:
-        return format_html_join("\n", "<tr>{}</tr>", ((self._row(row),) for row in self.rows))
+        return self._rows(self.rows)
 
     def foot(self) -> SafeString:
-        return self._row(self.total)
+        return self._rows([self.total])
 
     def csv(self) -> bytes:
         header = [column.key for column in self.columns]
         return rows_csv(header, ([plain(cell) for cell in row] for row in self.rows))
 
 
-def paged(request: HttpRequest, objects: Any) -> Page[Any]:
+class _Uncounted(Paginator[Any]):
+    """Counting years of rows takes longer than showing them, so it reads just one row ahead."""
+
+    may_have_more = True
+
+    def get_page(self, number: Any) -> Page[Any]:
+        asked = str(number)
+        n = max(int(asked), 1) if asked.isdecimal() and len(asked) < 10 else 1
+        skipped = (n - 1) * self.per_page
+        rows = list(self.object_list[skipped : skipped + self.per_page + 1])
+        if skipped and not rows:
+            return Paginator(self.object_list, self.per_page).get_page(n)
+        self.count = skipped + len(rows)
+        return Page(rows[: self.per_page], n, self)
+
+
+def paged(request: HttpRequest, objects: Any, size: int = PAGE_SIZE) -> Page[Any]:
     """One page of a long list, or all of it for a download."""
     if "download" in request.GET:
         return Paginator(objects, 10**9).get_page(1)
-    return Paginator(objects, PAGE_SIZE).get_page(request.GET.get("page"))
+    pages = _Uncounted if isinstance(objects, QuerySet) else Paginator
+    return pages(objects, size).get_page(request.GET.get("page"))
 
 
 def page(request: HttpRequest, template: str, context: Mapping[str, Any]) -> HttpResponse:

@@ -34,6 +34,8 @@ def steps(months: int, now: datetime) -> Iterator[Step]:
     yield "the running month", partial(submissions.add, now)
     yield "an open vote", partial(platforms.open_vote, now)
     yield "an aFRR day", partial(afrr.add, now)
+    for month in (first + n for n in range(months + 1)):
+        yield f"{month}: aFRR", partial(platforms.copy_afrr_day, month)
 
 
 def _spare_the_worker(now: datetime) -> None:

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, timedelta
 
+from afrr.models import Day
 from benchmarks.load.fskar import as_operator, settle
 from governance.operations import drafting
 from governance.operations.drafting import Wording
@@ -39,3 +40,11 @@ def open_vote(now: datetime) -> None:
     motion = drafting.draft(wording, closes_at=now + timedelta(days=60), act=act)
     drafting.open_vote(motion, act=act)
     year.vote(motion, {"AMPRION": Vote.FOR, "CEPS": Vote.AGAINST}, now)
+
+
+def copy_afrr_day(month: Month) -> None:
+    """Synthetic: each day has the figures of the one day that was computed, and no cycles."""
+    real = Day.objects.order_by("pk").values()[0]
+    Day.objects.bulk_create(
+        Day(**real | {"id": None, "day": day}) for day in month.days if day != real["day"]
+    )

@@ -88,8 +88,10 @@ def search_motions(motions: QuerySet[Motion], words: str) -> QuerySet[Motion]:
 
 
 def search_minutes(user: User, words: str) -> QuerySet[Meeting]:
-    decided = search_motions(Motion.objects.filter(state=MotionState.CLOSED), words)
     meetings = visible_minutes(user)
+    if not words.strip():
+        return meetings
+    decided = search_motions(Motion.objects.filter(state=MotionState.CLOSED), words)
     found = _holding(words, meetings.values_list("pk", "title", "notes", "place"))
     return meetings.filter(found | Q(pk__in=decided.values("meeting")))
 

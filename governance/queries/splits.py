@@ -10,6 +10,7 @@ from governance.queries.impact import runs_in_force
 from governance.rules.sharing import CostKind
 from governance.rules.statement import Basis, Item, Key, cents_of
 from governance.rules.statement_files import SCHEME
+from grid.memory import remembered
 from market.errors import RefusedError
 from market.fixed import trimmed
 from market.time import Month, market_date, midnight
@@ -78,13 +79,14 @@ class Register:
         return {row.tso.code: row.party.code for row in [*reversed(self.members), *begun]}
 
 
+@remembered()
 def published_items() -> dict[str, list[Item]]:
     """By cost, in the order of their statements."""
     found = defaultdict(list)
     for split in Split.objects.filter(run__in=runs_in_force(SCHEME)).order_by("run__first_day"):
         for item in split.basis.items:
             found[item.cost].append(item)
-    return found
+    return dict(found)
 
 
 def _as_billed(earlier: list[Item]) -> Item:
@@ -152,6 +154,7 @@ def last_published() -> Month | None:
     return run.month if run else None
 
 
+@remembered()
 def next_month() -> Month | None:
     """The first month whose statement would have something on it."""
     last, published, register = last_published(), published_items(), Register()

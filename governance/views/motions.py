@@ -14,7 +14,7 @@ from governance.models.parts import choices_of
 from governance.operations import drafting, effects, voting
 from governance.queries import motions as queries
 from governance.queries.members import is_members_delegate
-from governance.queries.standing import Standing
+from governance.queries.standing import standing_of
 from governance.rules.voting import Outcome
 from governance.views.frame import insider, motion_link, state_badge, tab_page, who_decides
 from grid.acts import Act
@@ -29,6 +29,7 @@ _CARRIES = {
     "cost": "A cost",
     "accession": "An accession",
 }
+_LATEST_MINUTES = 6
 _STEPS = {
     "open": (drafting.open_vote, "The vote is open, and the delegates get an e-mail."),
     "withdraw": (drafting.withdraw, "Withdrawn."),
@@ -46,7 +47,7 @@ def _may_draft(act: Act) -> bool:
 
 
 def _open_row(motion: Motion, act: Act) -> list[object]:
-    standing, own = Standing(motion), act.person.tso.code if act.person.tso else ""
+    standing, own = standing_of(motion.pk), act.person.tso.code if act.person.tso else ""
     ballot, tally = standing.ballots.get(own), standing.tally
     mine = Badge(ballot.vote.capitalize()) if ballot else Badge("Yet to vote", "warn")
     return [
@@ -100,6 +101,7 @@ def register(request: HttpRequest) -> HttpResponse:
     words, outcome, year = (form.cleaned_data.get(name) or "" for name in form.fields)
     motions = queries.search_motions(queries.visible_motions(user), words)
     decisions = Decision.objects.filter(motion__in=motions).select_related("motion")
+    decisions = decisions.defer("presence", "motion__impact_json", "motion__effect_json")
     minutes = queries.search_minutes(user, words)
     if outcome:
         decisions = decisions.filter(outcome=outcome)
@@ -109,7 +111,8 @@ def register(request: HttpRequest) -> HttpResponse:
             decisions.filter(closed_at__year=year),
             minutes.filter(starts_at__year=year),
         )
-    shown = paged(request, decisions)
+    shown = paged(request, decisions, 25)
+    is_complete = words or outcome or year or "download" in request.GET
     empty = "Nothing is found. Try fewer words; a vote shows here once it has closed."
     titles = ("Motion", "Title", "Who decides", "Closed", "Outcome")
     columns = [
@@ -120,7 +123,7 @@ def register(request: HttpRequest) -> HttpResponse:
     ]
     rows = [
         [e.title, e.starts_at, Link("PDF", reverse("meeting-minutes", args=[e.pk]))]
-        for e in minutes
+        for e in (minutes if is_complete else minutes[:_LATEST_MINUTES])
     ]
     tables = [
         Table("decisions", columns, list(map(_decision_row, shown)), "Votes", empty, page=shown),
@@ -128,7 +131,7 @@ def register(request: HttpRequest) -> HttpResponse:
             "minutes",
             list(map(Column, ("Meeting", "Held", "Minutes"))),
             rows,
-            "Minutes",
+            "Minutes" if is_complete else "The latest minutes",
             "None is found.",
         ),
     ]

@@ -14,7 +14,7 @@ from governance.operations import meetings, voting
 from governance.operations.effects import cost_of
 from governance.queries import motions as queries
 from governance.queries.costs import current_split
-from governance.queries.standing import Standing
+from governance.queries.standing import Standing, standing_of
 from governance.rules import reasons
 from governance.rules.effects import CostProposal
 from governance.rules.voting import Vote
@@ -22,11 +22,18 @@ from governance.tables import costs, votes
 from governance.views.frame import insider, state_badge, who_decides
 from governance.views.motions import motion_or_404
 from grid.acts import Act
+from grid.memory import remembered
 from grid.models import Membership
 from market.errors import RefusedError
 from market.time import Month, market_date
 from web.downloads import download
-from web.tables import page
+from web.tables import Table, page
+
+
+@remembered(16)
+def _shares(cost: CostProposal, title: str, region: tuple[str, ...], month: Month) -> Table:
+    item = current_split(cost_of(cost, title, list(region)), month).item
+    return costs.shares_table(item, "What each TSO would pay")
 
 
 def _effect(motion: Motion, act: Act) -> dict[str, Any]:
@@ -42,9 +49,8 @@ def _effect(motion: Motion, act: Act) -> dict[str, Any]:
         ]
     elif isinstance(cost := motion.effect, CostProposal) and motion.state in ("draft", "open"):
         try:
-            unsaved = cost_of(cost, motion.title, motion.region)
-            item = current_split(unsaved, Month.of(market_date(act.at))).item
-            context["previews"] = [costs.shares_table(item, "What each TSO would pay")]
+            month = Month.of(market_date(act.at))
+            context["previews"] = [_shares(cost, motion.title, tuple(motion.region), month)]
         except RefusedError as error:
             context["problems"] = [f"It cannot be split as things stand. {error}"]
     return context
@@ -91,7 +97,7 @@ def _ballot_box(standing: Standing, act: Act) -> dict[str, Any]:
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     act = insider(request)
     motion = motion_or_404(act, pk)
-    standing, visible = Standing(motion), queries.visible_motions(act.person)
+    standing, visible = standing_of(pk), queries.visible_motions(act.person)
     context = _effect(motion, act) | {
         "motion": motion,
         "state": state_badge(motion),
@@ -99,9 +105,10 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "votes": VOTES,
         "may_edit": motion.state == MotionState.DRAFT and queries.may_edit(motion, act.person),
         "is_open": standing.takes_ballots(act.at),
-        "awaits_enactment": queries.awaiting_enactment().filter(pk=pk).exists(),
-        "first_stage": visible.filter(pk=motion.first_stage_id or 0).first(),
-        "second_stage": visible.filter(first_stage=motion).first(),
+        "awaits_enactment": motion.state == MotionState.CLOSED
+        and queries.awaiting_enactment().filter(pk=pk).exists(),
+        "first_stage": motion.first_stage_id and visible.filter(pk=motion.first_stage_id).first(),
+        "second_stage": motion.is_first_stage and visible.filter(first_stage=motion).first(),
     }
     if motion.opened_at:
         context |= _tally(request, standing)

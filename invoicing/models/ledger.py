@@ -1,5 +1,7 @@
 """The settlement entity's books. What is open on a document is read from here, and nowhere kept."""
 
+from decimal import Decimal
+
 import pgtrigger
 from django.db import models
 from django.db.models import Q
@@ -71,6 +73,8 @@ class Posting(models.Model):
     account = models.CharField(max_length=12, choices=Account)
     document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="postings")
     debit_eur = money_field(help_text="A credit is negative.")
+
+    running_debit_eur: Decimal  # set by `queries.accounts.with_running_sum`
 
     class Meta:
         ordering = ["id"]

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import QuerySet, Sum, Window
 
+from grid.memory import remembered
 from grid.models import Party, User
 from invoicing.models import Account, Document, Posting
 from invoicing.queries.documents import open_items, visible_documents
@@ -20,6 +22,21 @@ def visible_postings(user: User) -> QuerySet[Posting]:
     if user.sees_everything:
         return postings
     return postings.filter(document__in=visible_documents(user))
+
+
+def with_running_sum(postings: QuerySet[Posting]) -> QuerySet[Posting]:
+    """In the order of booking, each with the debit balance after it."""
+    order = ("entry__booked_on", "pk")
+    sums: dict[str, Any] = {"running_debit_eur": Window(Sum("debit_eur"), order_by=order)}
+    shown = postings.select_related(None).select_related("entry", "document").defer(None)
+    shown = shown.only("debit_eur", "entry__booked_on", "entry__text", "document__number")
+    return shown.annotate(**sums).order_by(*order)
+
+
+@remembered(4)
+def closing_balances(until: date | None) -> dict[Account, Decimal]:
+    postings = Posting.objects.all()
+    return trial_balance(postings.filter(entry__booked_on__lte=until) if until else postings)
 
 
 def trial_balance(postings: QuerySet[Posting]) -> dict[Account, Decimal]:
@@ -57,6 +74,7 @@ class PartyAccount:
         return min((each.due_on for each in self.open_items), default=None)
 
 
+@remembered(64, key=lambda user, today: (user.role, user.tso_id, today))
 def visible_accounts(user: User, today: date) -> dict[str, PartyAccount]:
     """By party. They hold only the documents that the user may see."""
     documents = visible_documents(user)

@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from grid.models import User
 from grid.queries import pending_bank_changes
 from invoicing.models import Account, BankLine, Document, Entry, EntryKind, Payout, Transfer
-from invoicing.queries.documents import credit_eur, owed_to_parties, with_balances
+from invoicing.queries.documents import credit_eur, owed_to_parties, unbalanced, with_balances
 from invoicing.rules.matching import numbers_in
 
 
@@ -15,12 +15,15 @@ def bank_lines() -> QuerySet[BankLine]:
     balance: dict[str, Any] = {
         "unassigned_eur": credit_eur(account=Account.UNASSIGNED, entry__bank_line=OuterRef("pk"))
     }
-    return BankLine.objects.annotate(**balance).select_related("document", "party")
+    return (
+        BankLine.objects.annotate(**balance)
+        .select_related("document", "party")
+        .defer("document__content_json")
+    )
 
 
 def unassigned(lines: QuerySet[BankLine]) -> QuerySet[BankLine]:
-    nothing_left: dict[str, Any] = {"unassigned_eur": 0}
-    return lines.exclude(**nothing_left)
+    return lines.filter(pk__in=unbalanced(Account.UNASSIGNED, "entry__bank_line"))
 
 
 def transfers() -> QuerySet[Transfer]:
@@ -29,12 +32,15 @@ def transfers() -> QuerySet[Transfer]:
         "in_transit_eur": credit_eur(account=Account.IN_TRANSIT, entry__transfer=OuterRef("pk")),
         "is_withdrawn": Exists(orders.exclude(reversal=None)),
     }
-    return Transfer.objects.annotate(**states).select_related("payout", "document__party")
+    return (
+        Transfer.objects.annotate(**states)
+        .select_related("payout", "document__party")
+        .defer("document__content_json")
+    )
 
 
 def in_transit() -> QuerySet[Transfer]:
-    something_left: dict[str, Any] = {"in_transit_eur__gt": 0}
-    return transfers().filter(**something_left)
+    return transfers().filter(pk__in=unbalanced(Account.IN_TRANSIT, "entry__transfer"))
 
 
 def visible_bank_lines(user: User) -> QuerySet[BankLine]:

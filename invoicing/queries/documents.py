@@ -3,12 +3,15 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Exists, F, Func, OuterRef, QuerySet, Subquery
+from django.db import connection
+from django.db.models import Exists, F, Func, OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
+from grid.memory import remembered
 from grid.models import User
 from invoicing.models import Account, Backlog, Document, Posting
 from invoicing.rules.differences import ZERO_EUR
+from market.time import Month
 from settlement.models import Run
 
 
@@ -18,6 +21,14 @@ def visible_documents(user: User) -> QuerySet[Document]:
     if user.is_analyst and user.tso:
         return Document.objects.filter(tsos__contains=[user.tso.code])
     return Document.objects.none()
+
+
+@remembered(64, key=lambda user: (user.role, user.tso_id))
+def months_and_parties(user: User) -> tuple[list[Month], list[str]]:
+    """Those that the user's documents are for."""
+    documents = visible_documents(user)
+    codes = documents.order_by("party__code").values_list("party__code", flat=True).distinct()
+    return list(map(Month.of, documents.dates("run__first_day", "month", "DESC"))), list(codes)
 
 
 def documents_of(run: Run) -> QuerySet[Document]:
@@ -49,32 +60,45 @@ def credit_eur(**conditions: Any) -> Coalesce:
     return Coalesce(Subquery(postings.values(eur=-Func(F("debit_eur"), function="SUM"))), ZERO_EUR)
 
 
+@remembered(4)
+def unbalanced(account: Account, by: str) -> list[int]:
+    """The ids, of documents for example, whose postings on an account do not add up to zero."""
+    sums = Posting.objects.filter(account=account).order_by().values_list(by)
+    return [pk for pk, _ in sums.annotate(eur=Sum("debit_eur")).exclude(eur=0) if pk]
+
+
+_BALANCES: dict[str, Any] = {
+    "open_eur": credit_eur(document=OuterRef("pk")),
+    "in_transit_eur": credit_eur(
+        account=Account.IN_TRANSIT, entry__transfer__document=OuterRef("pk")
+    ),
+    "is_cancelled": Exists(Document.objects.filter(cancels=OuterRef("pk"))),
+}
+
+
 def with_balances(documents: QuerySet[Document]) -> QuerySet[Document]:
     """A positive `open_eur` is owed to the party, and is in no payout yet."""
-    balances: dict[str, Any] = {
-        "open_eur": credit_eur(document=OuterRef("pk")),
-        "in_transit_eur": credit_eur(
-            account=Account.IN_TRANSIT, entry__transfer__document=OuterRef("pk")
-        ),
-        "is_cancelled": Exists(Document.objects.filter(cancels=OuterRef("pk"))),
-    }
-    return documents.annotate(**balances).select_related("party", "run")
+    return documents.annotate(**_BALANCES).select_related("party", "run")
 
 
-def _where(documents: QuerySet[Document], **conditions: Any) -> QuerySet[Document]:
+def _open(documents: QuerySet[Document], **conditions: Any) -> QuerySet[Document]:
+    # An operation asks about a few documents, and a page about all that there have ever been.
+    if not connection.in_atomic_block:
+        documents = documents.filter(pk__in=unbalanced(Account.PARTIES, "document"))
     return with_balances(documents).filter(**conditions)
 
 
 def open_items(documents: QuerySet[Document]) -> QuerySet[Document]:
-    return _where(documents, open_eur__lt=0) | _where(documents, open_eur__gt=0)
+    nothing_open: dict[str, Any] = {"open_eur": 0}
+    return _open(documents).exclude(**nothing_open)
 
 
 def owed_to_parties(documents: QuerySet[Document]) -> QuerySet[Document]:
-    return _where(documents, open_eur__gt=0)
+    return _open(documents, open_eur__gt=0)
 
 
 def owed_by_parties(documents: QuerySet[Document]) -> QuerySet[Document]:
-    return _where(documents, open_eur__lt=0)
+    return _open(documents, open_eur__lt=0)
 
 
 def state_of(document: Document, today: date) -> str:

@@ -7,7 +7,12 @@ from django.urls import reverse
 from grid.acts import Act, user_of
 from invoicing.forms import PeriodForm
 from invoicing.models import Posting
-from invoicing.queries.accounts import trial_balance, visible_accounts, visible_postings
+from invoicing.queries.accounts import (
+    closing_balances,
+    visible_accounts,
+    visible_postings,
+    with_running_sum,
+)
 from invoicing.rules.differences import ZERO_EUR
 from invoicing.views.tables import documents_table, link_to, movements_table
 from market.time import market_date
@@ -46,11 +51,12 @@ def detail(request: HttpRequest, party: str) -> HttpResponse:
     if not (account := visible_accounts(act.person, market_date(act.at)).get(party)):
         raise Http404
     postings = visible_postings(act.person).filter(document__party=account.party)
+    shown = paged(request, with_running_sum(postings).reverse(), 20)
     tables = [
         documents_table(
             "open-items", account.open_items, act, title="Open items", empty="Nothing is open."
         ),
-        movements_table(postings.order_by("entry__booked_on", "pk"), act),
+        movements_table(shown, act, page=shown),
     ]
     context = {"account": account, "own": act.person.is_analyst, "tables": tables}
     return page(request, "invoicing/account.html", context)
@@ -78,7 +84,7 @@ def ledger(request: HttpRequest) -> HttpResponse:
         postings = postings.filter(entry__booked_on__lte=until)
     balances = [
         (account.label, max(ZERO_EUR, eur), max(ZERO_EUR, -eur))
-        for account, eur in trial_balance(postings).items()
+        for account, eur in closing_balances(until).items()
     ]
     if since := form.cleaned_data.get("since"):
         postings = postings.filter(entry__booked_on__gte=since)

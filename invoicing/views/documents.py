@@ -9,7 +9,7 @@ from invoicing.forms import DocumentFilter, ReasonForm
 from invoicing.models import Backlog, Document
 from invoicing.operations.cancelling import cancel_and_reissue
 from invoicing.operations.rendering import file_of
-from invoicing.queries.accounts import visible_postings
+from invoicing.queries.accounts import with_running_sum
 from invoicing.queries.documents import (
     documents_of_month,
     open_items,
@@ -30,7 +30,7 @@ from web.tables import Column, Link, Money, Table, page, paged
 def listing(request: HttpRequest) -> HttpResponse:
     act = Act.of(request)
     documents = visible_documents(act.person)
-    form = DocumentFilter(request.GET, documents)
+    form = DocumentFilter(request.GET, act.person)
     if not form.is_valid():
         documents = documents.none()
     if month := form.cleaned_data.get("month"):
@@ -40,7 +40,7 @@ def listing(request: HttpRequest) -> HttpResponse:
     if party := form.cleaned_data.get("party"):
         documents = documents.filter(party__code=party)
     documents = (open_items if form.cleaned_data.get("show") else with_balances)(documents)
-    shown = paged(request, documents.defer("content_json").order_by("-pk"))
+    shown = paged(request, documents.defer("content_json").order_by("-pk"), 30)
     empty = "No document to show. Invoices are issued when a month is published."
     backlog = Backlog.objects.all() if act.person.sees_everything else Backlog.objects.none()
     context = {
@@ -98,12 +98,14 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "own": own,
         "state": state_badge(document, act),
         "position": visible_positions(act.person)
+        .select_related("party")
+        .defer("annex_json")
         .filter(statement_id=document.run_id, party=document.party)
         .first(),
         "payment_terms": wording.payment_terms(document.content),
         "lines": _lines_table(document.content, own),
         "tables": [
-            movements_table(visible_postings(act.person).filter(document=document), act),
+            movements_table(with_running_sum(document.postings.all()), act),
             _month_table(document, act),
         ],
     }

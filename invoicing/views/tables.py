@@ -8,7 +8,6 @@ from django.urls import reverse
 from grid.acts import Act
 from invoicing.models import Document, Posting
 from invoicing.queries.documents import state_of
-from invoicing.rules.differences import ZERO_EUR
 from market.time import market_date
 from web.tables import Badge, Column, Link, Money, Table
 
@@ -48,16 +47,22 @@ def documents_table(name: str, documents: Iterable[Document], act: Act, **option
     return Table(name, columns, rows, **options)
 
 
-def movements_table(postings: Iterable[Posting], act: Act) -> Table:
-    """Postings on a party's account, each with the balance after it."""
-    own, balance_eur, rows = act.person.is_analyst, ZERO_EUR, []
-    for each in postings:
-        balance_eur -= each.debit_eur
-        where = [each.entry.booked_on, link_to(each.document), each.entry.text]
-        rows.append([*where, -each.debit_eur, Money(balance_eur, own)])
+def movements_table(postings: Iterable[Posting], act: Act, **options: Any) -> Table:
+    """Postings on a party's account, with their running sum."""
+    own = act.person.is_analyst
+    rows = [
+        [
+            each.entry.booked_on,
+            link_to(each.document),
+            each.entry.text,
+            -each.debit_eur,
+            Money(-each.running_debit_eur, own),
+        ]
+        for each in postings
+    ]
     columns = [
         *map(Column, ("Date", "Document", "What")),
         Column("In your favour" if own else "In the party's favour", "EUR"),
         Column("Then open", "EUR"),
     ]
-    return Table("movements", columns, rows, "Movements", "Nothing was to be paid.")
+    return Table("movements", columns, rows, "Movements", "Nothing was to be paid.", **options)

@@ -57,6 +57,9 @@ class Case(BorderMonth):
         constraints = [
             models.UniqueConstraint(fields=["first_day", "kind", "key"], name="case_once")
         ]
+        indexes = [
+            models.Index(fields=["first_day"], condition=models.Q(closed_at=None), name="case_open")
+        ]
         triggers = kept()
 
     def __str__(self) -> str:

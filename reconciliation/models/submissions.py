@@ -58,6 +58,7 @@ class Submission(models.Model):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [models.Index(fields=["sender", "-id"], name="submission_by_sender")]
         constraints = [
             models.UniqueConstraint(
                 fields=["sender", "idempotency_key"],
@@ -106,7 +107,8 @@ class SeriesDay(models.Model):
 
     class Meta:
         indexes = [
-            models.Index(fields=["side", "day", "kind", "key", "-id"], name="series_day_latest")
+            models.Index(fields=["side", "day", "kind", "key", "-id"], name="series_day_latest"),
+            models.Index(fields=["day", "kind"], name="series_day_by_day"),
         ]
         triggers = append_only()
 

@@ -10,6 +10,7 @@ from django.db.models import Max, QuerySet
 from formats import kinds
 from formats.kinds import KINDS, Kind
 from grid import queries as grid
+from grid.memory import remembered
 from grid.models import User
 from market.fixed import MISSING, Ints
 from market.series import Key
@@ -40,10 +41,12 @@ def _data() -> QuerySet[SeriesDay]:
     return SeriesDay.objects.exclude(kind=kinds.SCHEDULES.name)
 
 
+@remembered(8)
 def has_data(month: Month) -> bool:
     return _data().filter(day__range=(month.first_day, month.last_day)).exists()
 
 
+@remembered(key=lambda now: market_date(now))
 def month_at_hand(now: datetime) -> Month:
     """Last month while it is being closed, and otherwise the latest that has data."""
     current = Month.of(market_date(now))
@@ -80,6 +83,15 @@ class Completeness:
         return sorted(
             (each for each in found if len(each.periods)), key=lambda each: (each.sender, each.duty)
         )
+
+    @cached_property
+    def missing_days(self) -> dict[tuple[str, str], list[date]]:
+        """By sender and duty, the days on which values are missing."""
+        found: dict[tuple[str, str], list[date]] = {}
+        for each in self.shortfalls:
+            if each.state == MISSING_VALUES:
+                found.setdefault((each.sender, each.duty), []).extend(each.days(self.month))
+        return found
 
     def of(self, sender: str) -> list[Shortfall]:
         return [each for each in self.shortfalls if each.sender == sender]
@@ -174,3 +186,8 @@ class Completeness:
     ) -> Iterator[tuple[str, Ints]]:
         for tso in {row.tso for row in self.inputs.registry.areas if row.area == area}:
             yield tso, periods[self._rights.operates(tso, area, periods, kind)]
+
+
+@remembered(4)
+def completeness_of(month: Month) -> Completeness:
+    return Completeness(month)

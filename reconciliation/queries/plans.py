@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import groupby
@@ -227,7 +227,7 @@ def _plan_k_factors(plan: Plan, allowed: Rights, tso: str | None) -> None:
         plan.effects, plan.changes, plan.warnings = [], [], []
 
 
-def _note_published(plan: Plan, months: set[Month]) -> None:
+def _note_published(plan: Plan, months: Set[Month]) -> None:
     if not plan.faults and any(each.new or each.changed for each in plan.effects):
         plan.warnings += [
             f"{month.name} is published. These values are kept, but change none of its figures "

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from market.fixed import Ints
-from market.time import Month, day_of, day_periods, period_of
+from market.time import Month, day_of, day_periods, period_of, start_of
 from reconciliation.rules.causes import by_day
 
 COMPLETE, MISSING_VALUES, CONTESTED, NOT_DUE = "complete", "missing", "contested", "not due"
@@ -24,12 +25,16 @@ class Shortfall:
     problem: str
     case_id: int | None = None
 
-    def days(self, month: Month) -> dict[date, Ints]:
+    @cached_property
+    def _by_day(self) -> dict[date, Ints]:
+        return {day_of(periods[0]): periods for periods in by_day(self.periods)}
+
+    def days(self, month: Month) -> Mapping[date, Ints]:
         """The schedules just outside a month go with its first and last day."""
-        days: dict[date, Ints] = {}
-        for periods in by_day(self.periods):
-            day = min(max(day_of(periods[0]), month.first_day), month.last_day)
-            days[day] = np.concatenate([days.get(day, periods[:0]), periods])
+        days, first, last = dict(self._by_day), month.first_day, month.last_day
+        for outside in [day for day in days if not first <= day <= last]:
+            day = min(max(outside, first), last)
+            days[day] = np.union1d(days.get(day, self.periods[:0]), days.pop(outside))
         return days
 
     def on(self, days: Collection[date], month: Month) -> Ints:
@@ -41,9 +46,14 @@ def has_ended(day: date, now: datetime) -> bool:
     return day_periods(day).stop <= period_of(now)
 
 
+@lru_cache(maxsize=16)
+def _without_shortfalls(month: Month, period: int) -> Mapping[date, str]:
+    return {day: COMPLETE if has_ended(day, start_of(period)) else NOT_DUE for day in month.days}
+
+
 def states(shortfalls: Iterable[Shortfall], month: Month, now: datetime) -> Mapping[date, str]:
     """Each day's worst state. Nothing is missing from a day that has not ended."""
-    found = {day: COMPLETE if has_ended(day, now) else NOT_DUE for day in month.days}
+    found = dict(_without_shortfalls(month, period_of(now)))
     for shortfall in sorted(shortfalls, key=lambda each: each.state == MISSING_VALUES):
         for day in shortfall.days(month):
             if found[day] != NOT_DUE:

@@ -3,18 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.html import format_html_join
+from django.utils.safestring import SafeString
 
 from grid import queries as grid
 from grid.acts import Act
 from market.time import Month, market_date, spans, start_of
 from market.workdays import is_working_day
 from reconciliation.published import published_months
-from reconciliation.queries.completeness import Completeness, month_at_hand
+from reconciliation.queries.completeness import Completeness, completeness_of, month_at_hand
 from reconciliation.rules.completeness import (
     COMPLETE,
     CONTESTED,
@@ -41,21 +44,33 @@ class Row:
     states: Mapping[date, str]
     detail: str = ""
 
-    @property
+    @cached_property
     def url(self) -> str:
         return reverse("data-sender", args=[self.month, self.sender])
 
-    def cells(self) -> list[dict[str, str]]:
-        url = self.url
-        return [
-            {
-                "url": f"{url}{day}/",
-                "mark": _MARKS[state],
-                "tone": _TONES[state],
-                "label": f"{self.name}, {day_text(day)}: {state}",
-            }
-            for day, state in self.states.items()
-        ]
+    def cells(self) -> SafeString:
+        return _cells(self.name, self.url, tuple(self.states.items()))
+
+
+@lru_cache(maxsize=1024)
+def _cells(name: str, url: str, days: tuple[tuple[date, str], ...]) -> SafeString:
+    """A grid has a thousand. The keyboard stops only at those that need something."""
+    cell = '<td><a class="mark {0}" href="{1}{2}/" title="{3}" aria-label="{3}"{4}>{5}</a></td>'
+    return format_html_join(
+        "",
+        cell,
+        (
+            (
+                _TONES[state],
+                url,
+                day,
+                f"{name}, {day_text(day)}: {state}",
+                SafeString(' tabindex="-1"' if state in (COMPLETE, NOT_DUE) else ""),
+                _MARKS[state],
+            )
+            for day, state in days
+        ),
+    )
 
 
 def start(request: HttpRequest) -> HttpResponse:
@@ -65,7 +80,7 @@ def start(request: HttpRequest) -> HttpResponse:
 def month_page(request: HttpRequest, month: Month) -> HttpResponse:
     """By sender; for an analyst, who sees only its own TSO, by series."""
     act = viewer(request)
-    completeness = Completeness(month)
+    completeness = completeness_of(month)
     senders = completeness.visible_senders(act.person)
     if act.person.is_analyst and senders:
         return _series_grid(request, completeness, senders[0], act.at)
@@ -84,7 +99,7 @@ def month_page(request: HttpRequest, month: Month) -> HttpResponse:
 
 
 def _completeness_for(act: Act, month: Month, sender: str) -> Completeness:
-    completeness = Completeness(month)
+    completeness = completeness_of(month)
     if sender not in completeness.visible_senders(act.person):
         raise Http404
     return completeness

@@ -1,15 +1,16 @@
 """The months and their state."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 
 from django.db.models import Q, Sum
 from django.urls import reverse
 
+from grid.memory import remembered
 from grid.models import User
-from market.time import Month
+from market.time import EPOCH, Month
 from settlement import schemes
 from settlement.models import Position, Run, RunState
 from settlement.queries.reviews import open_counts
@@ -88,25 +89,40 @@ class MonthRow:
         return TONES[RunState(self.latest.state)] if self.latest else "info"
 
 
-def overview(user: User, now: datetime, limit: int | None = None) -> list[MonthRow]:
-    """The latest month first. `limit` counts months, so that no scheme crowds out another."""
+@remembered(64, key=lambda user: (user.role, user.tso_id))
+def _with_runs(user: User) -> dict[tuple[Month, str], MonthRow]:
     runs: dict[tuple[Month, str], list[Run]] = defaultdict(list)
-    for run in visible_runs(user).select_related("publication").defer("missing"):
+    for run in visible_runs(user).select_related("publication"):
         runs[run.month, run.scheme_code].append(run)
-    months = set(runs)
-    if user.sees_everything:
-        months |= {(m, each.code) for each in schemes.registered() for m in each.months_with_data()}
-    latest = sorted({month for month, _ in months}, reverse=True)[:limit]
-    rows = [
-        MonthRow(schemes.get(code), month, now, runs[month, code])
-        for month, code in sorted(months, reverse=True)
-        if month in latest
-    ]
-    _add_amounts(rows, user)
+    rows = {key: MonthRow(schemes.get(key[1]), key[0], EPOCH, each) for key, each in runs.items()}
+    _add_amounts(list(rows.values()), user)
     counts = open_counts()
-    for row in rows:
+    for row in rows.values():
         row.open_reviews = counts.get((row.scheme.code, row.month.first_day), 0)
     return rows
+
+
+@remembered(8)
+def _with_data(scheme: schemes.Scheme) -> set[tuple[Month, str]]:
+    return {(month, scheme.code) for month in scheme.months_with_data()}
+
+
+def overview(user: User, now: datetime, limit: int | None = None) -> list[MonthRow]:
+    """The latest month first. `limit` counts months, so that no scheme crowds out another."""
+    known = _with_runs(user)
+    keys = set(known).union(*map(_with_data, schemes.registered() if user.sees_everything else ()))
+    latest = set(sorted({month for month, _ in keys}, key=_order, reverse=True)[:limit])
+    shown = [key for key in keys if key[0] in latest]
+    return [
+        replace(row, now=now)
+        if (row := known.get((month, code)))
+        else MonthRow(schemes.get(code), month, now, [])
+        for month, code in sorted(shown, key=lambda key: (_order(key[0]), key[1]), reverse=True)
+    ]
+
+
+def _order(month: Month) -> tuple[int, int]:
+    return month.year, month.month
 
 
 def _add_amounts(rows: list[MonthRow], user: User) -> None:

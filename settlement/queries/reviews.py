@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from django.db.models import Count, Q, QuerySet
 
+from grid.memory import remembered
 from grid.models import User
 from market.time import Month
 from reconciliation.rules.changes import Change
@@ -43,6 +44,7 @@ def open_reviews() -> QuerySet[ReviewRequest]:
     return ReviewRequest.objects.filter(IS_OPEN)
 
 
+@remembered()
 def open_counts() -> dict[tuple[str, date], int]:
     counted = (
         open_reviews().values_list("run__scheme_code", "run__first_day").annotate(n=Count("id"))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from django.urls import reverse
 
+from grid.memory import remembered
 from market.fixed import Ints, to_decimal
 from market.time import day_of, day_periods, start_of
 from settlement.models import Position, Run
@@ -73,6 +74,7 @@ def _daily_chart(title: str, kwh: dict[str, Ints], periods: range, days: Sequenc
     return line_chart(title, "MWh", periods, curves, spots=days)
 
 
+@remembered(24)
 def of_run(run: Run) -> dict[str, Any]:
     periods = run.month.periods
     results, spots = results_of(run, periods), _day_spots(run, "run-day")
@@ -100,6 +102,7 @@ def _day_url(run: Run, period: int) -> str:
     return reverse("run-day", args=[run.pk, day_of(period)])
 
 
+@remembered(120)
 def of_position(position: Position, *, own: bool) -> dict[str, Any]:
     run, annex, periods = position.run, position.annex, position.run.month.periods
     series = PartySeries.of(results_of(run, periods), position.party.code)

@@ -1,7 +1,9 @@
 """How figures and times are written. These filters are built into every template."""
 
+import calendar
 from datetime import date, datetime
 from decimal import Decimal
+from html import escape
 
 from django import template
 from django.utils.html import format_html
@@ -10,6 +12,8 @@ from django.utils.safestring import SafeString, mark_safe
 from market.time import MARKET_TZ
 
 register = template.Library()
+
+_MONTHS = list(calendar.month_abbr)
 
 
 @register.filter
@@ -53,11 +57,10 @@ def in_words(amount: Decimal, own: bool = False) -> str:
 @register.filter
 def money(amount: Decimal, own: bool = False) -> SafeString:
     """An amount whose sign is a word: positive is paid to the party."""
-    return format_html(
-        '<span class="money {}"><span class="way">{}</span> <span class="sum">{}</span></span>',
-        "in" if amount > 0 else "out" if amount < 0 else "",
-        direction(amount, own),
-        unsigned(amount),
+    tone = "in" if amount > 0 else "out" if amount < 0 else ""
+    way = f'<span class="way">{direction(amount, own)}</span>'
+    return SafeString(
+        f'<span class="money {tone}">{way} <span class="sum">{unsigned(amount)}</span></span>'
     )
 
 
@@ -65,12 +68,13 @@ def money(amount: Decimal, own: bool = False) -> SafeString:
 def day(value: date | None) -> str:
     if isinstance(value, datetime):
         value = value.astimezone(MARKET_TZ)
-    return f"{value.day} {value:%b %Y}" if value else "–"
+    return f"{value.day} {_MONTHS[value.month]} {value.year}" if value else "–"
 
 
 @register.filter
 def clock(value: datetime) -> str:
-    return f"{value.astimezone(MARKET_TZ):%H:%M %Z}"
+    local = value.astimezone(MARKET_TZ)
+    return f"{local.hour:02}:{local.minute:02} {local.tzname()}"
 
 
 @register.filter
@@ -87,7 +91,7 @@ def days_old(since: datetime, now: datetime) -> str:
 @register.simple_tag
 def badge(text: str, tone: str = "") -> SafeString:
     """Tones: good, warn, bad, info, or none."""
-    return format_html('<span class="badge {}">{}</span>', tone, text)
+    return SafeString(f'<span class="badge {escape(tone)}">{escape(str(text))}</span>')
 
 
 @register.simple_tag(takes_context=True)
