@@ -16,6 +16,7 @@ from governance.queries.members import electorate, is_members_delegate
 from governance.queries.motions import may_edit
 from governance.rules import effects
 from governance.rules.voting import Procedure
+from governance.signals import motion_changed
 from grid import queries as grid
 from grid.acts import Act
 from grid.models import StoredFile
@@ -179,6 +180,7 @@ def open_vote(motion: Motion, *, act: Act) -> None:
     motion.state, motion.opened_at = MotionState.OPEN, act.at
     motion.save()
     act.record("opened motion", motion, electorate=[voter.tso for voter in voters])
+    motion_changed.send(Motion, motion=motion, act=act)
     mail_delegates(
         [voter.tso.code for voter in voters],
         subject=f"Please vote on {motion.name}",

@@ -12,6 +12,7 @@ from governance.operations.effects import enact
 from governance.queries.standing import Standing
 from governance.rules import reasons
 from governance.rules.voting import Vote, percent
+from governance.signals import motion_changed
 from grid.acts import Act
 from market.errors import RefusedError
 from web.templatetags.figures import moment
@@ -127,6 +128,7 @@ def close(motion: Motion, *, act: Act) -> Decision:
     motion.state = MotionState.CLOSED
     motion.save(update_fields=["state"])
     act.record("closed motion", motion, outcome=outcome, basis=basis)
+    motion_changed.send(Motion, motion=motion, act=act)
     if tally.passes:
         _follow_up(motion, act)
     mail_delegates(
