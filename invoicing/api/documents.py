@@ -19,7 +19,7 @@ from grid.models import User
 from invoicing.models import Document
 from invoicing.operations.cancelling import cancel_and_reissue
 from invoicing.operations.rendering import file_of
-from invoicing.queries.documents import state_of, visible_documents, with_balances
+from invoicing.queries.documents import in_outline, state_of, visible_documents, with_balances
 from invoicing.rules.differences import Kind
 from market.time import market_date
 from web.api import (
@@ -32,12 +32,7 @@ from web.api import (
     file_schema,
 )
 from web.downloads import download
-
-
-class FileLink(serializers.HyperlinkedIdentityField):
-    def get_url(self, *arguments: Any, **options: Any) -> str:
-        # The framework hands a list's `?format=csv` on to its links, where it would be a 404.
-        return str(super().get_url(*arguments, **options)).partition("?")[0]
+from web.links import ItemLink
 
 
 class InvoiceLineSerializer(serializers.Serializer[Any]):
@@ -54,16 +49,16 @@ class InvoiceSerializer(ModelSerializer):
     party = serializers.CharField()
     gross_eur = decimal_field(2)
     open_eur = decimal_field(2, help_text="Not yet paid, set off or put in a payout.")
-    vat_treatment = serializers.CharField(source="content.vat.treatment")
+    vat_treatment = serializers.CharField(source="outline.vat.treatment")
     state = serializers.SerializerMethodField(
         help_text="open, overdue, being paid, settled or cancelled"
     )
     refers_to = serializers.SerializerMethodField(help_text="Numbers of earlier documents.")
-    review_deadline = serializers.DateField(source="content.basis.review_deadline")
-    manifest_sha256 = serializers.CharField(source="content.basis.manifest_sha256")
-    lines = InvoiceLineSerializer(source="content.figures.lines", many=True)
-    pdf = FileLink("api:invoice-pdf")
-    xml = FileLink("api:invoice-xml")
+    review_deadline = serializers.DateField(source="outline.basis.review_deadline")
+    manifest_sha256 = serializers.CharField(source="outline.basis.manifest_sha256")
+    lines = InvoiceLineSerializer(source="outline.figures.lines", many=True)
+    pdf = ItemLink("api:invoice-pdf")
+    xml = ItemLink("api:invoice-xml")
 
     class Meta:
         model = Document
@@ -78,7 +73,7 @@ class InvoiceSerializer(ModelSerializer):
         return state_of(document, market_date(timezone.now()))
 
     def get_refers_to(self, document: Document) -> list[str]:
-        return [each.number for each in document.content.references]
+        return [each.number for each in document.outline.references]
 
 
 class FeedQuerySerializer(serializers.Serializer[Any]):
@@ -124,7 +119,7 @@ class Invoices(VisibleViewSet):
     filterset_class = InvoiceFilter
 
     def visible(self, user: User) -> QuerySet[Document]:
-        return with_balances(visible_documents(user))
+        return in_outline(with_balances(visible_documents(user)))
 
     def _file(self, ending: str) -> HttpResponse:
         document = self.get_object()

@@ -1,5 +1,6 @@
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
@@ -66,6 +67,7 @@ class Document(models.Model):
     open_eur: Decimal
     in_transit_eur: Decimal
     is_cancelled: bool
+    outline_json: dict[str, Any]
 
     class Meta:
         ordering = ["id"]
@@ -105,6 +107,11 @@ class Document(models.Model):
     @cached_property
     def content(self) -> Content:
         return Content.from_json(self.content_json)
+
+    @cached_property
+    def outline(self) -> Content:
+        """The content without its annex, of a document from `queries.documents.in_outline`."""
+        return Content.from_json(self.outline_json)
 
     @property
     def kind(self) -> Kind:

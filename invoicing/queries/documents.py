@@ -81,6 +81,13 @@ def with_balances(documents: QuerySet[Document]) -> QuerySet[Document]:
     return documents.annotate(**_BALANCES).select_related("party", "run")
 
 
+def in_outline(documents: QuerySet[Document]) -> QuerySet[Document]:
+    """The annex is most of a document's content, and no list shows it."""
+    template = "jsonb_set(%(expressions)s, '{figures,annex}', '[]')"
+    outline: dict[str, Any] = {"outline_json": Func("content_json", template=template)}
+    return documents.annotate(**outline).defer("content_json")
+
+
 def _open(documents: QuerySet[Document], **conditions: Any) -> QuerySet[Document]:
     # An operation asks about a few documents, and a page about all that there have ever been.
     if not connection.in_atomic_block:

@@ -25,6 +25,7 @@ from reconciliation.queries.plans import SENDABLE, Parcel, unpacked
 from reconciliation.queries.submissions import visible_submissions
 from reconciliation.views.receipts import original_response, xml_response
 from web.api import DOWNLOAD_RENDERERS, ModelSerializer, file_schema
+from web.links import ItemLink
 
 _KEY_HEADER = "Idempotency-Key"
 
@@ -85,8 +86,8 @@ class ReceiptSerializer(FilePreviewSerializer, ModelSerializer):
     state = serializers.ChoiceField(("accepted", "refused"))
     sender = serializers.CharField(allow_null=True, help_text="Null for the operator.")
     sha256 = serializers.CharField(source="file_id")
-    file = serializers.HyperlinkedIdentityField("api:submission-file")
-    acknowledgement = serializers.HyperlinkedIdentityField("api:submission-acknowledgement")
+    file = ItemLink("api:submission-file")
+    acknowledgement = ItemLink("api:submission-acknowledgement")
 
     class Meta:
         model = Submission

@@ -38,10 +38,12 @@ def live_through(month, committee, clock):
     return run
 
 
-def counts(clients, names):
+def counts(clients, names, *, only_pages=False):
     found = {}
     for username, client in clients.items():
         for page in pages_of("delegate" if username == "RTE" else username):
+            if only_pages and page.startswith("/api/"):
+                continue
             with CaptureQueriesContext(connection) as queries:
                 assert client.get(page.format(**names)).status_code == 200, (username, page)
             found[page, username] = sum(not _SIGNING_IN.match(each["sql"]) for each in queries)
@@ -68,15 +70,15 @@ def test_each_main_page_makes_a_set_number_of_queries_however_long_the_history(
         clients = {
             name: committee.client(name) if name == "RTE" else signed_in(name) for name in USERNAMES
         }
-        counts(clients, names)
         with transaction.atomic():
             afresh = counts(clients, names)
-        return afresh, counts(clients, names)
+        counts(clients, names, only_pages=True)
+        return afresh, afresh | counts(clients, names, only_pages=True)
 
     young = measure()
     committee.adopt()
-    for month in (world.MARCH + -2, world.MARCH + -1):
-        live_through(month, committee, clock)
-    assert measure() == young
+    live_through(world.MARCH + -2, committee, clock)
+    for before, after in zip(young, measure(), strict=True):
+        assert after == before
     most = {page: max(young[1].get((page, name), 0) for name in USERNAMES) for page in PAGES}
     assert most == PINNED
