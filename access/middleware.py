@@ -16,7 +16,7 @@ from grid.models import Installation, User
 
 _PROOF_KEY = "second_factor_of"
 # These look at no session, and some must answer while the database does not.
-_UNGUARDED = {"health", "logout", "account_logout"}
+_UNGUARDED = {"health", "live", "ready", "metrics", "logout", "account_logout"}
 _SIGNING_IN = {
     "login",
     "invitation",

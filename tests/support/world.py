@@ -29,18 +29,18 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is abse
 
 
 @cache
-def inputs(month=MARCH):
+def inputs(month=MARCH, codes=AREAS):
     whole = data.inputs_for(month)
-    areas = [row for row in whole.registry.areas if row.area in AREAS]
+    areas = [row for row in whole.registry.areas if row.area in codes]
     zones = {row.bidding_zone for row in areas}
     series = {
-        kind: {key: each for key, each in by_key.items() if set(key) <= {*AREAS, *zones}}
+        kind: {key: each for key, each in by_key.items() if set(key) <= {*codes, *zones}}
         for kind, by_key in whole.series.items()
     }
     registry = Registry(
         areas=areas,
-        k_factors=[row for row in whole.registry.k_factors if row.area in AREAS],
-        hvdc=[row for row in whole.registry.hvdc if {row.area, row.neighbour} <= {*AREAS}],
+        k_factors=[row for row in whole.registry.k_factors if row.area in codes],
+        hvdc=[row for row in whole.registry.hvdc if {row.area, row.neighbour} <= {*codes}],
     )
     return Inputs(registry.with_borders(series["meters"]), series)
 

@@ -68,6 +68,7 @@ RESUME_SECONDS = int(os.environ.get("TIELINE_RESUME_SECONDS") or 60)
 CELERY_TASK_ROUTES = {
     "invoicing.tasks.render_document": {"priority": 6},
     "grid.tasks.send_mail": {"priority": 9},
+    "webhooks.tasks.deliver_next": {"priority": 9},
 }
 CELERY_TIMEZONE = TIME_ZONE
 
