@@ -1,6 +1,6 @@
 """The market's set-up, day by day."""
 
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from capacity.models import LimitChange, MarketBorder, MarketZone
@@ -8,7 +8,9 @@ from capacity.rules.model import ALPHA_DECIMALS, WHOLE_BP
 from capacity.rules.terms import Arc, ArcTerms, Terms, ZoneTerms
 from grid import queries
 from market.fixed import to_scaled
-from market.time import midnight
+from market.time import market_date, midnight
+
+_DAY = timedelta(days=1)
 
 
 class Market:
@@ -25,6 +27,27 @@ class Market:
     def eics(self) -> dict[str, str]:
         """Of every zone that is, was or will be in the market."""
         return {row.zone.code: row.zone.eic for row in self.zones}
+
+    def days_until(self, last: date) -> list[date]:
+        """Those on which it runs, the latest first."""
+        days = set()
+        for row in (row for row in self.zones if row.takes_part):
+            first = market_date(row.valid.lower)
+            stop = min(market_date(row.valid_to) if row.valid_to else date.max, last + _DAY)
+            days |= {first + n * _DAY for n in range((stop - first).days)}
+        return sorted(days, reverse=True)
+
+    def next_open_day(self, now: datetime) -> date:
+        """The first whose gate has not closed, whether the market then runs or not."""
+        tomorrow = market_date(now) + _DAY
+        return tomorrow if now < self.on(tomorrow).gate else tomorrow + _DAY
+
+    def near(self, day: date) -> Terms:
+        """Of that day if the market then runs; else of its last day before, or its first."""
+        firsts = [market_date(row.valid.lower) for row in self.zones if row.takes_part]
+        if self.on(day).members or not firsts:
+            return self.on(day)
+        return self.on(next(iter(self.days_until(day)), min(firsts)))
 
     def on(self, day: date) -> Terms:
         """With no `members` on a day on which the market does not run."""
@@ -60,7 +83,7 @@ class Market:
             zones,
             arcs,
             price_limit_cents=to_scaled(Decimal(value("price_limit_eur_per_mw_h")), 2),
-            gate_time=time.fromisoformat(value("gate_closure")),
+            gate_time=time(*divmod(int(60 * Decimal(value("gate_closure_hour"))), 60)),
             substitution=value("substitution") == "on",
             gap_percent=Decimal(value("gap_percent")),
             time_limit_s=int(value("time_limit_seconds")),

@@ -32,7 +32,9 @@ def current_registry(month: Month) -> Registry:
     k_factors = [
         row for row in grid.k_factor_records(month.start, month.end) if row.area in members
     ]
-    return Registry(areas, k_factors, borders, hvdc, grid.parameter_records(month.start, month.end))
+    records = grid.parameter_records(month.start, month.end)
+    parameters = [each for each in records if not each.name.startswith("capacity_")]
+    return Registry(areas, k_factors, borders, hvdc, parameters)
 
 
 def needed_for(periods: range) -> Q:
