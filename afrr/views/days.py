@@ -25,6 +25,7 @@ from afrr.rules.model import NETTING_ONLY
 from afrr.views.common import chosen_area, computed_day, eur, is_own, mw, price, sender, viewer
 from afrr.views.panels import DAY_COLUMNS, day_cells
 from formats.reading import ReadError
+from grid.memory import remembered
 from grid.models import User
 from market.errors import RefusedError
 from market.fixed import MISSING, Ints, divide
@@ -38,13 +39,26 @@ from web.templatetags.figures import clock
 _TONES = {DayState.WAITING: "info", DayState.DONE: "good", DayState.FAILED: "bad"}
 
 
+@remembered(64, key=lambda user: (user.role, user.tso_id))
+def _latest_calculations(user: User) -> dict[date, int]:
+    return dict(visible_days(user).order_by().values_list("day").annotate(Max("id")))
+
+
+@remembered()
+def _days_with_demands() -> list[date]:
+    return list(DemandStretch.objects.order_by().values_list("day", flat=True).distinct())
+
+
+@remembered(8)
+def _day_rows(days: tuple[tuple[date, int | None], ...]) -> list[list[object]]:
+    found = Day.objects.in_bulk([pk for _, pk in days if pk])
+    return [_day_row(day, found.get(pk)) for day, pk in days]
+
+
 def day_list(request: HttpRequest) -> HttpResponse:
-    user = viewer(request)
-    latest = dict(visible_days(user).order_by().values_list("day").annotate(Max("id")))
-    with_data = set(DemandStretch.objects.dates("day", "day"))
-    shown = paged(request, sorted(with_data | set(latest), reverse=True))
-    days = {each.day: each for each in Day.objects.filter(pk__in=[latest.get(d) for d in shown])}
-    rows = [_day_row(each, days.get(each)) for each in shown]
+    latest = _latest_calculations(viewer(request))
+    shown = paged(request, sorted({*latest, *_days_with_demands()}, reverse=True), 31)
+    rows = _day_rows(tuple((day, latest.get(day)) for day in shown))
     empty = "No demands have arrived yet. They come from “tieline afrr live”, or from a file."
     table = Table(
         "days", [Column("Day"), Column("State"), *DAY_COLUMNS], rows, empty=empty, page=shown

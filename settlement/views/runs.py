@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from grid.acts import Act, user_of
+from grid.memory import remembered
 from grid.models import User
 from market.time import Month, start_of
 from settlement import schemes
@@ -25,7 +26,7 @@ from settlement.queries.runs import (
     visible_runs,
 )
 from settlement.views.kept import download_kept
-from web.tables import Badge, Column, Link, Money, Table, page
+from web.tables import Badge, Column, Link, Money, Table, page, paged
 from web.templatetags.figures import day
 
 
@@ -34,6 +35,7 @@ def month_list(request: HttpRequest) -> HttpResponse:
     if not act.person.sees_settlement:
         raise Http404
     is_analyst = act.person.is_analyst
+    shown = paged(request, months.overview(act.person, act.at), 24)
     rows = [
         [
             Link(str(row.month), row.url, row.month.name),
@@ -45,7 +47,7 @@ def month_list(request: HttpRequest) -> HttpResponse:
             row.moved_eur,
             *([None if row.own_eur is None else Money(row.own_eur, own=True)] * is_analyst),
         ]
-        for row in months.overview(act.person, act.at)
+        for row in shown
     ]
     columns = [
         *map(Column, ("Month", "Scheme", "State", "Published", "Review deadline")),
@@ -58,9 +60,8 @@ def month_list(request: HttpRequest) -> HttpResponse:
         if is_analyst
         else "No data has arrived yet. Run “tieline import DIR”, or let the TSOs send theirs."
     )
-    return page(
-        request, "settlement/months.html", {"table": Table("months", columns, rows, empty=empty)}
-    )
+    table = Table("months", columns, rows, empty=empty, page=shown)
+    return page(request, "settlement/months.html", {"table": table})
 
 
 def _scheme(code: str) -> schemes.Scheme:
@@ -78,6 +79,11 @@ def month_page(request: HttpRequest, scheme: str, month: Month) -> HttpResponse:
     if not user.sees_everything:
         raise Http404
     return render(request, "settlement/unsettled.html", {"scheme": _scheme(scheme), "month": month})
+
+
+@remembered(24)
+def _positions(run: Run) -> list[Position]:
+    return list(positions_of(run).defer("annex_json"))
 
 
 def _positions_table(positions: list[Position], user: User) -> Table:
@@ -147,7 +153,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     if run.state == RunState.INCOMPLETE:
         context["gaps"] = _missing_table(run)
     if run.has_results:
-        positions = list(positions_of(run).defer("annex_json"))
+        positions = _positions(run)
         context |= run.scheme.run_panels(run) | {
             "positions": _positions_table(positions, act.person),
             "own": [each for each in positions if each.belongs_to(act.person)],
@@ -159,7 +165,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         context["needs_two"] = publishing.needs_second_approval()
     if run == row.published and act.person.sees_everything:
         context["late"] = run.scheme.changes_since(run)
-        context["accepted"] = list(awaiting_correction(run.scheme_code, run.month))
+        context["accepted"] = open_reviews and list(awaiting_correction(run.scheme_code, run.month))
     context["comparable"] = [each for each in month_runs if each.has_results and each != run]
     return page(request, "settlement/run.html", context)
 
@@ -194,7 +200,7 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 def position_or_404(user: User, run_id: int, party: str) -> Position:
-    positions = visible_positions(user).select_related("party", "statement__run")
+    positions = visible_positions(user).select_related("party", "statement__run__publication")
     return get_object_or_404(positions, statement_id=run_id, party__code=party)
 
 
