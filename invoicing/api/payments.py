@@ -15,13 +15,14 @@ from rest_framework.viewsets import GenericViewSet
 from grid.acts import Act
 from grid.api.views import VisibleViewSet
 from grid.models import User
-from invoicing.api.documents import FileLink, ReasonSerializer, reason_in
+from invoicing.api.documents import ReasonSerializer, reason_in
 from invoicing.models import BankLine, Document, Payout, Transfer
 from invoicing.operations import payments, payouts
 from invoicing.queries import bank
 from web.api import DOWNLOAD_RENDERERS, ModelSerializer, checked, decimal_field, file_schema
 from web.downloads import download
 from web.forms import source_of
+from web.links import ItemLink
 
 
 def _by_number(**options: Any) -> "serializers.SlugRelatedField[Document]":
@@ -125,7 +126,7 @@ class TransferSerializer(ModelSerializer):
 
 class PayoutSerializer(ModelSerializer):
     transfers = TransferSerializer(many=True)
-    xml = FileLink("api:payout-xml")
+    xml = ItemLink("api:payout-xml")
 
     class Meta:
         model = Payout
