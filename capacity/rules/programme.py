@@ -1,0 +1,146 @@
+"""A mixed-integer programme, built row by row, and HiGHS to solve it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Terms = Mapping[int, float]
+_Status = highspy.HighsModelStatus
+_STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+# Given a good start, these cost more time than they save.
+QUICK = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_find_analytic_centre": False,
+    "mip_pscost_minreliable": 2,
+}
+
+
+class SolverError(Exception):
+    """The auction has no result, and the fallback starts (Art 7(7))."""
+
+
+class Answer(NamedTuple):
+    values: Floats | None  # None if no solution was found
+    bound: float
+    is_finished: bool
+
+
+@dataclass
+class Programme:
+    costs: list[float] = field(default_factory=list)
+    lower: list[float] = field(default_factory=list)
+    upper: list[float] = field(default_factory=list)
+    whole: list[bool] = field(default_factory=list)
+    rows: list[tuple[Terms, float, float]] = field(default_factory=list)
+
+    def column(self, cost: float, most: float, *, least: float = 0, whole: bool = False) -> int:
+        self.costs.append(cost)
+        self.lower.append(least)
+        self.upper.append(most)
+        self.whole.append(whole)
+        return len(self.costs) - 1
+
+    def row(self, terms: Terms, least: float = -math.inf, most: float = math.inf) -> int:
+        self.rows.append((terms, least, most))
+        return len(self.rows) - 1
+
+    def minimising(self, terms: Terms) -> Programme:
+        """A copy with another objective."""
+        costs = [terms.get(n, 0.0) for n in range(len(self.costs))]
+        return Programme(costs, [*self.lower], [*self.upper], self.whole, [*self.rows])
+
+    @cached_property
+    def _rows_of(self) -> list[list[int]]:
+        rows: list[list[int]] = [[] for _ in self.costs]
+        for n, (terms, _, _) in enumerate(self.rows):
+            for column in terms:
+                rows[column].append(n)
+        return rows
+
+    def part(self, free: Sequence[int], values: Floats) -> Programme:
+        """The programme in these columns, with all others held at their values."""
+        places, held = {column: n for n, column in enumerate(free)}, values.tolist()
+        part = Programme(
+            [self.costs[n] for n in free],
+            [self.lower[n] for n in free],
+            [self.upper[n] for n in free],
+            [self.whole[n] for n in free],
+        )
+        for row in sorted({row for column in free for row in self._rows_of[column]}):
+            terms, least, most = self.rows[row]
+            rest = sum(by * held[n] for n, by in terms.items() if n not in places)
+            own = {places[n]: by for n, by in terms.items() if n in places}
+            part.row(own, least - rest, most - rest)
+        return part
+
+    def load(self, **options: object) -> Any:
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in {"output_flag": False, **options}.items():
+            highs.setOptionValue(name, value)
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_ = len(self.costs), len(self.rows)
+        lp.col_cost_, lp.col_lower_, lp.col_upper_ = self.costs, self.lower, self.upper
+        lp.row_lower_ = [least for _, least, _ in self.rows]
+        lp.row_upper_ = [most for _, _, most in self.rows]
+        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+        lp.a_matrix_.start_ = np.cumsum([0, *(len(terms) for terms, _, _ in self.rows)]).tolist()
+        lp.a_matrix_.index_ = [n for terms, _, _ in self.rows for n in terms]
+        lp.a_matrix_.value_ = [by for terms, _, _ in self.rows for by in terms.values()]
+        kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+        lp.integrality_ = [kinds[each] for each in self.whole]
+        if highs.passModel(lp) == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS did not accept the model.")
+        return highs
+
+    def solve(
+        self,
+        deadline: float,
+        start: Floats | None = None,
+        *,
+        gap: float = 1e-5,
+        should_stop: Callable[[], bool] | None = None,
+        **options: object,
+    ) -> Answer:
+        """Until the absolute gap is reached, or `time.monotonic()` reaches the deadline."""
+        if (seconds := deadline - time.monotonic()) <= 0:
+            return Answer(start, -math.inf, is_finished=False)
+        highs = self.load(time_limit=seconds, mip_rel_gap=0, mip_abs_gap=gap, **options)
+        if start is not None:
+            solution = highspy.HighsSolution()
+            solution.col_value = start.tolist()
+            highs.setSolution(solution)
+        if should_stop:
+            highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+        is_finished, info = run(highs), highs.getInfo()
+        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+            return Answer(None, -math.inf, highs.getModelStatus() in _INFEASIBLE)
+        values = np.array(highs.getSolution().col_value)
+        bound = info.mip_dual_bound if any(self.whole) else info.objective_function_value
+        return Answer(np.where(self.whole, values.round(), values), bound, is_finished)
+
+
+def run(highs: Any) -> bool:
+    """Whether HiGHS reached its goal, rather than a limit or the proof that it cannot be."""
+    highs.run()
+    if (status := highs.getModelStatus()) not in (_Status.kOptimal, *_STOPPED, *_INFEASIBLE):
+        raise SolverError(f"HiGHS ended with “{highs.modelStatusToString(status)}”.")
+    return bool(status == _Status.kOptimal)
+
+
+def total(columns: Iterable[int], by: float = 1) -> dict[int, float]:
+    return dict.fromkeys(columns, by)

@@ -1,0 +1,171 @@
+"""The search for the best decision in one group of periods."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from capacity.rules.energy import day_ahead
+from capacity.rules.formulation import REMEDIES, Formulation
+from capacity.rules.model import KW_PER_MW, Auction
+from capacity.rules.programme import QUICK, Floats, SolverError, total
+from capacity.rules.results import MILLICENTS_PER_MW_CENT, Decision
+from capacity.rules.rounding import Relaxation
+from capacity.rules.tangents import Place, Tangents
+
+MILLICENTS_PER_UNIT = 100 * MILLICENTS_PER_MW_CENT  # of the objective
+# Costs closer than this, in EUR per hour and period, are equal: each is rounded to a millicent.
+_TIE = 1.5 / MILLICENTS_PER_UNIT
+# Per MW: too small to outweigh a cent on any route, and large enough for HiGHS to see.
+_NUDGE = 2e-4
+
+
+@dataclass(frozen=True)
+class Candidate:
+    decision: Decision
+    cost: float  # the true one, with the α term exact
+    shifts_mw: dict[Place, float]
+
+
+class Search:
+    """Holds the best decision so far, and a bound below the cost of any."""
+
+    best: Candidate
+
+    def __init__(self, auction: Auction, span: range) -> None:
+        self.auction = auction
+        self.periods = [period for period in span if period in auction.slots]
+        self.bids = sorted({n for period in self.periods for n in auction.slots[period].bids})
+        self.tangents = Tangents(auction, self.periods)
+        self.allowed = dict.fromkeys(REMEDIES, 0.0)
+        self.are_remedies_least = True
+        self.bound = -math.inf
+
+    @property
+    def gap(self) -> float:
+        return max(self.best.cost - self.bound - _TIE * len(self.periods), 0)
+
+    def start(self, deadline: float) -> None:
+        """Finds a valid decision. Only if rounding finds none is a remedy considered."""
+        if not self._round(deadline):
+            self._choose_remedies(deadline)
+            self._round(deadline)
+
+    def _formulate(self) -> None:
+        self.model = Formulation(self.auction, self.periods, self.tangents)
+        self.model.allow(self.allowed)
+
+    def _round(self, deadline: float) -> bool:
+        self._formulate()
+        self.relaxation = Relaxation(self.model)
+        if self.relaxation.is_feasible and any(self.tangents.values()):
+            values, shifts = self.relaxation.values, self.model.shifts
+            self.tangents.centre({place: float(values[n].sum()) for place, n in shifts.items()})
+            self._formulate()
+            self.relaxation = Relaxation(self.model)
+        if not self.relaxation.is_feasible:
+            return False
+        self.bound = self.relaxation.bound
+        values = self.relaxation.rounded()
+        return values is not None and self._fill_in(values, deadline)
+
+    def _fill_in(self, values: Floats, deadline: float) -> bool:
+        """The best volumes and allocations for these switches. A tie goes to energy."""
+        model, held = self.model, set(self.model.switches.values())
+        free = [n for n in range(len(values)) if n not in held]
+        part, allocations = model.part(free, values), set(model.allocations.values())
+        part.costs = [model.costs[n] + _NUDGE * (n in allocations) for n in free]
+        if (found := part.solve(deadline, mip_max_nodes=50, **QUICK).values) is None:
+            return False
+        values = values.copy()
+        values[free] = found
+        self.offer(values)
+        return True
+
+    def _choose_remedies(self, deadline: float) -> None:
+        """The least shortage; for that, the least back-up; for that, the least raise."""
+        model, values = Formulation(self.auction, self.periods, self.tangents), None
+        for name in REMEDIES:
+            terms = model.remedies[name]
+            values, _, is_least = model.minimising(terms).solve(deadline, values)
+            if values is None:
+                raise SolverError("No valid result was found in time.")
+            self.are_remedies_least &= is_least
+            self.allowed[name] = round(float(sum(values[n] * by for n, by in terms.items())), 3)
+            model.allow({name: self.allowed[name]})
+        assert values is not None
+        self.model = model
+        self.offer(values)
+
+    def judge(self, values: Floats) -> Candidate:
+        decision, auction = self.model.decision(values), self.auction
+        allocated: dict[int, Counter[tuple[str, str]]] = {p: Counter() for p in self.periods}
+        for each in decision.allocations:
+            allocated[each.period][each.zone, each.neighbour] += each.mw
+        cents = sum(
+            auction.bids[n].price_cents * decision.selected_mw[n] * len(auction.bids[n].periods)
+            for n in self.bids
+        )
+        millicents, shifts_mw = 0, {}
+        for period, allocated_mw in allocated.items():
+            slot = auction.slots[period]
+            cents += sum(slot.capacities[arc].markup_cents * mw for arc, mw in allocated_mw.items())
+            _, shifts, energy_millicents = day_ahead(slot, allocated_mw)
+            millicents += energy_millicents
+            shifts_mw |= {each[:2]: each.kw / KW_PER_MW for each in shifts}
+        return Candidate(decision, cents / 100 + millicents / MILLICENTS_PER_UNIT, shifts_mw)
+
+    def offer(self, values: Floats) -> Candidate:
+        """Keeps these values if they are no worse than the best."""
+        found = self.judge(values)
+        if not hasattr(self, "best") or found.cost <= self.best.cost + _TIE * len(self.periods):
+            self.best = found
+        return found
+
+    def values(self) -> Floats:
+        """The best decision in the columns of the present model."""
+        relaxed = self.model.minimising(dict(enumerate(self.model.costs)))
+        for column, value in self.model.columns_of(self.best.decision).items():
+            relaxed.lower[column] = relaxed.upper[column] = value
+        if (values := relaxed.solve(math.inf).values) is None:
+            raise SolverError("A decision that was valid no longer is.")
+        return values
+
+    def refine(self, found: Candidate) -> bool:
+        """False if the model is already exact where it found this."""
+        if is_new := self.tangents.touch(found.shifts_mw):
+            self._formulate()
+        return is_new
+
+    def close(self, gap: float, deadline: float, **options: object) -> None:
+        """Branch and bound, with further tangents for as long as they are what is missing."""
+        while self.gap > gap:
+            start = self.values()
+            # The model's cost is below the true one, so its gap must be smaller by as much.
+            error = self.best.cost - float(np.dot(self.model.costs, start))
+            own_gap = max(gap - 1.5 * error, gap / 2, 1e-5)
+            values, bound, is_finished = self.model.solve(deadline, start, gap=own_gap, **options)
+            self.bound = max(self.bound, bound)
+            if values is None or (self.offer(values), self.gap)[1] <= gap or not is_finished:
+                return
+            if not self.refine(self.judge(values)) | self.refine(self.best):
+                return
+
+    def break_ties(self, deadline: float, **options: object) -> None:
+        """Of the cheapest decisions, the one with the least allocation (Art 8(7)) and volume."""
+        while True:
+            model = self.model
+            weight = 1 + sum(model.upper[n] for n in model.supplies.values())
+            terms = total(model.supplies.values()) | total(model.allocations.values(), weight)
+            tied = model.minimising(terms | total(model.substitutions.values(), 1 / weight))
+            most = self.best.cost + _TIE * len(self.periods)
+            tied.row({n: cost for n, cost in enumerate(model.costs) if cost}, most=most)
+            if (values := tied.solve(deadline, self.values(), **options).values) is None:
+                return
+            if (found := self.offer(values)) is self.best or not self.refine(found):
+                return
+
+    def polish(self, deadline: float) -> None:
+        """Where the best is not known to be the cheapest, it is at least so for its switches."""
+        self._fill_in(self.values(), deadline)
