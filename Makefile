@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test check bench
+.PHONY: install demo test check bench faults upgrade-fixture
 
 install: .venv/installed
 	@sh scripts/system-packages.sh $(EXTRA_PACKAGES)
@@ -23,9 +23,16 @@ check: install
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-test: EXTRA_PACKAGES := --with-browser
+test: EXTRA_PACKAGES := --for-tests
 test: check
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 bench: install
 	$(BIN)/python -m benchmarks
+
+faults: EXTRA_PACKAGES := --for-tests
+faults: install
+	$(BIN)/python -m tests.faults --kills 200 --seed $(or $(SEED),1)
+
+upgrade-fixture: install
+	$(BIN)/python -m tests.upgrades

@@ -23,7 +23,7 @@ _ASK_EUR = {"EE": 1.25, "LV": 0.8, "LT": 1.0, "FI": 0.7, "SE4": 0.7, "PL": 1.1}
 
 
 def make_day(*, bids: int = 5000, overlapping: bool = False, seed: int = 7) -> Auction:
-    """Blocks and groups keep within a clock hour unless `overlapping`, when they last up to four."""
+    """Blocks keep within a clock hour unless `overlapping`, when they last up to four."""
     draw, periods = random.Random(seed), day_periods(date(2025, 11, 12))
     forecasts, capacities = _day_ahead(periods, draw)
     return Auction(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 Link = tuple[str, str]  # provider and receiver
@@ -23,7 +24,7 @@ def cover(
     short = Counter(needs_kw) - Counter(offered_kw)
     sent: Counter[Link] = Counter()
     while short and (path := _shortest(spare, short, links_kw, sent, price_cents)):
-        steps = list(zip(path, path[1:], strict=False))
+        steps = list(pairwise(path))
         room = (sent[b, a] or links_kw[a, b] - sent[a, b] for a, b in steps)
         kw = min(spare[path[0]], short[path[-1]], *room)
         for a, b in steps:

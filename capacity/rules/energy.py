@@ -1,4 +1,4 @@
-"""The day-ahead market of one period, on the capacity that an allocation leaves (Art 6(2), 8(5))."""
+"""The day-ahead market of one period, on what an allocation leaves to it (Art 6(2), 8(5))."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
