@@ -39,6 +39,11 @@ class AttendanceSerializer(serializers.Serializer[Any]):
     present = serializers.DictField(child=serializers.BooleanField(), help_text="By TSO.")
 
 
+class MoveSerializer(serializers.Serializer[Any]):
+    starts_at = time_field()
+    place = serializers.CharField(max_length=200, allow_blank=True, required=False)
+
+
 class MinutesSerializer(serializers.Serializer[Any]):
     notes = serializers.CharField(max_length=20_000, allow_blank=True, default="")
 
@@ -62,6 +67,13 @@ class Meetings(Route):
         """Record who has come or gone."""
         meeting = self.get_object()
         self.perform(meetings.record_attendance, AttendanceSerializer, request, meeting)
+        return self.shown(meeting)
+
+    @extend_schema(request=MoveSerializer)
+    @action(detail=True, methods=["post"])
+    def move(self, request: Request, pk: str) -> Response:
+        """Give it another time or place, until it has taken place."""
+        self.perform(meetings.move, MoveSerializer, request, meeting := self.get_object())
         return self.shown(meeting)
 
     @extend_schema(request=MinutesSerializer)

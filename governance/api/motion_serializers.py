@@ -120,6 +120,10 @@ class ImpactSerializer(serializers.Serializer[Any]):
     after_eur = decimal_field(2)
 
 
+class CallOffSerializer(serializers.Serializer[Any]):
+    reason = serializers.CharField(max_length=20_000)
+
+
 class CastSerializer(serializers.Serializer[Any]):
     vote = serializers.ChoiceField(_VOTES)
     tso = serializers.CharField(max_length=32, default="", help_text="If not the delegate's own.")

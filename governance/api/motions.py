@@ -111,6 +111,14 @@ class Motions(Route):
         """Withdraw a draft."""
         return self._step(drafting.withdraw)
 
+    @extend_schema(request=shapes.CallOffSerializer)
+    @action(detail=True, methods=["post"], url_path="call-off")
+    def call_off(self, request: Request, pk: str) -> Response:
+        """Withdraw it while its vote is open."""
+        motion = self.get_object()
+        self.perform(voting.call_off, shapes.CallOffSerializer, request, motion)
+        return self.shown(motion)
+
     @_no_body
     @action(detail=True, methods=["post"])
     def close(self, request: Request, pk: str) -> Response:
@@ -142,7 +150,7 @@ class Motions(Route):
     @action(detail=True)
     def tally(self, request: Request, pk: str) -> Response:
         """How the vote stands, or would stand."""
-        if not (motion := self.get_object()).opened_at:
+        if (motion := self.get_object()).state not in (MotionState.OPEN, MotionState.CLOSED):
             raise RefusedError(f"The vote on {motion} is not open.")
         supposed = {tso: vote for vote in Vote for tso in request.query_params.getlist(vote)}
         return Response(shapes.TallySerializer(_tally(Standing(motion), supposed)).data)

@@ -76,6 +76,14 @@ class MeetingForm(forms.Form):
     place = forms.CharField(label="Place, or how to join", max_length=200, required=False)
 
 
+class MoveForm(MeetingForm):
+    kind = title = None  # type: ignore[assignment]
+
+
+class CallOffForm(forms.Form):
+    reason = text_field(3, help_text="Every TSO that may vote is told.")
+
+
 class MinutesForm(forms.Form):
     notes = text_field(
         10, required=False, help_text="Attendance, proxies and decisions are added for you."

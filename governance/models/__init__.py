@@ -10,7 +10,7 @@ from governance.models.members import (
     Representative,
     VoteSplit,
 )
-from governance.models.motions import Enactment, Motion, MotionState, Paper
+from governance.models.motions import Enactment, Motion, MotionState, Paper, Withdrawal
 from governance.models.votes import Ballot, Decision, Proxy, Voter
 
 __all__ = [
@@ -37,4 +37,5 @@ __all__ = [
     "Split",
     "VoteSplit",
     "Voter",
+    "Withdrawal",
 ]

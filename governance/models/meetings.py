@@ -23,15 +23,14 @@ class Meeting(models.Model):
     class Meta:
         ordering = ["-starts_at", "-id"]
         triggers = [
-            *fixed_but_for("notes", "closed_at", "minutes"),
+            *fixed_but_for("starts_at", "place", "notes", "closed_at", "minutes"),
             filed_once("minutes"),
             pgtrigger.Protect(
                 name="frozen_when_closed",
                 operation=pgtrigger.Update,
-                condition=pgtrigger.Q(old__closed_at__isnull=False)
-                & (
-                    pgtrigger.Q(old__notes__df=pgtrigger.F("new__notes"))
-                    | pgtrigger.Q(old__closed_at__df=pgtrigger.F("new__closed_at"))
+                condition=pgtrigger.Condition(
+                    "OLD.closed_at IS NOT NULL"
+                    " AND to_jsonb(OLD) - 'minutes_id' <> to_jsonb(NEW) - 'minutes_id'"
                 ),
             ),
         ]

@@ -58,7 +58,12 @@ class Motion(models.Model):
             pgtrigger.FSM(
                 name="only_forward",
                 field="state",
-                transitions=[("draft", "open"), ("draft", "withdrawn"), ("open", "closed")],
+                transitions=[
+                    ("draft", "open"),
+                    ("draft", "withdrawn"),
+                    ("open", "closed"),
+                    ("open", "withdrawn"),
+                ],
             ),
             pgtrigger.Protect(
                 name="frozen_when_opened",
@@ -109,6 +114,18 @@ class Paper(models.Model):
                 on=pgtrigger.Delete,
             ),
         ]
+
+
+class Withdrawal(models.Model):
+    """Why an open vote was called off."""
+
+    motion = models.OneToOneField(Motion, models.PROTECT, related_name="withdrawal")
+    at = models.DateTimeField()
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    reason = models.TextField()
+
+    class Meta:
+        triggers = append_only()
 
 
 class Enactment(models.Model):

@@ -22,15 +22,41 @@ def convene(*, kind: str, title: str, starts_at: datetime, place: str = "", act:
     act.require_operator()
     meeting = Meeting.objects.create(kind=kind, title=title, starts_at=starts_at, place=place)
     act.record("convened meeting", meeting, starts_at=starts_at)
+    _invite(meeting, "Invitation", act)
+    return meeting
+
+
+@transaction.atomic
+def move(meeting: Meeting, *, starts_at: datetime, place: str | None = None, act: Act) -> None:
+    """Its agenda and proxies go with it. With no place, it keeps its own."""
+    act.require_operator()
+    _take_up(meeting)
+    if any(attendance_at(meeting).values()) or meeting.motions.filter(state=MotionState.CLOSED):
+        raise RefusedError(f"“{meeting}” has taken place: it has attendance or a decision.")
+    if starts_at != meeting.starts_at and starts_at <= act.at:
+        raise RefusedError(f"{moment(starts_at)} has passed. Give a later time.")
+    live = meeting.motions.exclude(state=MotionState.WITHDRAWN)
+    if early := live.filter(closes_at__lte=starts_at).order_by("id"):
+        names = ", ".join(map(str, early))
+        raise RefusedError(f"The vote on {names} would close before the meeting starts.")
+    place = meeting.place if place is None else place
+    before = {"starts_at": meeting.starts_at, "place": meeting.place}
+    if before != (after := {"starts_at": starts_at, "place": place}):
+        meeting.starts_at, meeting.place = starts_at, place
+        meeting.save(update_fields=list(after))
+        act.record("moved meeting", meeting, before=before, after=after)
+        _invite(meeting, "Moved", act)
+
+
+def _invite(meeting: Meeting, news: str, act: Act) -> None:
     mail_delegates(
         invited_to(meeting).values_list("code", flat=True),
-        subject=f"Invitation: {meeting}",
-        body=f"{', '.join(filter(None, [moment(starts_at), place]))}. "
+        subject=f"{news}: {meeting}",
+        body=f"{', '.join(filter(None, [moment(meeting.starts_at), meeting.place]))}. "
         "If you cannot take part, give another member your proxy.",
         path=meeting.get_absolute_url(),
         act=act,
     )
-    return meeting
 
 
 def _take_up(meeting: Meeting) -> None:

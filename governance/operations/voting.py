@@ -5,9 +5,9 @@ from datetime import timedelta
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from governance.models import Ballot, Decision, Motion, MotionState, Proxy
+from governance.models import Ballot, Decision, Motion, MotionState, Proxy, Withdrawal
 from governance.operations import drafting
-from governance.operations.common import lock_governance, mail_delegates
+from governance.operations.common import lock_governance, mail_delegates, required
 from governance.operations.effects import enact
 from governance.queries.standing import Standing
 from governance.rules import reasons
@@ -26,6 +26,8 @@ def open_standing(motion: Motion, act: Act) -> Standing:
     motion.refresh_from_db()
     if (standing := Standing(motion)).takes_ballots(act.at):
         return standing
+    if motion.state == MotionState.WITHDRAWN:
+        raise RefusedError(f"{motion} is withdrawn. Nothing was changed.")
     if not motion.opened_at:
         raise RefusedError(f"The vote on {motion} is not open.")
     closed_at = (
@@ -100,6 +102,26 @@ def _authority(standing: Standing, tso: str, act: Act) -> Proxy | None:
     if standing.has_own_ballot(tso):
         raise RefusedError(f"That would be a second ballot: {tso} has voted itself.")
     return proxy
+
+
+@transaction.atomic
+def call_off(motion: Motion, *, reason: str, act: Act) -> None:
+    """Only while it takes ballots: a result, once it is there, cannot be suppressed."""
+    act.require_operator()
+    standing = open_standing(motion, act)
+    reason = required(reason, "Say why the vote is called off.")
+    Withdrawal.objects.create(motion=motion, at=act.at, user=act.user, reason=reason)
+    motion.state = MotionState.WITHDRAWN
+    motion.save(update_fields=["state"])
+    act.record("called off vote", motion, reason=reason, ballots=len(standing.ballots))
+    mail_delegates(
+        standing.voters,
+        subject=f"The vote on {motion.name} is called off",
+        body=f"Nothing is decided, and no ballot counts. The reason:\n\n{reason}",
+        path=motion.get_absolute_url(),
+        act=act,
+    )
+    motion_changed.send(Motion, motion=motion, act=act)
 
 
 @transaction.atomic

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from governance import documents
 from governance.forms.motions import ProxyForm
-from governance.forms.records import MeetingForm, MinutesForm
+from governance.forms.records import MeetingForm, MinutesForm, MoveForm
 from governance.models import Meeting
 from governance.operations import meetings
 from governance.queries import motions as queries
@@ -102,6 +102,22 @@ def attendance(request: HttpRequest, pk: int) -> HttpResponse:
 def proxy(request: HttpRequest, pk: int) -> HttpResponse:
     meeting = _meeting(frame.insider(request), pk)
     return give_proxy(request, meeting, _invited(meeting))
+
+
+def move(request: HttpRequest, pk: int) -> HttpResponse:
+    act = frame.insider(request)
+    meeting = _meeting(act, pk)
+    act.require_operator()
+    return frame.form_page(
+        request,
+        MoveForm(request.POST or None, initial=vars(meeting)),
+        partial(meetings.move, meeting),
+        back=meeting.get_absolute_url(),
+        back_title=meeting.title,
+        title="Move the meeting",
+        lead="Its agenda and proxies stay, and the delegates get a new invitation.",
+        button="Move it",
+    )
 
 
 def close(request: HttpRequest, pk: int) -> HttpResponse:

@@ -1,5 +1,7 @@
 """The motions, the register of decisions, and drafting."""
 
+from functools import partial
+
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
@@ -9,6 +11,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from governance.forms.motions import EFFECT_FORMS, MotionForm, ScheduleForm
+from governance.forms.records import CallOffForm
 from governance.models import Decision, Motion, MotionState
 from governance.models.parts import choices_of
 from governance.operations import drafting, effects, voting
@@ -16,7 +19,14 @@ from governance.queries import motions as queries
 from governance.queries.members import is_members_delegate
 from governance.queries.standing import standing_of
 from governance.rules.voting import Outcome
-from governance.views.frame import insider, motion_link, state_badge, tab_page, who_decides
+from governance.views.frame import (
+    form_page,
+    insider,
+    motion_link,
+    state_badge,
+    tab_page,
+    who_decides,
+)
 from grid.acts import Act
 from market.time import YEARS, market_date
 from web.downloads import download_upload
@@ -29,6 +39,7 @@ _CARRIES = {
     "cost": "A cost",
     "accession": "An accession",
 }
+_UNDECIDED = (MotionState.DRAFT, MotionState.WITHDRAWN)
 _LATEST_MINUTES = 6
 _STEPS = {
     "open": (drafting.open_vote, "The vote is open, and the delegates get an e-mail."),
@@ -67,7 +78,7 @@ def listing(request: HttpRequest) -> HttpResponse:
     titles = ["Motion", "Title", "Who decides", "Closes", "Voted", "As it stands"]
     drafts = [
         [motion_link(e), e.title, who_decides(e), str(e.proposer or "Secretariat"), state_badge(e)]
-        for e in found.filter(opened_at=None).order_by("state", "-id")
+        for e in found.filter(state__in=_UNDECIDED).order_by("state", "-id")
     ]
     tables = [
         Table(
@@ -81,7 +92,7 @@ def listing(request: HttpRequest) -> HttpResponse:
             "drafts",
             list(map(Column, (*titles[:3], "Proposed by", "State"))),
             drafts,
-            "Drafts",
+            "Drafts, and withdrawn motions",
             "None. The secretariat or a member's delegate can draft a motion.",
         ),
     ]
@@ -189,6 +200,22 @@ def step(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     operation(motion, act=act)
     messages.success(request, done)
     return redirect(motion)
+
+
+def call_off(request: HttpRequest, pk: int) -> HttpResponse:
+    act = insider(request)
+    motion = motion_or_404(act, pk)
+    act.require_operator()
+    return form_page(
+        request,
+        CallOffForm(request.POST or None),
+        partial(voting.call_off, motion),
+        back=motion.get_absolute_url(),
+        back_title=motion.name,
+        title=f"Call off the vote on {motion}",
+        lead="Nothing is decided, and it cannot be opened again. Its ballots stay on record.",
+        button="Call off the vote",
+    )
 
 
 def paper(request: HttpRequest, pk: int, number: int) -> HttpResponse:

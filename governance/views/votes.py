@@ -110,7 +110,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "first_stage": motion.first_stage_id and visible.filter(pk=motion.first_stage_id).first(),
         "second_stage": motion.is_first_stage and visible.filter(first_stage=motion).first(),
     }
-    if motion.opened_at:
+    if motion.state == MotionState.WITHDRAWN and motion.opened_at:
+        context["tables"] = [votes.history_table(standing)]
+    elif motion.opened_at:
         context |= _tally(request, standing)
     if context["is_open"]:
         context |= _ballot_box(standing, act)

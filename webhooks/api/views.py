@@ -1,6 +1,5 @@
 """Webhooks, their delivery log, and the allow-list."""
 
-
 import django_filters
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
