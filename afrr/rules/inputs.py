@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from afrr.rules.amounts import EQUAL_SHARE, WHOLE_SHARE
-from afrr.rules.model import MOST_AREAS, Grid, Problem, Rows
+from afrr.rules.model import MOST_AREAS, NO_LIMIT_KW, Grid, Problem, Rows
 from market.fixed import Bools, Ints
 from market.parameters import Parameters
 from market.time import PERIOD_SECONDS, start_of
@@ -18,7 +18,6 @@ from market.time import PERIOD_SECONDS, start_of
 A = TypeVar("A")
 B = TypeVar("B")
 WORKERS = 2
-NO_LIMIT_KW = 2**50
 
 # A value that holds from one second to another. No two of one key overlap.
 SPAN = np.dtype([(name, np.int64) for name in ("start_s", "end_s", "key", "value", "allocated_kw")])

@@ -20,6 +20,7 @@ DIRECTIONS = {UP: "up", DOWN: "down"}
 MOST_BID_MW = 9_999  # Art 7(1)(d)
 TECHNICAL_LIMIT_KW = 99_999_000  # Art 4(1)
 TECHNICAL_PRICE_CENTS = 9_999_900
+NO_LIMIT_KW = 2**50  # of a set
 MOST_AREAS = 100
 
 BOTH, AFRR_ONLY, NETTING_ONLY = ROLES = ("both", "afrr", "netting")
@@ -99,7 +100,9 @@ class Grid:
 
 def by_arc(flows_kw: Ints) -> Ints:
     """Each border's flow as each of its two arcs sees it."""
-    return np.stack([flows_kw, -flows_kw], axis=-1).reshape(len(flows_kw), -1)
+    arcs_kw = np.empty((len(flows_kw), 2 * flows_kw.shape[1]), dtype=flows_kw.dtype)
+    arcs_kw[:, ::2], arcs_kw[:, 1::2] = flows_kw, -flows_kw
+    return arcs_kw
 
 
 @dataclass(frozen=True)
@@ -115,6 +118,7 @@ class Problem:
     procured_down_kw: Ints
     sets: Bools  # a row for each set of borders, marking its arcs
     set_limits_kw: Ints  # by set
+    earlier_kw: Ints | None = None  # by border: what earlier steps of Art 11(8) put on the sets
 
     @classmethod
     def plain(cls, grid: Grid, bids: Rows, demands_kw: Ints, limits_kw: Ints) -> Problem:
@@ -129,7 +133,18 @@ class Problem:
     def cycles(self, which: slice | Ints) -> Problem:
         names = ("demands", "limits", "allocated", "procured_up", "procured_down", "set_limits")
         rows: dict[str, Any] = {f"{name}_kw": getattr(self, f"{name}_kw")[which] for name in names}
+        rows["earlier_kw"] = None if self.earlier_kw is None else self.earlier_kw[which]
         return replace(self, **rows)
+
+    def earlier_of(self, cycle: int) -> Ints:
+        """As a table of one row."""
+        if self.earlier_kw is None:
+            return np.zeros((1, len(self.grid.borders)), dtype=np.int64)
+        return self.earlier_kw[cycle : cycle + 1]
+
+    def breaks_a_set(self, flows_kw: Ints) -> Bools:
+        whole_kw = flows_kw if self.earlier_kw is None else flows_kw + self.earlier_kw
+        return np.asarray((self.set_use_kw(whole_kw) > self.set_limits_kw).any(axis=1))
 
     def set_use_kw(self, flows_kw: Ints) -> Ints:
         """A flow against a set's direction frees nothing for its other borders."""

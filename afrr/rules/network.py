@@ -50,8 +50,8 @@ def _dense(values: Ints) -> Ints:
     return np.require(values, np.int64, ["C_CONTIGUOUS", "WRITEABLE"])
 
 
-def satisfy(problem: Problem, ladders: Mapping[int, Ladders], rounds: int = sharing.ROUNDS) -> Ints:
-    """The demand that each area gets, after this many rounds of priority."""
+def satisfy(problem: Problem, ladders: Mapping[int, Ladders]) -> Ints:
+    """The demand that each area gets, after all rounds of priority."""
     sizes_kw = abs(problem.demands_kw)
     if int(sizes_kw.max()) * int(sizes_kw.sum(axis=1).max()) >= 2**63:
         raise TooLargeError("The demands are too large to share. Check their unit.")
@@ -72,7 +72,6 @@ def satisfy(problem: Problem, ladders: Mapping[int, Ladders], rounds: int = shar
             _dense(problem.limits_kw),
             _dense(problem.allocated_kw),
             _dense(procured_kw),
-            rounds,
             got_kw,
         )
         satisfied_kw += sign * got_kw

@@ -11,7 +11,10 @@ from afrr.rules.model import (
     AFRR_ONLY,
     BID,
     BOTH,
+    DOWN,
     NETTING_ONLY,
+    NO_LIMIT_KW,
+    UP,
     Grid,
     Member,
     Outcome,
@@ -20,6 +23,8 @@ from afrr.rules.model import (
 )
 from afrr.rules.network import Activator, satisfy
 from afrr.rules.prices import free_borders, region_prices_cents
+from afrr.rules.set_shares import satisfied_within_sets_kw
+from afrr.rules.sets import best_flows_kw
 from market.fixed import Bools, Ints
 
 
@@ -34,7 +39,7 @@ def optimise(problem: Problem) -> Outcome:
     exchange_kw = flows_kw + netted_kw
     satisfied_kw = selected_kw + grid.imports_kw(exchange_kw)
     assert (by_arc(exchange_kw) <= problem.limits_kw).all()
-    assert (problem.set_use_kw(exchange_kw) <= problem.set_limits_kw).all()
+    assert not problem.breaks_a_set(exchange_kw).any()
     assert (np.sign(satisfied_kw) * np.sign(problem.demands_kw - satisfied_kw) >= 0).all()
     regions = np.empty(selected_kw.shape, dtype=np.int64)
     label(grid.ends, free_borders(problem, exchange_kw), regions)
@@ -43,20 +48,24 @@ def optimise(problem: Problem) -> Outcome:
 
 
 def _solve(problem: Problem, ladders: Mapping[int, Ladders]) -> tuple[Ints, Ints]:
-    """The selected volumes and the flows. Only a cycle that breaks a set takes the slow path."""
-
-    def within_borders(each: Problem) -> tuple[Ints, Ints]:
-        return Activator(each.grid, ladders).run(satisfy(each, ladders), each.limits_kw)
-
-    selected_kw, flows_kw = within_borders(problem)
-    broken = np.flatnonzero((problem.set_use_kw(flows_kw) > problem.set_limits_kw).any(axis=1))
-    if len(broken):
-        from afrr.rules.sets import divided_limits_kw  # only sets need HiGHS
-
-        narrowed = problem.cycles(broken)
-        narrowed = replace(narrowed, limits_kw=divided_limits_kw(narrowed, ladders))
-        selected_kw[broken], flows_kw[broken] = within_borders(narrowed)
-    return selected_kw, flows_kw
+    """The selected volumes and the flows. Only where a set can matter is the slow path taken."""
+    grid, satisfied_kw = problem.grid, satisfy(problem, ladders)
+    selected_kw, flows_kw = Activator(grid, ladders).run(satisfied_kw, problem.limits_kw)
+    if not len(problem.sets):
+        return selected_kw, flows_kw
+    # In a shortage, a set that holds may still have lowered what a group could satisfy alone.
+    is_short = (satisfied_kw != problem.demands_kw).any(axis=1)
+    is_limited = (problem.set_limits_kw < NO_LIMIT_KW).any(axis=1)
+    for cycle in np.flatnonzero(problem.breaks_a_set(flows_kw) | (is_short & is_limited)).tolist():
+        satisfied_kw[cycle] = satisfied_within_sets_kw(problem, cycle, ladders)
+    selected_kw, flows_kw = Activator(grid, ladders).run(satisfied_kw, problem.limits_kw)
+    shift_kw = np.zeros_like(selected_kw[0])  # a set moves one cycle much as it moved the last
+    for cycle in np.flatnonzero(problem.breaks_a_set(flows_kw)).tolist():
+        near_kw = selected_kw[cycle] + shift_kw
+        flows_kw[cycle] = best_flows_kw(problem, cycle, ladders, satisfied_kw[cycle], near_kw)
+        imports_kw = grid.imports_kw(flows_kw[cycle : cycle + 1])[0]
+        shift_kw = satisfied_kw[cycle] - imports_kw - selected_kw[cycle]
+    return satisfied_kw - grid.imports_kw(flows_kw), flows_kw
 
 
 def _three_steps(problem: Problem) -> tuple[Ints, Ints, Ints]:
@@ -77,14 +86,25 @@ def _three_steps(problem: Problem) -> tuple[Ints, Ints, Ints]:
 
 
 def _step(problem: Problem, among: Bools, earlier_kw: Ints) -> tuple[Ints, Ints]:
-    """Optimises the demand and the capacity that the earlier exchange has left."""
-    grid = problem.grid
+    """Optimises the demand, the capacity and the priorities that the earlier exchange has left."""
+    grid, imports_kw = problem.grid, problem.grid.imports_kw(earlier_kw)
+    blocks = np.array([member.block for member in grid.members])
+    block_kw, is_open = imports_kw @ (blocks[:, None] == blocks), grid.between(among)
+
+    def left_kw(procured_kw: Ints, sign: int) -> Ints:
+        from_abroad_kw = np.maximum(np.minimum(sign * imports_kw, sign * block_kw), 0)
+        return np.asarray(np.maximum(procured_kw - from_abroad_kw, 0))
+
+    used_kw = by_arc(earlier_kw)
     rest = replace(
         problem,
         bids=problem.bids[among[problem.bids["area"]]],
-        demands_kw=(problem.demands_kw - grid.imports_kw(earlier_kw)) * among,
-        limits_kw=(problem.limits_kw - by_arc(earlier_kw)) * grid.between(among),
-        set_limits_kw=problem.set_limits_kw - problem.set_use_kw(earlier_kw),
+        demands_kw=(problem.demands_kw - imports_kw) * among,
+        limits_kw=(problem.limits_kw - used_kw) * is_open,
+        allocated_kw=np.maximum(problem.allocated_kw - np.maximum(used_kw, 0), 0) * is_open,
+        procured_up_kw=left_kw(problem.procured_up_kw, UP),
+        procured_down_kw=left_kw(problem.procured_down_kw, DOWN),
+        earlier_kw=earlier_kw,
     )
     return _solve(rest, both_ladders(rest.bids, len(grid.members)))
 

@@ -6,9 +6,7 @@ import numpy as np
 
 from afrr.rules.merit import Ladders
 from afrr.rules.model import DOWN, NETTING_ONLY, UP, Problem, by_arc
-from market.fixed import MISSING, Bools, Ints, divide
-
-_NONE = 2**40
+from market.fixed import MISSING, Bools, Ints
 
 
 def binding_arcs(problem: Problem, exchange_kw: Ints) -> Bools:
@@ -28,29 +26,13 @@ def free_borders(problem: Problem, exchange_kw: Ints) -> Bools:
     return np.ascontiguousarray(free[:, ::2] & free[:, 1::2])
 
 
-def _highest(values: Ints, regions: Ints) -> Ints:
-    """For each area, the highest value in its uncongested area."""
-    slots = regions + regions.shape[1] * np.arange(len(regions))[:, None]
-    highest = np.full(slots.size, -_NONE)
-    np.maximum.at(highest, slots.ravel(), np.broadcast_to(values, slots.shape).ravel())
-    return np.asarray(highest[slots])
-
-
 def region_prices_cents(
     problem: Problem, ladders: Mapping[int, Ladders], selected_kw: Ints, regions: Ints
 ) -> Ints:
-    marginal, best = {}, {}
-    for sign, ladder in ladders.items():
-        # Signed, so that in both directions the dearest bid is the highest.
-        costs = np.append(sign * ladder.prices_cents, 0)
-        last = costs[ladder.marginal(np.maximum(sign * selected_kw, 0))]
-        marginal[sign] = sign * _highest(np.where(sign * selected_kw > 0, last, -_NONE), regions)
-        first = np.where(ladder.offered_kw > 0, -costs[ladder.starts[:-1]], -_NONE)
-        best[sign] = -sign * _highest(first, regions)
-    has_up, has_down = abs(best[UP]) < _NONE, abs(best[DOWN]) < _NONE
-    prices_cents = np.select(
-        [abs(marginal[UP]) < _NONE, abs(marginal[DOWN]) < _NONE, has_up & has_down],
-        [marginal[UP], marginal[DOWN], divide(best[UP] + best[DOWN], 2)],
-        best[UP] * has_up + best[DOWN] * has_down,
-    )
-    return np.where(problem.grid.having(NETTING_ONLY), MISSING, prices_cents)
+    from afrr.rules.kernels.regions import SIDE, price  # loads numba
+
+    up, down = ((e.starts, e.before_kw, e.prices_cents) for e in (ladders[UP], ladders[DOWN]))
+    prices_cents, sides = np.empty_like(regions), np.zeros((2, regions.shape[1]), SIDE)
+    price(up, down, np.ascontiguousarray(selected_kw), regions, sides, prices_cents)
+    prices_cents[:, problem.grid.having(NETTING_ONLY)] = MISSING
+    return prices_cents

@@ -1,82 +1,101 @@
-"""Limits on sets of borders (Art 2(1)(b)), which no flow network can express.
-
-A linear programme with the same objectives divides each set's limit among its borders. The
-integer kernels then solve the cycle within those limits, so no float reaches a result.
-"""
+"""Objectives 2 to 4 under limits on sets of borders (Art 2(1)(b)), which are no flow network."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from afrr.rules.kernels.sharing import ROUNDS
 from afrr.rules.merit import Ladders
-from afrr.rules.model import KW_PER_MW, Problem
-from afrr.rules.network import satisfy
-from afrr.rules.programme import Floats, Programme
+from afrr.rules.model import Problem, by_arc
+from afrr.rules.programme import Programme
 from market.fixed import Ints
 
-_NOISE_KW = 1e-3
+_MARGIN_BIDS = 6
 
 
-def divided_limits_kw(problem: Problem, ladders: Mapping[int, Ladders]) -> Ints:
-    """Limits for single borders that keep every set, and still allow the optimum."""
-    floors_kw = np.stack([abs(satisfy(problem, ladders, rounds)) for rounds in range(ROUNDS)], 1)
-    return np.array(
-        [
-            _whole_limits_kw(problem, cycle, _best_flows_kw(problem, cycle, floors_kw[cycle]))
-            for cycle in range(len(floors_kw))
-        ]
-    )
+class Exchange:
+    """One cycle's flows as a programme, within the limits of the borders and of their sets.
+
+    An arc has two columns: what it takes back of an earlier step's flow the other way, which
+    frees that flow's sets, and the rest.
+    """
+
+    def __init__(self, problem: Problem, cycle: int) -> None:
+        grid, earlier_kw = problem.grid, problem.earlier_of(cycle)
+        self.programme = programme = Programme()
+        self._undoable_kw = np.maximum(-by_arc(earlier_kw)[0], 0).tolist()
+        self.arcs = [(programme.column(), programme.column()) for _ in grid.arcs]
+        self.open(problem.limits_kw[cycle])
+        self.imports: list[dict[int, int]] = [{} for _ in grid.members]
+        for columns, tail, head in zip(self.arcs, grid.tails, grid.heads, strict=True):
+            self.imports[tail] |= dict.fromkeys(columns, -1)
+            self.imports[head] |= dict.fromkeys(columns, 1)
+        used_kw = problem.set_use_kw(earlier_kw)[0].tolist()
+        limits_kw = problem.set_limits_kw[cycle].tolist()
+        for marks, limit_kw, own_kw in zip(problem.sets, limits_kw, used_kw, strict=True):
+            arcs = np.flatnonzero(marks).tolist()
+            terms = {self.arcs[a][1]: 1 for a in arcs} | {self.arcs[a ^ 1][0]: -1 for a in arcs}
+            programme.row(terms, -own_kw, limit_kw - own_kw)
+
+    def open(self, limits_kw: Ints) -> None:
+        rows = zip(self.arcs, limits_kw.tolist(), self._undoable_kw, strict=True)
+        for (undoing, rest), limit_kw, undoable_kw in rows:
+            self.programme.bounds[undoing] = (0, min(limit_kw, undoable_kw))
+            self.programme.bounds[rest] = (0, max(limit_kw - undoable_kw, 0))
+
+    def flows_kw(self, values: list[int]) -> Ints:
+        arcs_kw = np.array([values[one] + values[other] for one, other in self.arcs], np.int64)
+        return np.asarray(arcs_kw[::2] - arcs_kw[1::2])
 
 
-def _best_flows_kw(problem: Problem, cycle: int, floors_kw: Ints) -> Floats:
-    programme = Programme(problem, cycle)
-    demands_mw, bids = abs(problem.demands_kw[cycle]) / KW_PER_MW, programme.bids
-    values = programme.minimise(programme.satisfied, -1)
-    if values[programme.satisfied].sum() < demands_mw.sum() - _NOISE_KW / KW_PER_MW:
-        for floor_kw in floors_kw:
-            given_mw = _give_priority(programme, floor_kw / KW_PER_MW)
-        _share(programme, given_mw, demands_mw - given_mw)
-    programme.minimise(programme.selected, 1)
-    programme.minimise(programme.selected, bids["sign"] * bids["price_cents"])
-    programme.minimise(programme.flows, 1)
-    values = programme.minimise(programme.selected, np.arange(len(bids)))
-    return np.asarray(values[programme.flows] * KW_PER_MW)
+def best_flows_kw(
+    problem: Problem, cycle: int, ladders: Mapping[int, Ladders], satisfied_kw: Ints, near_kw: Ints
+) -> Ints:
+    """The flows of the least volume, cost and exchange. `near_kw` is a guess at the selection.
+
+    Only the bids around the guess get a column each. Those beyond are priced as the nearest of
+    them, which flatters any move there: so a result that stays among them is the optimum.
+    """
+    windows = {sign: _around(ladder, sign * near_kw) for sign, ladder in ladders.items()}
+    while True:
+        flows_kw = _solve(Exchange(problem, cycle), ladders, windows, satisfied_kw)
+        selected_kw = satisfied_kw - problem.grid.imports_kw(flows_kw[None])[0]
+        is_inside = True
+        for sign, ladder in ladders.items():
+            (first, stop), own_kw = windows[sign], np.maximum(sign * selected_kw, 0)
+            reach_kw = ladder.before_kw[ladder.starts[:-1]] + own_kw
+            is_inside &= (ladder.before_kw[first] <= reach_kw).all()
+            is_inside &= (reach_kw <= ladder.before_kw[stop]).all()
+            wider = _around(ladder, own_kw)
+            windows[sign] = (np.minimum(first, wider[0]), np.maximum(stop, wider[1]))
+        if is_inside:
+            return flows_kw
 
 
-def _give_priority(programme: Programme, floors_mw: Floats) -> Floats:
-    given = programme.add_columns(floors_mw)
-    for satisfied, part in zip(programme.satisfied, given, strict=True):
-        programme.add_row([satisfied, part], [1, -1], 0, np.inf)
-    return np.asarray(programme.minimise(given, -1)[given])
+def _around(ladder: Ladders, volumes_kw: Ints) -> tuple[Ints, Ints]:
+    """For each area, the first rung and the one after the last."""
+    first, stop = ladder.starts[:-1], ladder.starts[1:]
+    rungs = np.maximum(ladder.marginal(np.clip(volumes_kw, 0, ladder.offered_kw)), first)
+    margin = np.where(volumes_kw > 0, _MARGIN_BIDS, _MARGIN_BIDS // 2)
+    return np.maximum(rungs - margin, first), np.minimum(rungs + margin, stop)
 
 
-def _share(programme: Programme, given_mw: Floats, rest_mw: Floats) -> None:
-    """Raises the smallest share of the remaining demand, again and again."""
-    waiting = np.flatnonzero(rest_mw > _NOISE_KW / KW_PER_MW).tolist()
-    while waiting:
-        ratio = programme.add_columns(np.ones(1))
-        rows = {
-            area: programme.add_row(
-                [programme.satisfied[area], ratio[0]], [1, -rest_mw[area]], given_mw[area], np.inf
-            )
-            for area in waiting
-        }
-        programme.minimise(ratio, -rest_mw.sum())
-        free = [area for area in waiting if rows[area] not in programme.held_rows]
-        waiting = free if len(free) < len(waiting) else []
-
-
-def _whole_limits_kw(problem: Problem, cycle: int, flows_kw: Floats) -> Ints:
-    """Whole kW: rounded down, then up by largest remainder, and then what a set has spare."""
-    own_kw, in_a_set = problem.limits_kw[cycle], problem.sets.any(axis=0)
-    limits_kw = np.where(in_a_set, np.floor(flows_kw + _NOISE_KW).astype(np.int64), own_kw)
-    remainders = np.round(flows_kw - limits_kw, 3)
-    arcs = sorted(np.flatnonzero(in_a_set), key=lambda arc: -remainders[arc])
-    for most_kw in (np.where(remainders > 0, limits_kw + 1, limits_kw), own_kw):
-        for arc in arcs:
-            spare_kw = problem.set_limits_kw[cycle] - problem.sets @ limits_kw
-            limits_kw[arc] += min(
-                most_kw[arc] - limits_kw[arc], spare_kw[problem.sets[:, arc]].min()
-            )
-    return limits_kw
+def _solve(
+    exchange: Exchange,
+    ladders: Mapping[int, Ladders],
+    windows: Mapping[int, tuple[Ints, Ints]],
+    satisfied_kw: Ints,
+) -> Ints:
+    programme, costs, places = exchange.programme, {}, {}
+    for area, kw in enumerate(satisfied_kw.tolist()):
+        balance = dict(exchange.imports[area])
+        for sign, ladder in ladders.items():
+            first, stop = (int(edge[area]) for edge in windows[sign])
+            edges = [ladder.starts[area], *range(first + 1, stop), ladder.starts[area + 1]]
+            sizes_kw = np.diff(ladder.before_kw[edges]).tolist()
+            for rung, size_kw in zip(range(first, stop), sizes_kw, strict=False):
+                balance[bid := programme.column(0, size_kw)] = sign
+                costs[bid] = sign * int(ladder.prices_cents[rung])
+                places[bid] = int(ladder.places[rung])
+        programme.row(balance, kw, kw)
+    flows = {column: 1 for columns in exchange.arcs for column in columns}
+    return exchange.flows_kw(programme.minimise(dict.fromkeys(costs, 1), costs, flows, places))

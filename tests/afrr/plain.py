@@ -11,12 +11,15 @@ from afrr.rules.model import BID, BOTH, Grid, Member, Problem
 class Programme:
     """In kW. After each objective, what has a dual value is held: that leaves its optima."""
 
-    def __init__(self, problem, cycle, among=None):
-        grid = problem.grid
+    def __init__(self, problem, cycle, among=None, *, whole=False):
+        self.whole, grid = whole, problem.grid
         among = set(range(len(grid.members)) if among is None else among)
         self.highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("mip_rel_gap", 0)
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+        self.places = np.flatnonzero(problem.bids["available"]).tolist()
         self.bids = [b for b in problem.bids if b["available"] and b["area"] in among]
         self.demands = [int(d) * (n in among) for n, d in enumerate(problem.demands_kw[cycle])]
         self.selected = [highs.addVariable(0, 1000 * int(bid["mw"])) for bid in self.bids]
@@ -31,6 +34,8 @@ class Programme:
             highs.addConstr(supplied - int(np.sign(demand)) * self.satisfied[area] == 0)
         for members, limit in zip(problem.sets, problem.set_limits_kw[cycle], strict=True):
             highs.addConstr(self.total(self.flows, members) <= int(limit))
+        for each in (*self.flows, *self.satisfied, *self.selected) if whole else ():
+            highs.setInteger(each)
 
     def total(self, variables, weights=None):
         weights = [1] * len(variables) if weights is None else weights
@@ -41,7 +46,9 @@ class Programme:
         self.highs.minimize(expression)
         assert self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         value = self.highs.getObjectiveValue()
-        if hold:
+        if hold and self.whole:
+            self.highs.addConstr(expression <= value + 0.004)  # under a kW, and under a cent
+        elif hold:
             at = self.highs.getSolution()
             for change, values, duals in (
                 (self.highs.changeColBounds, at.col_value, at.col_dual),

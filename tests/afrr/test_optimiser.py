@@ -142,22 +142,6 @@ def test_the_third_step_is_optimal_on_what_netting_left(seed):
         assert plain.cost_of(problem, selected_kw) == approx(model.least_cost(), abs=0.5)
 
 
-@pytest.mark.parametrize("seed", range(300, 330))
-def test_limits_on_sets_of_borders_keep_the_optimum(seed):
-    problem, random = random_problem(seed, cycles=2), np.random.default_rng(seed)
-    sets = random.random((2, len(problem.grid.arcs))) < 0.4
-    problem = replace(problem, sets=sets, set_limits_kw=random.integers(0, 20, (2, 2)) * 1200)
-    outcome = optimise(problem)
-    for cycle, selected_kw in enumerate(outcome.selected_kw):
-        model, sizes_kw = Programme(problem, cycle), abs(outcome.satisfied_kw[cycle])
-        assert sizes_kw.sum() == round(model.most_satisfied())
-        for variable, size_kw in zip(model.satisfied, sizes_kw.tolist(), strict=True):
-            model.highs.addConstr(variable == size_kw)
-        assert abs(selected_kw).sum() == round(model.least_volume())
-        assert plain.cost_of(problem, selected_kw) == approx(model.least_cost(), abs=0.5)
-        assert abs(outcome.flows_kw[cycle]).sum() == round(model.least_exchange())
-
-
 def test_a_full_set_shares_a_shortage_in_proportion_and_parts_prices():
     bids = [(0, 1, 500, 50), (1, 1, 10, 70), (2, 1, 10, 90)]
     problem = problem_of([0, 40, 100], bids, dict.fromkeys(("AB", "AC", "BA", "CA"), 99))

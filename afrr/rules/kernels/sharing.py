@@ -173,21 +173,20 @@ def share(
     limits_kw: Ints,
     allocated_kw: Ints,
     procured_kw: Ints,
-    rounds: int,
     satisfied_kw: Ints,
 ) -> None:
-    """Fills `satisfied_kw` with what each area has after this many rounds."""
+    """Fills `satisfied_kw` with what each area has after the last round."""
     for cycle in range(len(demands_kw)):
         wanted_kw = _serve_alone(nodes, demands_kw, offered_kw, cycle)
         is_enough = wanted_kw == 0
-        for turn in range(-1, rounds):
+        for turn in range(-1, ROUNDS):
             if is_enough:
                 break
             _open(arcs, groups, ANYONE if turn < 0 else turn, limits_kw, allocated_kw, cycle)
             if turn < 0:  # most cycles have enough for all, and need no rounds
                 for n in range(len(arcs)):
                     arcs[n].kept_flow_kw = 0
-                is_enough = rounds == ROUNDS and _deliver(nodes, arcs) == wanted_kw
+                is_enough = _deliver(nodes, arcs) == wanted_kw
                 continue
             for n in range(len(nodes)):
                 node, most_kw = nodes[n], demands_kw[cycle, n]
