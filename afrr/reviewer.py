@@ -140,23 +140,19 @@ class AfrrReviewer(Reviewer):
                 lines += comparing.mean_texts(cycles_kw[np.isin(inputs.periods, periods)])
         return "\n".join(lines)
 
-    def propose(
+    def late_values(self, run: Run, periods: range) -> Proposed:
+        return {"days": _late_days(run, periods)}
+
+    def given_values(
         self, run: Run, subject: str, periods: range, typed: str, upload: Source | None
-    ) -> Proposed | None:
-        if subject == LATE:
-            if typed or upload:
-                raise RefusedError("This review takes the stored values. Type and upload none.")
-            return {"days": _late_days(run, periods)}
-        if not (upload or typed.strip()):
-            return None
+    ) -> Proposed:
         if upload:
-            steps = _uploaded_steps(subject, periods, upload)
-        else:
-            steps = _typed_steps(subject, periods, typed)
-        proposed = {"subject": subject, "steps": steps}
-        if not self.changes(run, proposed):
-            raise RefusedError(f"These values change no cycle of run {run.number}.")
-        return proposed
+            return {"subject": subject, "steps": _uploaded_steps(subject, periods, upload)}
+        return {"subject": subject, "steps": _typed_steps(subject, periods, typed)}
+
+    def differs(self, run: Run, proposed: Proposed) -> bool:
+        """A later day may differ in what no series shows, such as its members."""
+        return "days" in proposed or super().differs(run, proposed)
 
     def changes(self, run: Run, proposed: Proposed) -> list[Change]:
         published, found = {each.day: each for each in days_of(run)}, list[Change]()

@@ -3,7 +3,7 @@
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +16,20 @@ from afrr.rules.model import KW_PER_MW, Problem
 from afrr.rules.network import Activator, satisfy
 from afrr.rules.optimiser import optimise
 from benchmarks import afrr_data
-from benchmarks.harness import Cost, report_memory, run_call, run_process, side_by_side
+from benchmarks.harness import Cost, report_memory, run_process, side_by_side
 
 _TIELINE = Path(sys.executable).parent / "tieline"
 _DAY = 96
 _SAMPLED = slice(0, _DAY, 24)  # the quarter-hours that both solve
 # One weighted programme a cycle is the least that HiGHS could be asked to do.
 _UNMET_EUR, _VOLUME_EUR, _EXCHANGE_EUR = 100_000, 20_000, 0.0002
+
+
+def _processor_time(call: Callable[[], object]) -> Cost:
+    """Both solvers work in this one thread, so other load on the machine does not count."""
+    started = time.thread_time()
+    call()
+    return Cost(time.thread_time() - started)
 
 
 def _programme(problem: Problem) -> Any:
@@ -56,7 +63,7 @@ def _highs(problems: Sequence[Problem]) -> Cost:
         for demands_mw in problem.demands_kw / KW_PER_MW:
             for area, demand_mw in enumerate(demands_mw):
                 highs.changeRowBounds(area, demand_mw, demand_mw)
-            seconds += run_call(highs.run).seconds
+            seconds += _processor_time(highs.run).seconds
             assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         volume_mw = sum(highs.getSolution().col_value[: len(problem.bids)])
         assert abs(volume_mw - abs(optimise(problem).selected_kw[-1]).sum() / KW_PER_MW) < 1e-3
@@ -94,7 +101,7 @@ def main() -> bool:
         for name, content in input_files(inputs).items():
             (source / name).write_bytes(content)
         ours, highs, command = side_by_side(
-            lambda: run_call(lambda: [optimise(each) for each in sample]),
+            lambda: _processor_time(lambda: [optimise(each) for each in sample]),
             lambda: _highs(sample),
             lambda: run_process([_TIELINE, "compute", "afrr", source, target]),
             repeats=3,

@@ -20,7 +20,7 @@ from governance.rules.statement import Basis, Item, Key, Patch, key_differences
 from grid.acts import Act
 from grid.models import User
 from grid.operations.dated import assign
-from market.errors import RefusedError, refusing
+from market.errors import refusing
 from market.fixed import MILLICENTS_PER_CENT, to_decimal, trimmed
 from market.time import Month, as_array, midnight
 from reconciliation.rules.changes import Change
@@ -127,22 +127,15 @@ class CostReviewer(Reviewer):
         uses = _read_keys(run).get(subject)
         return f"{uses[0][1].consumption_mwh:f}" if uses else ""
 
-    def propose(
+    def late_values(self, run: Run, periods: range) -> Proposed:
+        return late_patch(run)
+
+    def given_values(
         self, run: Run, subject: str, periods: range, typed: str, upload: Source | None
-    ) -> Proposed | None:
-        if subject == LATE:
-            if typed or upload:
-                raise RefusedError("This review takes the stored values. Type and upload none.")
-            patch = late_patch(run)
-        elif typed or upload:
-            uses = _read_keys(run)[subject]
-            value = _proposed_mwh(uses[0][1].tso, typed, upload)
-            patch = {item.cost: {key.tso: {"consumption_mwh": value}} for item, key in uses}
-        else:
-            return None
-        if not self.changes(run, patch):
-            raise RefusedError(f"These are the values that run {run.number} already has.")
-        return patch
+    ) -> Proposed:
+        uses = _read_keys(run)[subject]
+        value = _proposed_mwh(uses[0][1].tso, typed, upload)
+        return {item.cost: {key.tso: {"consumption_mwh": value}} for item, key in uses}
 
     def changes(self, run: Run, proposed: Proposed) -> list[Change]:
         basis = run.split.basis

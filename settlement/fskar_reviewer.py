@@ -57,37 +57,30 @@ class FskarReviewer(Reviewer):
         parsed = Subject.parse(subject)
         return proposals.as_typed(_inputs(run, parsed.kind), parsed, periods)
 
-    def propose(
+    def given_values(
         self, run: Run, subject: str, periods: range, typed: str, upload: Source | None
-    ) -> Proposed | None:
-        if subject == LATE:
-            if typed or upload:
-                raise RefusedError("This review takes the stored values. Type and upload none.")
-            patch = self._late(run, periods)
-        elif values := upload or typed:
-            parsed, month = Subject.parse(subject), run.month.periods
-            if parsed.kind != kinds.SCHEDULES.name and not {periods[0], periods[-1]} <= {*month}:
-                raise RefusedError(f"The periods must lie in {run.month.name}.")
-            patch = proposals.propose(
-                _inputs(run, parsed.kind), parsed, periods, values, grid.codes()
-            )
-        else:
-            return None
-        proposed = patch.to_json() | {"subject": subject}
-        if not (patch and self.changes(run, proposed)):
-            raise RefusedError(f"These are the values that run {run.number} already has.")
-        return proposed
+    ) -> Proposed:
+        parsed, month = Subject.parse(subject), run.month.periods
+        if parsed.kind != kinds.SCHEDULES.name and not {periods[0], periods[-1]} <= {*month}:
+            raise RefusedError(f"The periods must lie in {run.month.name}.")
+        inputs = _inputs(run, parsed.kind)
+        patch = proposals.propose(inputs, parsed, periods, upload or typed, grid.codes())
+        return patch.to_json() | {"subject": subject}
 
-    def _late(self, run: Run, periods: range) -> Patch:
+    def differs(self, run: Run, proposed: Proposed) -> bool:
+        return bool(Patch.from_json(proposed)) and super().differs(run, proposed)
+
+    def late_values(self, run: Run, periods: range) -> Proposed:
         basis, month = basis_of(run), run.month.periods
         is_whole = periods == month
         registry_changed = any(each.kind not in kinds.KINDS for each in changes_since(basis))
-        return proposals.late_patch(
+        patch = proposals.late_patch(
             inputs_of(basis),
             current_inputs(run.month)[1],
             range(month.start - 1, month.stop + 1) if is_whole else periods,
             with_registry=is_whole and registry_changed,
         )
+        return patch.to_json() | {"subject": LATE}
 
     def changes(self, run: Run, proposed: Proposed) -> list[Change]:
         patch = Patch.from_json(proposed)

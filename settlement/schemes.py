@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from django.db.models import Q
 
+from market.errors import RefusedError
 from market.time import Month
+from settlement.rules.proposals import LATE
 from settlement.rules.statements import PositionDraft
 
 if TYPE_CHECKING:
@@ -80,11 +82,34 @@ class Reviewer(ABC):
     def typed(self, run: Run, subject: str, periods: range) -> str:
         """The run's values, as a user would type them."""
 
-    @abstractmethod
     def propose(
         self, run: Run, subject: str, periods: range, typed: str, upload: Source | None
     ) -> Proposed | None:
         """The values that differ from the run's, or None if none were given."""
+        if subject == LATE:
+            if typed or upload:
+                raise RefusedError("This review takes the stored values. Type and upload none.")
+            proposed = self.late_values(run, periods)
+        elif upload or typed.strip():
+            proposed = self.given_values(run, subject, periods, typed, upload)
+        else:
+            return None
+        if not self.differs(run, proposed):
+            raise RefusedError(f"These are the values that run {run.number} already has.")
+        return proposed
+
+    def late_values(self, run: Run, periods: range) -> Proposed:
+        """What has been stored since the run."""
+        raise RefusedError("This scheme takes no data after a run.")
+
+    def given_values(
+        self, run: Run, subject: str, periods: range, typed: str, upload: Source | None
+    ) -> Proposed:
+        """What a user typed or uploaded."""
+        raise RefusedError("This review takes no values. Type and upload none.")
+
+    def differs(self, run: Run, proposed: Proposed) -> bool:
+        return bool(self.changes(run, proposed))
 
     @abstractmethod
     def changes(self, run: Run, proposed: Proposed) -> list[Change]: ...

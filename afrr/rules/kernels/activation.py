@@ -146,6 +146,29 @@ def _set_limits(nodes: Any, arcs: Any, limits_kw: Ints, cycle: int) -> None:
                 _send(nodes, arcs, n, limit_kw - arc.flow_kw)
 
 
+@part
+def _gather(nodes: Any, arcs: Any, root: int, search: int) -> None:
+    """Moves imbalances to `root` along flows that can change at no cost, which needs no search."""
+    nodes[root].seen, nodes[0].queued = search, root
+    taken, queued = 0, 1
+    while taken < queued:
+        node = nodes[np.uint64(nodes[np.uint64(taken)].queued)]
+        taken += 1
+        for n in range(node.first_arc, node.end_arc):
+            arc = arcs[np.uint64(n)]
+            there = nodes[np.uint64(arc.head)]
+            is_inside = (arc.flow_kw < arc.limit_kw) & (-arc.flow_kw < arc.back_limit_kw)
+            if is_inside & (arc.flow_kw != 0) & (there.seen != search):
+                there.seen, there.via = search, arc.twin
+                nodes[np.uint64(queued)].queued = arc.head
+                queued += 1
+    for n in range(queued - 1, 0, -1):
+        node = nodes[nodes[n].queued]
+        sign = 1 if node.surplus_kw > 0 else -1
+        amount_kw = min(abs(node.surplus_kw), _room_kw(arcs[node.via], sign))
+        _send(nodes, arcs, node.via, sign * amount_kw)
+
+
 @kernel
 def activate(
     nodes: Any,
@@ -167,6 +190,11 @@ def activate(
             for arc in range(node.first_arc, node.end_arc):
                 node.surplus_kw -= arcs[arc].flow_kw
         _set_limits(nodes, arcs, limits_kw, cycle)
+        search += 1
+        for root in range(len(nodes)):
+            node = nodes[root]
+            if node.selected_kw != steps[node.step].from_kw and node.seen != search:
+                _gather(nodes, arcs, root, search)  # its marginal bid will take what they add up to
         for start in range(len(nodes)):
             while nodes[start].surplus_kw:
                 sign = 1 if nodes[start].surplus_kw > 0 else -1
