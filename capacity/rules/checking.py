@@ -19,6 +19,7 @@ def faults(auction: Auction, result: Result) -> list[str]:
     selection = list(zip(auction.bids, result.decision.selected_mw, strict=True))
     return [
         *_bids(selection),
+        *_parts(selection),
         *_resources(selection),
         *_allocations(auction, result),
         *_substitutions(auction, result, selection),
@@ -63,6 +64,15 @@ def _bids(selection: Selection) -> Iterator[str]:
     for name, states in linked.items():
         if name and len(states) > 1:
             yield f"Linked group {name}: only some bids are selected."
+
+
+def _parts(selection: Selection) -> Iterator[str]:
+    unfilled = set()
+    for bid, mw in sorted(selection, key=lambda each: each[0].price_cents):
+        if mw and bid.multipart_group in unfilled:
+            yield f"Multipart group {bid.multipart_group}: a cheaper part is not selected in full."
+        if bid.multipart_group and mw < bid.mw:
+            unfilled.add(bid.multipart_group)
 
 
 def _resources(selection: Selection) -> Iterator[str]:

@@ -52,8 +52,7 @@ class Formulation(Programme):
         resources: dict[str, list[int]] = defaultdict(list)
         for n in sorted({n for period in self.periods for n in self.auction.slots[period].bids}):
             bid = self.auction.bids[n]
-            is_timed = bool(bid.resource and (bid.max_periods or bid.rest_periods))
-            if bid.min_mw > 1 or bid.exclusive_group or bid.linked_group or is_timed:
+            if bid.min_mw > 1 or not bid.stands_alone:
                 if (switch := linked.get(bid.linked_group)) is None:
                     switch = self.column(0, 1, whole=True)
                 self.switches[n] = switch
@@ -72,11 +71,16 @@ class Formulation(Programme):
                 self.remedies[BACKUP][column] += mw * len(bid.periods)
             if bid.exclusive_group:
                 exclusive[bid.exclusive_group][self.switches[n]] += 1
-            if is_timed:
+            if bid.resource and (bid.max_periods or bid.rest_periods):
                 resources[bid.resource].append(n)
             self._date(bid.first, bid.stop)
         for terms in exclusive.values():
             self.row(terms, most=1)
+        for child, parent in self.auction.parents.items():
+            if child in self.volumes:
+                (column, mw), whole_mw = self.volumes[parent], self.auction.bids[parent].mw
+                if column != self.switches[child]:
+                    self.row({column: mw, self.switches[child]: -whole_mw}, least=0)
         for bids in resources.values():
             self._add_resource(bids)
 

@@ -11,7 +11,7 @@ def groups(auction: Auction) -> list[range]:
     spans = [(period, period + 1) for period in auction.slots]
     for bid in auction.bids:
         spans.append((bid.first, bid.stop))
-        for kind in ("exclusive_group", "linked_group", "resource"):
+        for kind in ("exclusive_group", "linked_group", "multipart_group", "resource"):
             if name := getattr(bid, kind):
                 joined[kind, name].append(bid)
     for (kind, _), bids in joined.items():

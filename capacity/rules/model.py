@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 AFRR, MFRR = PRODUCTS = ("afrr", "mfrr")
@@ -36,10 +37,18 @@ class Bid(NamedTuple):
     resource: str = ""
     max_periods: int = 0
     rest_periods: int = 0
+    # A part is selected only if every cheaper part of its group is, in full.
+    multipart_group: str = ""
 
     @property
     def periods(self) -> range:
         return range(self.first, self.stop)
+
+    @property
+    def stands_alone(self) -> bool:
+        """Whether it can be selected whatever becomes of other bids."""
+        is_timed = self.resource and (self.max_periods or self.rest_periods)
+        return not (self.exclusive_group or self.linked_group or self.multipart_group or is_timed)
 
 
 class Forecast(NamedTuple):
@@ -152,6 +161,15 @@ class Auction:
         """The products and directions that are bid or demanded."""
         named = {(each.product, each.direction) for each in self.bids + self.demands}
         return [(p, d) for p in PRODUCTS for d in DIRECTIONS if (p, d) in named]
+
+    @cached_property
+    def parents(self) -> dict[int, int]:
+        """For each part of a multipart bid but the cheapest, the part before it."""
+        parts = defaultdict(list)
+        for n, bid in sorted(enumerate(self.bids), key=lambda each: each[1].price_cents):
+            if bid.multipart_group:
+                parts[bid.multipart_group].append(n)
+        return {child: parent for own in parts.values() for parent, child in pairwise(own)}
 
     def without_exchange(self) -> Auction:
         """The same day with no capacity for balancing, against which savings are measured."""

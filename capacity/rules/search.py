@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -67,8 +68,8 @@ class Search:
         if not self.relaxation.is_feasible:
             return False
         self.bound = self.relaxation.bound
-        values = self.relaxation.rounded()
-        return values is not None and self._fill_in(values, deadline)
+        rounded = self.relaxation.rounded()
+        return rounded is not None and self._fill_in(rounded, deadline)
 
     def _fill_in(self, values: Floats, deadline: float) -> bool:
         """The best volumes and allocations for these switches. A tie goes to energy."""
@@ -107,7 +108,7 @@ class Search:
             auction.bids[n].price_cents * decision.selected_mw[n] * len(auction.bids[n].periods)
             for n in self.bids
         )
-        millicents, shifts_mw = 0, {}
+        millicents, shifts_mw = 0, dict[Place, float]()
         for period, allocated_mw in allocated.items():
             slot = auction.slots[period]
             cents += sum(slot.capacities[arc].markup_cents * mw for arc, mw in allocated_mw.items())
@@ -138,7 +139,7 @@ class Search:
             self._formulate()
         return is_new
 
-    def close(self, gap: float, deadline: float, **options: object) -> None:
+    def close(self, gap: float, deadline: float, **options: Any) -> None:
         """Branch and bound, with further tangents for as long as they are what is missing."""
         while self.gap > gap:
             start = self.values()
@@ -152,7 +153,7 @@ class Search:
             if not self.refine(self.judge(values)) | self.refine(self.best):
                 return
 
-    def break_ties(self, deadline: float, **options: object) -> None:
+    def break_ties(self, deadline: float, **options: Any) -> None:
         """Of the cheapest decisions, the one with the least allocation (Art 8(7)) and volume."""
         while True:
             model = self.model

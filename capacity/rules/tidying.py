@@ -11,7 +11,7 @@ def in_order_received(auction: Auction, decision: Decision) -> Decision:
     """Among bids that could stand in for each other at one price, the earlier goes first."""
     alike: dict[Bid, list[int]] = defaultdict(list)
     for n, bid in enumerate(auction.bids):
-        if not (bid.exclusive_group or bid.linked_group or bid.max_periods or bid.rest_periods):
+        if bid.stands_alone:
             size = bid.mw if bid.min_mw > 1 else 0
             alike[bid._replace(name="", resource="", mw=size)].append(n)
     selected_mw = list(decision.selected_mw)

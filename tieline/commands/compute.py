@@ -4,11 +4,13 @@ from pathlib import Path
 
 import click
 
-from tieline.commands import afrr, forecast, governance
+from tieline.commands import afrr, auction, forecast, governance
 from tieline.commands.common import FOLDER, OUT_FOLDER, note, write_files
 
 
-@click.group(commands=[afrr.replay, forecast.forecast, governance.vote, governance.costs])
+@click.group(
+    commands=[afrr.replay, auction.capacity, forecast.forecast, governance.vote, governance.costs]
+)
 def compute() -> None:
     """Run a scheme's rules on files, with no database."""
 

@@ -1,0 +1,157 @@
+"""A reserve bid document (IEC 62325-451-7) as our own table, whose rows are its lines."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from formats.entsoe import tree
+from formats.entsoe.document import root_of
+from formats.entsoe.tree import Element, line_of
+from formats.report import Report, quoted
+from formats.tables.headers import read_header
+from formats.tables.table import Column, Table
+from market.time import iso_utc
+
+Row = dict[str, str]
+_PRODUCTS = {
+    "A47": "mfrr",
+    "A60": "mfrr",
+    "A61": "mfrr",
+    "A51": "afrr",
+    "A67": "afrr",
+    "A68": "afrr",
+}
+_BUSINESS_PRODUCTS = {"A96": "afrr", "A97": "mfrr"}
+_DIRECTIONS = {"A01": "up", "A02": "down"}
+_YES, _NO, _AVAILABLE, _VARIABLE_BLOCKS = "A01", "A02", "A06", "A03"
+_UNITS = {"quantity_Measure": ("MAW",), "currency_": ("EUR",), "price_Measure": ("MAW", "MWH")}
+_UNSUPPORTED = {
+    "Linked_BidTimeSeries": "a condition on another bid's activation",
+    "minimum_ConstraintDuration.duration": "a least duration (send a block instead)",
+}
+_DURATION = re.compile(r"P(?:([0-9]{1,3})D)?(?:T(?:([0-9]{1,4})H)?(?:([0-9]{1,5})M)?(?:0+S)?)?")
+
+
+def bid_table(content: bytes, report: Report, columns: Sequence[str]) -> Table:
+    root = root_of(content, report)
+    if tree.name_of(root) != "ReserveBid_MarketDocument":
+        name = quoted(tree.name_of(root))
+        report.refuse(f"{name} holds no bids. Send a ReserveBid_MarketDocument.")
+    header, found = tree.texts(root), []
+    for series in tree.children(root, "Bid_TimeSeries"):
+        try:
+            found += _rows(series, header, report)
+        except ValueError as error:
+            report.fault(str(error), line_of(series))
+    cells = [Column.of([row.get(name, "") for _, row in found]) for name in columns]
+    lines = np.array([line for line, _ in found], dtype=np.int64)
+    return Table(report, [], [read_header(name) for name in columns], 1, cells, lines, ",")
+
+
+def _rows(series: Element, header: Row, report: Report) -> list[tuple[int, Row]]:
+    texts = tree.texts(series)
+    status = _inner(series, "status", "value")
+    if status not in ("", _AVAILABLE):
+        report.note(f"Bid {quoted(texts.get('mRID', ''))} is not available, and was left out.")
+        return []
+    common = _terms(series, texts, header)
+    points = [each for p in tree.children(series, "Period") for each in _points(p, texts, report)]
+    if not points:
+        raise ValueError("The bid has no Point. Give its time, volume and price.")
+    if texts.get("blockBid") == _YES:
+        points = _block(points)
+    if len(points) > 1:
+        # Each point is a bid of its own, and its groups hold within its time.
+        groups = [name for name in common if name.endswith("_group") and common[name]]
+        for _, row in points:
+            row |= {name: f"{common[name]} {row['start']}" for name in ("bid", *groups)}
+    return [(line, common | row) for line, row in points]
+
+
+def _inner(series: Element, child: str, name: str) -> str:
+    return "".join(tree.texts(each).get(name, "") for each in tree.children(series, child))
+
+
+def _terms(series: Element, texts: Row, header: Row) -> Row:
+    for name, what in _UNSUPPORTED.items():
+        if name in texts:
+            raise ValueError(f"The bid has {what}, which the auction does not take. Remove it.")
+    if texts.get("stepIncrementQuantity", "1").split(".")[0] not in ("0", "1"):
+        raise ValueError("The bid has a step of its own. Bids are selected in whole MW: remove it.")
+    for start, units in _UNITS.items():
+        for name, text in texts.items():
+            if name.startswith(start) and text not in units:
+                raise ValueError(f"{name} is {quoted(text)}. Convert the bid to {units[0]}.")
+    process = header.get("process.processType", "")
+    product = _PRODUCTS.get(process) or _BUSINESS_PRODUCTS.get(texts.get("businessType", ""))
+    if not product:
+        raise ValueError(f"The process is {quoted(process)}. Send A51 for aFRR, or A47 for mFRR.")
+    direction = texts.get("flowDirection.direction", "")
+    row = {
+        "bid": texts.get("mRID", ""),
+        "zone": texts.get("connecting_Domain.mRID") or header.get("domain.mRID", ""),
+        "product": product,
+        "direction": _DIRECTIONS.get(direction, direction),
+        "exclusive_group": texts.get("exclusiveBidsIdentification", ""),
+        "linked_group": texts.get("inclusiveBidsIdentification", ""),
+        "multipart_group": texts.get("multipartBidIdentification", ""),
+    }
+    for column, name in (("max_duration_min", "maximum"), ("resting_time_min", "resting")):
+        if text := texts.get(f"{name}_ConstraintDuration.duration", ""):
+            row[column] = str(_minutes(text))
+            # A technical link says which bids the durations hold across.
+            row["resource"] = (
+                texts.get("linkedBidsIdentification")
+                or texts.get("registeredResource.mRID")
+                or _inner(series, "RegisteredResource", "mRID")
+                or row["bid"]
+            )
+    return row
+
+
+def _minutes(text: str) -> int:
+    if not (match := _DURATION.fullmatch(text)) or not any(match.groups()):
+        raise ValueError(f"{quoted(text)} is not a duration. Write one such as PT15M or PT2H.")
+    days, hours, minutes = (int(each or 0) for each in match.groups())
+    return (days * 24 + hours) * 60 + minutes
+
+
+def _points(period: Element, texts: Row, report: Report) -> Iterator[tuple[int, Row]]:
+    step = timedelta(minutes=_minutes(tree.texts(period).get("resolution", "")))
+    points = [(line_of(each), tree.texts(each)) for each in tree.children(period, "Point")]
+    try:
+        first, end = (
+            datetime.fromisoformat(_inner(period, "timeInterval", name))
+            for name in ("start", "end")
+        )
+        starts = [first + (int(values["position"]) - 1) * step for _, values in points]
+        if not (first.tzinfo and step and all(first <= at <= end - step for at in starts)):
+            raise ValueError
+    except (KeyError, OverflowError, TypeError, ValueError):
+        cause = "A point's position is not in a timeInterval with a start and end in UTC."
+        raise ValueError(cause) from None
+    if end - first > timedelta(hours=25):
+        raise ValueError("A Period is longer than a day. Send one document for each day.")
+    for (line, values), start in zip(points, starts, strict=True):
+        mw = values.get("quantity.quantity", "")
+        least = mw if texts.get("divisible") == _NO else values.get("minimum_Quantity.quantity", "")
+        if "price.amount" not in values and "energy_Price.amount" in values:
+            report.note("A bid has no price.amount, so energy_Price.amount is its EUR/MW/h.")
+        price = values.get("price.amount") or values.get("energy_Price.amount", "")
+        stop = start + step
+        if texts.get("curveType") == _VARIABLE_BLOCKS:  # a point holds until the next
+            stop = min((at for at in starts if at > start), default=end)
+        while start < stop:
+            times = {"start": iso_utc(start), "end": iso_utc(start := start + step)}
+            yield line, {**times, "mw": mw, "min_mw": least, "eur_per_mw_h": price}
+
+
+def _block(points: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
+    (line, block), *others = sorted(points, key=lambda each: each[1]["start"])
+    for _, row in others:
+        if row != block | {"start": block["end"], "end": row["end"]}:
+            raise ValueError("A block has one volume and price, with no gap. Split the bid.")
+        block["end"] = row["end"]
+    return [(line, block)]
