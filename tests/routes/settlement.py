@@ -1,0 +1,92 @@
+from datetime import UTC, datetime, timedelta
+
+from formats.reading import Source
+from settlement.models import Attachment, Position
+from settlement.operations import reviews
+from settlement.queries.previews import Question
+from tests.support import world
+
+TEN = datetime(2025, 3, 10, 10, tzinfo=UTC)
+
+
+def make(made):
+    made.run = world.publish(world.settle())
+    made.position = Position.objects.get(statement_id=made.run.pk, party=made.party)
+
+    def ask(subject, username, *attachments):
+        question = Question(subject, TEN, TEN + timedelta(minutes=15), "500", None)
+        act = made.act(username)
+        return reviews.ask(made.run, question, reason="Wrong.", attachments=attachments, act=act)
+
+    made.review = ask("meters/FR/BE", "fr-analyst", Source("proof.html", b"<p>"))
+    made.attachment = Attachment.objects.get()
+    reviews.accept(ask("schedules/BE/FR", "be-analyst"), text="Yes.", act=made.act("operator"))
+    made.draft = world.settle()
+
+
+TABLE = """
+anon oper audi own  othr dele admn
+in   200  200  200  200  404  200  GET /months/
+in   200  200  404  404  404  404  GET /months/fskar/2025-04/
+in   302  403  403  403  403  403  POST /months/fskar/2025-03/settle/
+in   200  200  200  200  404  200  GET /data/2025-04/preliminary/
+in   302  403  403  403  404  403  POST /data/2025-04/preliminary/
+in   200  200  200  200  404  200  GET /runs/$run/
+in   200  200  404  404  404  404  GET /runs/$draft/
+in   200  200  404  404  404  404  GET /runs/$draft/progress/
+in   302  403  404  404  404  404  POST /runs/$draft/publish/
+in   200  200  404  404  404  404  GET /runs/$draft/compare/
+in   200  403  200  200  404  200  GET /runs/$run/review/
+in   200  403  200  200  404  200  POST /runs/$run/review/
+     subject=meters/FR/BE&start=2025-03-11T10:00Z&end=2025-03-11T10:15Z&typed=5&reason=r
+in   200  200  200  200  404  200  GET /runs/$run/evidence/
+in   200  200  404  404  404  404  GET /runs/$draft/results/xlsx/
+in   200  200  200  200  404  200  GET /runs/$run/days/2025-03-10/
+in   200  200  200  200  404  200  GET /runs/$run/days/2025-03-10/1/
+in   200  200  200  200  404  200  GET /runs/$run/parties/FR/
+in   200  200  200  200  404  200  GET /runs/$run/parties/FR/2025-03-10/
+in   200  200  200  200  404  200  GET /runs/$run/parties/FR/2025-03-10/1/
+in   200  200  200  200  404  200  GET /reviews/
+in   200  200  200  404  404  200  GET /reviews/$review/
+in   302  403  403  404  404  403  POST /reviews/$review/
+     step=accept&text=t
+in   302  403  302  404  404  302  POST /reviews/$review/
+     step=comment&text=t
+in   200  403  200  404  404  200  GET /reviews/$review/values/
+in   200  403  200  404  404  200  POST /reviews/$review/values/
+     typed=5
+in   200  200  200  404  404  200  GET /reviews/$review/files/$attachment/
+
+401  200  200  200  200  nil  200  GET /api/v1/runs/
+401  200  200  200  200  404  200  GET /api/v1/runs/$run/
+401  200  200  200  200  nil  200  GET /api/v1/statements/
+401  200  200  200  200  404  200  GET /api/v1/statements/$position/
+401  200  200  200  200  nil  200  GET /api/v1/reviews/
+401  200  200  200  404  404  200  GET /api/v1/reviews/$review/
+401  200  200  nil  nil  nil  nil  GET /api/v1/runs/?state=draft
+401  200  200  404  404  404  404  GET /api/v1/runs/$draft/
+401  202  403  403  403  403  403  POST /api/v1/runs/
+     month=2025-03
+401  200  403  404  404  404  404  POST /api/v1/runs/$draft/publish/
+401  200  200  404  404  404  404  GET /api/v1/runs/$draft/comparison/
+401  200  200  404  404  404  404  GET /api/v1/runs/$draft/entsoe/
+401  200  200  404  404  404  404  GET /api/v1/runs/$draft/xlsx/
+401  200  200  200  200  404  200  GET /api/v1/runs/$run/evidence/
+401  200  403  200  200  404  200  GET /api/v1/runs/$run/subjects/
+401  200  200  200  200  nil  200  GET /api/v1/prices/?day=2025-03-10
+401  200  200  404  404  404  404  GET /api/v1/volumes/?run=$draft&day=2025-03-10
+401  201  403  201  201  404  201  POST /api/v1/reviews/
+     run=$run&subject=meters/FR/BE&start=2025-03-11T10:00Z&end=2025-03-11T10:15Z
+     &values=5&reason=r
+401  200  403  200  200  404  200  POST /api/v1/reviews/preview/
+     run=$run&subject=meters/FR/BE&start=2025-03-11T10:00Z&end=2025-03-11T10:15Z
+     &values=5
+401  200  200  200  404  404  200  GET /api/v1/reviews/$review/history/
+401  200  200  200  404  404  200  GET /api/v1/reviews/$review/files/$attachment/
+401  200  200  200  404  404  200  GET /api/v1/reviews/$review/values/
+401  200  403  200  404  404  200  POST /api/v1/reviews/$review/values/
+     values=5
+401  200  403  403  404  404  403  POST /api/v1/reviews/$review/accept/
+     text=t
+401  403  403  200  404  404  200  POST /api/v1/reviews/$review/withdraw/
+"""
