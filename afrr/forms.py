@@ -1,6 +1,5 @@
 """The platform's forms."""
 
-from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
@@ -12,39 +11,18 @@ from afrr.rules import capacity, gates
 from afrr.rules.model import MOST_BID_MW, TECHNICAL_PRICE_CENTS
 from formats.checks import clean_code
 from grid.models import Area, Border
-from market.time import PERIOD_SECONDS, YEARS
-from web.forms import CheckedField, MarketTimeField, SourceField
-
-
-class QuarterHourField(MarketTimeField):
-    def validate(self, value: datetime | None) -> None:
-        super().validate(value)
-        if value and value.timestamp() % PERIOD_SECONDS:
-            raise forms.ValidationError("Give the start of a quarter-hour.")
-
-
-class DayField(forms.DateField):
-    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-
-    def validate(self, value: Any) -> None:
-        super().validate(value)
-        if value and value.year not in YEARS:
-            raise forms.ValidationError(f"Give a year from {YEARS[0]} to {YEARS[-1]}.")
+from web.forms import (
+    CheckedField,
+    DayField,
+    MarketTimeField,
+    QuarterHourField,
+    SourceField,
+    WithChoices,
+)
 
 
 def _mw_field(**options: Any) -> forms.DecimalField:
     return forms.DecimalField(min_value=0, max_value=99_999, decimal_places=3, **options)
-
-
-class WithChoices(forms.Form):
-    """Its lists of areas or borders are those of the platform, and so come from the view."""
-
-    def __init__(self, *arguments: Any, choices: dict[str, list[str]], **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        for name, codes in choices.items():
-            field = self.fields[name]
-            assert isinstance(field, forms.ChoiceField)
-            field.choices = [(code, code) for code in codes]
 
 
 class UploadForm(forms.Form):
@@ -95,7 +73,15 @@ class ChangeForm(forms.Form):
         required=False, max_length=TEXT_LENGTH, help_text="Needed if a TSO or DSO asks."
     )
     thermal_limit = forms.CharField(
-        required=False, max_length=TEXT_LENGTH, help_text="Needed if a TSO asks."
+        required=False,
+        max_length=TEXT_LENGTH,
+        help_text="Needed if a TSO asks. Write “none” if no network element is concerned.",
+    )
+    impact = forms.CharField(
+        label="Why dearer bids stay",
+        required=False,
+        max_length=TEXT_LENGTH,
+        help_text="For a thermal limit, unless this is your dearest bid: how they bear on it.",
     )
 
 

@@ -57,7 +57,7 @@ class Days(VisibleViewSet):
     )
     @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)
     def file(self, request: Request, pk: str) -> HttpResponse:
-        """The inputs for a what-if, all cycles, or the prices and exchanges as documents."""
+        """The inputs for a what-if, all cycles, the ENTSO-E documents, or the deviations."""
         day = computed_day(user := user_of(request), self.get_object().pk)
         if (form := request.query_params.get("form", "")) not in documents.FORMS:
             raise exceptions.ValidationError({"form": f"Give one of {', '.join(documents.FORMS)}."})
@@ -76,6 +76,16 @@ class Live(PlainViewSet):
         return Response(
             self.get_serializer({"start": cycle.start, "end": cycle.end, **cycle.result}).data
         )
+
+    @file_schema("application/zip")
+    @extend_schema(parameters=[shapes.AfrrAreaPeriod])
+    @action(detail=False, renderer_classes=DOWNLOAD_RENDERERS)
+    def documents(self, request: Request) -> HttpResponse:
+        """An area's prices and exchanges in a quarter-hour that has ended (Art 3(16))."""
+        if not user_of(request).sees_settlement:
+            raise exceptions.NotFound
+        asked = checked(shapes.AfrrAreaPeriod, request.query_params).validated_data
+        return download(*documents.quarter_file(asked["start"], asked["area"], Act.of(request)))
 
 
 class Fallbacks(VisibleViewSet):

@@ -8,40 +8,11 @@ from rest_framework import serializers
 from afrr.models import BidChange, CapacityPart, Day, Excess, Fallback
 from afrr.models.inputs import TEXT_LENGTH
 from afrr.rules import capacity
-from market.fixed import to_decimal
-from market.time import PERIOD_SECONDS, YEARS, start_of
+from market.time import YEARS
 from web.api import ModelSerializer, UtcField, decimal_field
+from web.api_fields import KwField, PeriodField
 
 Plain = serializers.Serializer[Any]
-_MOST_MW = Decimal(99_999)
-
-
-class PeriodField(UtcField):
-    """A quarter-hour, which the database keeps as a number."""
-
-    def to_representation(self, value: Any) -> Any:
-        return super().to_representation(start_of(value))
-
-    def to_internal_value(self, value: Any) -> Any:
-        moment = super().to_internal_value(value)
-        if moment.timestamp() % PERIOD_SECONDS or moment.year not in YEARS:
-            raise serializers.ValidationError("Give the start of a quarter-hour.")
-        return int(moment.timestamp()) // PERIOD_SECONDS
-
-
-class KwField(serializers.DecimalField):
-    """In MW outside, and in kW inside."""
-
-    def __init__(self, **options: Any) -> None:
-        options.setdefault("min_value", -_MOST_MW)
-        super().__init__(max_digits=24, decimal_places=3, max_value=_MOST_MW, **options)
-
-    def to_representation(self, value: Any) -> Any:
-        return super().to_representation(to_decimal(value, 3))
-
-    def run_validation(self, data: Any = serializers.empty) -> Any:
-        mw = super().run_validation(data)
-        return None if mw is None else int(mw * 1000)
 
 
 class AfrrFile(Plain):
@@ -73,6 +44,10 @@ class AfrrPeriod(Plain):
     start = PeriodField(help_text="Of the quarter-hour.")
 
 
+class AfrrAreaPeriod(AfrrPeriod):
+    area = serializers.CharField()
+
+
 class AfrrBid(Plain):
     bid = serializers.CharField(allow_null=True, help_text="Only of your own bids.")
     bid_list = serializers.IntegerField(allow_null=True)
@@ -94,7 +69,7 @@ class AfrrBidChange(ModelSerializer):
         model = BidChange
         fields = (
             *("id", "bid_list", "position", "area", "start", "mw", "available", "reason"),
-            *("requested_by", "operator_name", "security_limit", "thermal_limit", "at"),
+            *("requested_by", "operator_name", "security_limit", "thermal_limit", "impact", "at"),
         )
         read_only_fields = ("at",)
 

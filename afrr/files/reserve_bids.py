@@ -14,7 +14,9 @@ from formats.tables.table import Column, Table
 from market.time import PERIOD, iso_utc
 
 _AFRR_PROCESSES = ("A51", "A67", "A68")
-_PROVIDER = "A46"
+_OTHERS = {"A46": "RR", "A47": "mFRR", "A52": "FCR", "A60": "mFRR", "A61": "mFRR"}
+_MFRR_PRODUCTS = ("A05", "A06", "A07")
+_PROVIDERS = ("A46", "A39")  # or whoever sends data for one
 _DIRECTIONS = {"A01": "up", "A02": "down"}
 _STATUSES = {"": "yes", "A06": "yes", "A11": "no"}
 _UNITS = {"quantity_Measure": "MAW", "currency_": "EUR", "energyPrice_Measure": "MWH"}
@@ -34,8 +36,11 @@ def bid_table(content: bytes, report: Report, columns: Sequence[str]) -> Table:
         report.refuse(f"{name} holds no bids. Send a ReserveBid_MarketDocument.")
     header = tree.texts(root)
     if (process := header.get("process.processType", "A51")) not in _AFRR_PROCESSES:
-        what = "mFRR (A47)" if process == "A47" else f"process {quoted(process)}"
-        report.fault(f"Its bids are for {what}. Send aFRR bids: process A51.", line_of(root))
+        what = f"{_OTHERS[process]} ({process})" if process in _OTHERS else quoted(process)
+        report.refuse(
+            f"Its bids are for {what}, and this platform activates only aFRR. "
+            "Send the aFRR energy bids, whose process.processType is A51."
+        )
     found: list[tuple[int, list[str]]] = []
     for series in tree.children(root, "Bid_TimeSeries"):
         for cause in _departures(series):
@@ -43,7 +48,7 @@ def bid_table(content: bytes, report: Report, columns: Sequence[str]) -> Table:
         found += _rows(series, header, report)
     cells = [Column.of([row[n] for _, row in found]) for n in range(len(columns))]
     headers = [read_header(name) for name in columns]
-    if header.get("sender_MarketParticipant.marketRole.type") == _PROVIDER:
+    if header.get("sender_MarketParticipant.marketRole.type") in _PROVIDERS:
         cells.append(Column.of([header.get("createdDateTime", "")] * len(found)))
         headers.append(read_header("received"))
     lines = np.array([line for line, _ in found], dtype=np.int64)
@@ -57,6 +62,8 @@ def _status(series: Element) -> str:
 def _departures(series: Element) -> Iterator[str]:
     """From the standard product."""
     texts = tree.texts(series)
+    if (product := texts.get("standard_MarketProduct.marketProductType")) in _MFRR_PRODUCTS:
+        yield f"The bid is an mFRR product ({product}). The standard aFRR product is A01."
     if texts.get("divisible", "A01") != "A01":
         yield "The bid is indivisible. An aFRR bid is divisible (Art 7(5)(a))."
     if any(name in texts for name in _LINKS):
@@ -88,7 +95,12 @@ def _rows(
                 report.fault(str(error), line_of(point))
                 continue
             row = [texts.get("mRID", ""), start, area, _DIRECTIONS.get(direction, direction)]
-            price = values.get("energy_Price.amount") or values.get("price.amount", "")
+            if not (price := values.get("energy_Price.amount", "")):
+                if any(n.startswith("price_Measure") and texts[n] == "MAW" for n in texts):
+                    cause = "Its price is per MW, so it offers capacity. Send the energy bids."
+                    report.fault(cause, line_of(point))
+                    continue
+                price = values.get("price.amount", "")
             row += [values.get("quantity.quantity", ""), price]
             yield line_of(point), [*row, _STATUSES.get(_status(series), "no")]
 

@@ -1,7 +1,8 @@
 """What TSOs send. Nothing is changed: a later row takes the place of an earlier one."""
 
 import pgtrigger
-from django.contrib.postgres.fields import ArrayField
+from django.contrib.postgres.fields import ArrayField, IntegerRangeField
+from django.contrib.postgres.indexes import GistIndex
 from django.db import models
 from django.db.models import F, Q
 
@@ -12,6 +13,9 @@ from grid.models.guards import append_only, fixed_but_for
 
 NAME_LENGTH = 100
 TEXT_LENGTH = 500
+PART_PERIODS = models.Func(
+    "first_period", "stop_period", function="int4range", output_field=IntegerRangeField()
+)
 
 
 class Upload(models.Model):
@@ -51,7 +55,7 @@ class BidList(models.Model):
 
 
 class BidChange(models.Model):
-    """Art 9(2) to (6)."""
+    """Art 9(2) to (7)."""
 
     bid_list = models.ForeignKey(BidList, models.PROTECT, related_name="changes")
     position = models.PositiveIntegerField()
@@ -62,6 +66,9 @@ class BidChange(models.Model):
     operator_name = models.CharField(max_length=NAME_LENGTH, blank=True)
     security_limit = models.CharField(max_length=TEXT_LENGTH, blank=True)
     thermal_limit = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    impact = models.CharField(
+        max_length=TEXT_LENGTH, blank=True, help_text="Why dearer bids stay (Art 9(7))."
+    )
     at = models.DateTimeField()
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 
@@ -82,6 +89,7 @@ class CapacityPart(models.Model):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [GistIndex(PART_PERIODS, name="afrr_parts_by_time")]
         constraints = [
             models.CheckConstraint(
                 condition=Q(first_period__lt=F("stop_period")), name="afrr_part_not_empty"

@@ -140,6 +140,9 @@ def change_bid(
     if not act.is_operator and act.at >= start_of(period):
         raise RefusedError(f"The quarter-hour from {iso_period(period)} has started.")
     change.check()
+    bids, sources = bids_in_force(Platform.on(day_of(period)).grid, range(period, period + 1))
+    if len(own := bids[sources[:, 0] == bid_list.pk]):
+        change.check_order(own, position)
     made = BidChange.objects.create(
         bid_list=bid_list, position=position, at=act.at, user=act.user, **asdict(change)
     )

@@ -18,6 +18,7 @@ from afrr.models import (
     LiveCycle,
     SetLimit,
 )
+from afrr.models.inputs import PART_PERIODS
 from afrr.queries.bids import bids_in_force
 from afrr.queries.platform import Platform
 from afrr.rules import capacity
@@ -36,7 +37,9 @@ def seconds(moment: datetime) -> int:
 
 
 def parts_during(periods: range) -> QuerySet[CapacityPart]:
-    return CapacityPart.objects.filter(first_period__lt=periods.stop, stop_period__gt=periods.start)
+    """As ranges, so that the index skips both the years before and those after."""
+    parts = CapacityPart.objects.alias(periods=PART_PERIODS)
+    return parts.filter(periods__overlap=(periods.start, periods.stop))
 
 
 def parts_kw(grid: Grid, periods: range) -> dict[str, Ints]:

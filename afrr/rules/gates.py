@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from afrr.rules.model import MOST_BID_MW
+from afrr.rules.model import MOST_BID_MW, Rows
 from market.errors import RefusedError
 from market.time import iso_period, iso_utc, start_of
 
@@ -16,6 +16,7 @@ REASONS = {
     CONDITIONAL: "A bid that it depends on was activated elsewhere (Art 9(4)(b))",
 }
 REQUESTERS = {"tso": "TSO", "dso": "DSO", "provider": "Provider"}
+_NO_ELEMENT = ("", "none", "no", "n/a", "-")
 
 
 def tso_gate(period: int) -> datetime:
@@ -48,6 +49,7 @@ class LateChange:
     operator_name: str = ""
     security_limit: str = ""
     thermal_limit: str = ""
+    impact: str = ""  # how the area's dearer bids bear on the network element
 
     def check(self) -> None:
         if not 1 <= self.mw <= MOST_BID_MW:
@@ -63,6 +65,18 @@ class LateChange:
             raise RefusedError("Name the TSO or DSO, and the exact security limit (Art 9(6)(b)).")
         if self.requested_by == "tso" and not self.thermal_limit:
             raise RefusedError(
-                "Give the thermal limit of the network element, or say that none is concerned "
-                "(Art 9(6)(c))."
+                "Give the thermal limit of the network element, or write “none” (Art 9(6)(c))."
+            )
+
+    def check_order(self, own: Rows, position: int) -> None:
+        """Art 9(7), on the area's bids in force. Only the TSO knows which bear on the element."""
+        bid, costs = own[position], own["sign"] * own["price_cents"]
+        withdraws = self.mw * self.available < bid["mw"] * bid["available"]
+        is_dearer = own["available"] & (own["sign"] == bid["sign"]) & (costs > costs[position])
+        is_thermal = self.thermal_limit.lower().strip(" .") not in _NO_ELEMENT
+        if is_thermal and withdraws and is_dearer.any() and not self.impact.strip():
+            raise RefusedError(
+                "For a thermal limit, the dearest bids that bear on the element go first "
+                f"(Art 9(7)). Dearer bids that are still available: {is_dearer.sum():,}. "
+                "Change those first, or say why they stay."
             )

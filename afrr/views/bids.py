@@ -19,10 +19,11 @@ from afrr.queries.visible import for_all_tsos, named_bids
 from afrr.rules import gates
 from afrr.rules.merit import merit_order
 from afrr.rules.model import DIRECTIONS, Rows
-from afrr.views.common import form_page, merit_charts, price, sender, viewer
+from afrr.views.common import merit_charts, price, sender, viewer
 from grid.models import User
 from market.fixed import Ints
 from market.time import day_of, iso_period, local, market_date, period_of, start_of
+from web.forms import form_page
 from web.tables import Badge, Column, Link, Table, page, paged
 
 _LEADS = {
@@ -87,11 +88,12 @@ def _changes_table(user: User, period: int) -> Table:
             each.get_reason_display(),
             f"{each.get_requested_by_display()} {each.operator_name}".strip(),
             "; ".join(filter(None, (each.security_limit, each.thermal_limit))),
+            each.impact,
         ]
         for each, name in zip(found, names, strict=True)
     ]
     columns = [*map(Column, ("When", "Area", "Bid")), Column("Volume", "MW")]
-    columns += map(Column, ("Available", "Reason", "Asked by", "Limit"))
+    columns += map(Column, ("Available", "Reason", "Asked by", "Limit", "Why dearer bids stay"))
     return Table("changes", columns, rows, "Late changes", "No bid was changed.")
 
 

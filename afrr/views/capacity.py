@@ -18,11 +18,12 @@ from afrr.queries.visible import for_all_tsos
 from afrr.rules import capacity
 from afrr.rules.model import TECHNICAL_LIMIT_KW
 from afrr.rules.patches import ARROW
-from afrr.views.common import form_page, mw, sender, viewer
+from afrr.views.common import mw, sender, viewer
 from grid.models import User
 from market.fixed import Ints, to_scaled
 from market.time import day_of, day_periods, market_date, period_of, start_of
 from web.charts import Curve, line_chart
+from web.forms import form_page
 from web.tables import Column, Link, Table, page
 from web.templatetags.figures import clock
 

@@ -1,27 +1,23 @@
 """What the platform's pages share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from django import forms
-from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import Http404, HttpRequest
+from django.shortcuts import get_object_or_404
 
 from afrr.models import Day, DayState
 from afrr.queries.visible import visible_days
 from afrr.rules.amounts import EXACT_PER_CENT
 from afrr.rules.merit import merit_order
 from afrr.rules.model import DOWN, UP, Rows
-from formats.reading import ReadError
 from grid.acts import Act, user_of
 from grid.models import User
 from market.fixed import MISSING, divide, to_decimal
 from web.charts import HALF, Chart, Curve, line_chart
-from web.forms import refusals_shown_on
 from web.templatetags.figures import number
 
 _CURVE_POINTS = 480
@@ -93,23 +89,3 @@ def sender(request: HttpRequest, *, operators_only: bool = False) -> Act:
     if not (user.is_operator or (user.is_analyst and not operators_only)):
         raise PermissionDenied
     return Act.of(request)
-
-
-def form_page(
-    request: HttpRequest,
-    form_class: type[forms.Form],
-    save: Callable[[dict[str, Any]], str],
-    context: Mapping[str, str],
-    **options: Any,
-) -> HttpResponse:
-    """`save` returns what to tell the user, who then goes to `context["back"]`."""
-    data = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = form_class(*data, **options)
-    if form.is_valid():
-        with refusals_shown_on(form):
-            try:
-                messages.success(request, save(form.cleaned_data))
-                return redirect(context["back"])
-            except ReadError as error:
-                form.add_error(None, ["Nothing was stored.", *map(str, error.faults)])
-    return render(request, "web/form_page.html", {"form": form, **context})

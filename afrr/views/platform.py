@@ -13,11 +13,12 @@ from afrr.operations import notices, terms
 from afrr.queries.platform import Platform, reading_context
 from afrr.queries.visible import for_all_tsos
 from afrr.rules.patches import ARROW
-from afrr.views.common import form_page, mw, sender, viewer
+from afrr.views.common import mw, sender, viewer
 from afrr.views.cycles import result_tables
 from afrr.views.quarters import second
 from market.fixed import to_scaled
 from market.time import market_date, start_of
+from web.forms import form_page
 from web.tables import Badge, Column, Table, page, paged
 from web.templatetags.figures import day
 
@@ -84,7 +85,10 @@ def members_page(request: HttpRequest) -> HttpResponse:
     ]
     shares = [
         [str(e.border), e.percent, 100 - e.percent, e.valid_from, e.valid_to]
-        for e in for_all_tsos(user, CongestionShare.objects.current())
+        for e in for_all_tsos(
+            user,
+            CongestionShare.objects.current().select_related("border__area", "border__neighbour"),
+        )
     ]
     sets = [
         [e.name, ", ".join(e.arcs), mw(e.limit_kw), e.valid_from, e.valid_to]

@@ -149,3 +149,22 @@ def test_only_an_operator_changes_the_terms_and_every_form_opens(platform, signe
     assert b"12.500" in operator.post("/afrr/members/set/", limit, follow=True).content
     refused = operator.post("/afrr/compute/", {"day": DAY}, follow=True)
     assert b"A missing demand is not taken as zero" in refused.content
+
+
+def test_for_a_thermal_limit_the_dearest_bid_goes_first_or_the_tso_says_why(platform, api, clock):
+    send("bids", [(eur, NOON, "FR", "down", 5, eur) for eur in (30, 10, 20)])
+    clock.move_to(NOON - 2 * MINUTE)
+    client, french = api("fr-analyst"), BidList.objects.latest("id")
+    change = {"bid_list": french.pk, "mw": 5, "available": False, "reason": "security"}
+    change |= {"requested_by": "tso", "operator_name": "RTE", "security_limit": "N-1"}
+
+    def refusal(position, thermal_limit="Line 7: 900 A", **more):
+        sent = change | {"position": position, "thermal_limit": thermal_limit} | more
+        return post(client, "bid-changes", **sent).json().get("detail", "")
+
+    assert "(Art 9(7)). Dearer bids that are still available: 2" in refusal(0)
+    assert refusal(1) == ""
+    assert "still available: 1" in refusal(0, mw=4, available=True)
+    assert refusal(0, "None.", mw=4, available=True) == ""
+    assert refusal(0, impact="The other is in the south.") == ""
+    assert listed(api("be-analyst"), "bid-changes")[0]["impact"] == "The other is in the south."

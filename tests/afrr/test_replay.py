@@ -171,7 +171,8 @@ def test_the_german_list_says_who_pays_and_its_identical_rows_are_separate_bids(
 @needs_shared
 def test_real_mfrr_documents_are_refused_as_no_afrr_bids(replay):
     for path in (*SAMPLES.glob("*ReserveBid*"), SAMPLES / "fingrid_reserve_bid.xml"):
-        assert "are for mFRR" in replay(OWN | {"bids.csv": path.read_bytes()})[0].output
+        _, cause = replay(OWN | {"bids.csv": path.read_bytes()})[0].output.splitlines()
+        assert "are for mFRR (A47), and this platform activates only aFRR" in cause
 
 
 @needs_shared

@@ -145,6 +145,10 @@ def test_a_days_files_replay_to_the_same_cycles_and_its_prices_read_back(run, ap
     invoke("compute", "afrr", write(tmp_path / "in", zipped("inputs")), tmp_path / "out")
     for name, content in zipped("cycles").items():
         assert (tmp_path / "out" / name).read_bytes() == content
+    assert zipped("deviations")["deviations.csv"].splitlines()[1:3] == [
+        b"2025-03-29T23:00:00Z,BE,40.000,41.000,1.000",
+        b"2025-03-29T23:00:00Z,DE-AMP,0.000,,",
+    ]
     documents = zipped("entsoe")
     up, down = read_prices(Source("prices.xml", documents["prices.xml"]))
     assert (set(up.prices_cents), set(down.prices_cents)) == ({15_000}, {MISSING})

@@ -3,7 +3,7 @@
 import itertools
 import tempfile
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,8 @@ from typing import IO
 import click
 
 from tieline.commands.common import FOLDER, OUT_FOLDER, application, note
+
+_RETRY_SECONDS = 1
 
 
 @click.command("afrr")
@@ -118,16 +120,33 @@ def load(kind: str, path: Path) -> None:
 def live(cycles: int | None) -> None:
     """Run a cycle every 4 seconds on the demands sent to the API, which serves the result."""
     with suppress(KeyboardInterrupt), application():
-        from django.utils import timezone
-
-        from afrr.operations.live import run_cycle
         from afrr.rules.optimiser import warm_up
-        from grid.acts import Act
 
         warm_up()
-        for _ in range(cycles) if cycles else itertools.count():
+        for line in itertools.islice(_live_cycles(), cycles):
+            click.echo(line)
+
+
+def _live_cycles() -> Iterator[str]:
+    """A cycle that fails is tried again, and counts as a fallback if its time runs out."""
+    from django.db import DatabaseError, InterfaceError, connection
+    from django.utils import timezone
+
+    from afrr.operations.live import run_cycle
+    from grid.acts import Act
+    from market.fixed import TooLargeError
+
+    while True:
+        try:
             cycle = run_cycle(act=Act.of_system())
-            areas = cycle.result["areas"]
-            taking_part = sum(not each["is_out"] for each in areas)
-            click.echo(f"{cycle.start:%Y-%m-%dT%H:%M:%SZ}  {taking_part} of {len(areas)} areas")
-            time.sleep(max((cycle.end - timezone.now()).total_seconds(), 0))
+        except (AssertionError, TooLargeError, DatabaseError, InterfaceError) as error:
+            note(f"A cycle failed, and is tried again: {str(error).strip() or repr(error)}")
+            if not connection.is_usable():
+                connection.close()
+            time.sleep(_RETRY_SECONDS)
+            continue
+        areas = cycle.result["areas"]
+        taking_part = sum(not each["is_out"] for each in areas)
+        yield f"{cycle.start:%Y-%m-%dT%H:%M:%SZ}  {taking_part} of {len(areas)} areas"
+        while (left_s := (cycle.end - timezone.now()).total_seconds()) > 0:
+            time.sleep(left_s)

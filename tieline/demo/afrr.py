@@ -1,6 +1,7 @@
 """A platform that opened on the last day of last month, with that day settled and published."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -14,6 +15,7 @@ from afrr.operations.bids import change_bid, submit_bids
 from afrr.operations.capacity import set_part, submit_capacity
 from afrr.operations.demands import submit_demands
 from afrr.operations.notices import record_fallback
+from afrr.queries.inputs import snapshot_of
 from afrr.queries.platform import Platform
 from afrr.rules.capacity import SECURITY, Part
 from afrr.rules.gates import LateChange
@@ -22,7 +24,7 @@ from formats.output import rows_csv
 from formats.reading import Source
 from grid.acts import Act
 from grid.models import Area, User
-from market.fixed import to_decimal
+from market.fixed import Ints, to_decimal
 from market.time import PERIOD_SECONDS, Month, day_periods, market_date, midnight, start_of
 from settlement.operations import publishing, runs
 
@@ -94,4 +96,17 @@ def _demands_csv(day: date, random: np.random.Generator) -> bytes:
     phases = (times_s - times_s[0])[:, None, None] / lengths_s + random.random(lengths_s.shape)
     waves = np.sin(2 * np.pi * phases).sum(axis=2) + random.normal(0, 0.1, phases.shape[:2])
     demands_kw = (waves * 400 * np.array(list(_SIZES.values()))).astype(np.int64)
-    return cycle_table(times_s, {"area": list(_SIZES)}, {"mw": demands_kw})
+    values = {"mw": demands_kw, "activated_mw": _activated_kw(day, demands_kw)}
+    return cycle_table(times_s, {"area": list(_SIZES)}, values)
+
+
+def _activated_kw(day: date, demands_kw: Ints) -> Ints:
+    """Each controller follows what is selected, some cycles late."""
+    from afrr.rules.optimiser import optimise  # loads numba
+
+    inputs = snapshot_of(Platform.on(day), day, day_periods(day)).inputs
+    inputs = replace(inputs, demands_kw=demands_kw)
+    selected_kw = np.concatenate([optimise(inputs.problem(p)).selected_kw for p in inputs.periods])
+    areas = np.arange(len(_SIZES))
+    cycles = np.maximum(np.arange(len(selected_kw))[:, None] - 1 - areas % 3, 0)
+    return np.asarray(selected_kw[cycles, areas])
