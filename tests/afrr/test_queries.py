@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 from django.db import connection
@@ -14,22 +15,24 @@ from tests.afrr.conftest import CYCLE, DAY, END, PERIODS, START, send, settle_mo
 from tests.support import world
 from tests.support.world import SYSTEM
 
+# Signing in is not the platform's.
+OURS = re.compile(r'FROM "?(afrr_|settlement_|grid_(area|border|member|param|stored))')
 QUERIES = {
-    "/afrr/": 0,
-    "/afrr/live/": 0,
-    "/afrr/bids/?start={start}": 0,
-    "/afrr/capacity/?day={date}": 0,
-    "/afrr/members/": 0,
-    "/afrr/days/{day}/": 0,
-    "/afrr/days/{day}/{period}/": 0,
-    "/afrr/days/{day}/{period}/1/": 0,
-    "/api/v1/afrr/bids/?start={start}": 0,
-    "/api/v1/afrr/limits/?start={start}": 0,
-    "/api/v1/afrr/bid-changes/": 0,
-    "/api/v1/afrr/capacity/": 0,
-    "/api/v1/afrr/days/": 0,
-    "/api/v1/afrr/fallbacks/": 0,
-    "/api/v1/afrr/excesses/": 0,
+    "/afrr/": 4,
+    "/afrr/live/": 3,
+    "/afrr/bids/?start={start}": 8,
+    "/afrr/capacity/?day={date}": 6,
+    "/afrr/members/": 3,
+    "/afrr/days/{day}/": 17,
+    "/afrr/days/{day}/{period}/": 3,
+    "/afrr/days/{day}/{period}/1/": 5,
+    "/api/v1/afrr/bids/?start={start}": 6,
+    "/api/v1/afrr/limits/?start={start}": 5,
+    "/api/v1/afrr/bid-changes/": 2,
+    "/api/v1/afrr/capacity/": 2,
+    "/api/v1/afrr/days/": 2,
+    "/api/v1/afrr/fallbacks/": 2,
+    "/api/v1/afrr/excesses/": 2,
 }
 
 
@@ -65,10 +68,9 @@ def test_pages_and_lists_take_as_many_queries_after_years_as_after_one(one_day, 
     def count(url):
         with CaptureQueriesContext(connection) as queries:
             assert (tokens if "api" in url else pages).get(url.format(**names)).status_code == 200
-        return len(queries)
+        return sum(bool(OURS.search(each["sql"])) for each in queries)
 
     add_history(day, [1])
-    count("/afrr/members/"), count("/api/v1/afrr/days/")  # a first request does more
     assert {url: count(url) for url in QUERIES} == QUERIES
     add_history(day, [2, 3, 4])
     assert {url: count(url) for url in QUERIES} == QUERIES
