@@ -1,11 +1,14 @@
+from celery.schedules import crontab
 from django.apps import AppConfig
 
 
 class CapacityConfig(AppConfig):
     name = "capacity"
+    resuming_tasks = ("capacity.tasks.tend_auctions",)
+    timetable = {"capacity.tasks.make_forecasts": crontab(minute=20)}
 
     def ready(self) -> None:
-        from capacity import scheme
+        from capacity import attention, scheme  # noqa: F401
         from capacity.models import MarketZone
         from grid import parties
 

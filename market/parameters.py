@@ -120,6 +120,10 @@ class Parameters:
         values = [DEFINITIONS[name].scaled(value) for _, value in self._steps[name]]
         return np.array(values, dtype=np.int64)[np.searchsorted(starts, periods, side="right") - 1]
 
+    def highest(self, name: str) -> int:
+        """The largest scaled value that it ever has."""
+        return max(DEFINITIONS[name].scaled(value) for _, value in self._steps[name])
+
     def at(self, name: str, moment: datetime) -> str:
         return [
             value

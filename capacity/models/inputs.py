@@ -86,6 +86,7 @@ class StoredBid(models.Model):
     resource = models.CharField(max_length=NAME_LENGTH, blank=True)
     max_periods = models.PositiveIntegerField(default=0)
     rest_periods = models.PositiveIntegerField(default=0)
+    multipart_group = models.CharField(max_length=NAME_LENGTH, blank=True, default="")
 
     class Meta:
         ordering = ["id"]

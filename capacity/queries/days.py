@@ -1,12 +1,13 @@
 """Delivery days, their published results, and what became of the allocations."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from capacity.models import Clearing, ClearingState, CurtailmentCost, Fallback, Kind
+from capacity.models import Clearing, ClearingState, Curtailment, CurtailmentCost, Fallback, Kind
 from capacity.queries.series import as_series, latest
 from capacity.queries.terms import Market
 from capacity.rules import curtailment
@@ -61,3 +62,20 @@ def usage_of(clearing: Clearing) -> list[curtailment.Usage]:
         [each.given for each in clearing.releases.all()],
         used_kw,
     )
+
+
+def losses(clearing: Clearing) -> Iterator[tuple[Curtailment, Counter[str]]]:
+    """Each curtailment, with the kWh that energy and each product lose beyond earlier ones."""
+    parts_kw = curtailment.division(clearing.auction, clearing.outcome.result.decision.allocations)
+    cuts: list[curtailment.Cut] = []
+    before_kw: Counter[str] = Counter()
+    for each in clearing.curtailments.select_related("requested_by"):
+        cuts.append(each.cut)
+        after_kw: Counter[str] = Counter()
+        for lost_kw in curtailment.curtailed(parts_kw, cuts).values():
+            after_kw.update(lost_kw)
+        yield (
+            each,
+            Counter({part: (kw - before_kw[part] + 2) // 4 for part, kw in after_kw.items()}),
+        )
+        before_kw = after_kw

@@ -1,9 +1,11 @@
 """A day's forecast: as the stored prices give it, and as it was kept."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from django.db.models import QuerySet
 
 from capacity.models import DayForecast
@@ -65,3 +67,31 @@ def worked_out(terms: Terms, now: datetime) -> DayForecast:
     return DayForecast(
         day=day, reference_day=reference, prices_cents=prices_cents, arcs=arcs, made_at=now
     )
+
+
+class Compared(NamedTuple):
+    """One direction on one day."""
+
+    values: forecast.Values
+    is_kept: bool  # else worked out now from the stored prices, as no auction needed it
+
+
+def compared(terms: Terms, days: Sequence[date]) -> dict[Arc, list[Compared]]:
+    """Forecast and outcome, for each of some consecutive days that has a forecast."""
+    first = days[0] - timedelta(days=_PRICE_DAYS)
+    prices = day_ahead_prices(first + timedelta(days=n) for n in range(_PRICE_DAYS + len(days)))
+    holidays, stored = holidays_of(terms), list(kept().filter(day__in=days))
+    found = {}
+    for arc in terms.arcs:
+        fresh = forecast.direction_values(prices, arc, holidays, first, days[-1])
+        by_day = {each.day: Compared(each, False) for each in fresh if each.day >= days[0]}
+        for each in stored:
+            if own := arcs_of(each).get(arc):
+                values = forecast.Values(
+                    *(each.day, *arc, each.reference_day, np.array(own["initial_cents"])),
+                    *(forecast.actual_cents(prices, arc, each.day), own["level_cents"]),
+                    markup.MeanError(own["error_total_cents"], own["error_periods"]),
+                )
+                by_day[each.day] = Compared(values, True)
+        found[arc] = [by_day[day] for day in sorted(by_day)]
+    return found

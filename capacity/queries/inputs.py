@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import Count, QuerySet
 
+from capacity.files.sent import NO_BOUND
 from capacity.models import DayForecast, Kind, SeriesDay, StoredBid
 from capacity.queries.forecasts import arcs_of, reference_day_of
 from capacity.queries.series import latest, values_of
@@ -17,7 +18,6 @@ from market.fixed import MISSING, Ints
 from market.series import Key
 from market.time import day_periods, local, spans
 
-NO_BOUND = -1  # in place of a greatest volume
 _AUCTION_KINDS = (Kind.CAPACITY, Kind.NET_POSITIONS, Kind.DEMAND, Kind.REDUCTIONS, Kind.PROCUREMENT)
 
 
@@ -35,11 +35,21 @@ def reserve_name(product: str, direction: str) -> str:
     return f"{model.PRODUCT_NAMES[product]} {direction}"
 
 
+def _span(run: range) -> str:
+    """On the day that repeats an hour, times within it say which one they mean."""
+
+    def clock(period: int) -> str:
+        moment = local(period)
+        is_repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
+        return f"{moment:%H:%M %Z}" if is_repeated else f"{moment:%H:%M}"
+
+    return f"{clock(run.start)}–{clock(run.stop).replace('00:00', '24:00')}"
+
+
 def clock_spans(periods: Iterable[int]) -> str:
     runs = spans(np.array(sorted(set(periods)), dtype=np.int64))
-    texts = [f"{local(run.start):%H:%M}–{local(run.stop):%H:%M}" for run in runs]
-    texts = [text.replace("–00:00", "–24:00") for text in texts]
-    return ", ".join(texts[:4]) + (f" and {len(texts) - 4} more" if len(texts) > 4 else "")
+    more = f" and {len(runs) - 4} more" if len(runs) > 4 else ""
+    return ", ".join(map(_span, runs[:4])) + more
 
 
 def senders_for(terms: Terms, zone: str) -> list[str]:
@@ -171,7 +181,7 @@ class DayInputs:
                 model.Demand(period, key[0], key[1], key[2], kw, key[3])
                 for period, key, (kw,) in self.cells(Kind.DEMAND)
             ),
-            naming.numbered([(self.terms.zones[each.zone].tso, each.bid) for each in bids]),
+            naming.numbered([(str(each.tso_id), each.bid) for each in bids]),
             tuple(
                 model.Bound(period, key[2:], key[0], key[1], low, None if top == NO_BOUND else top)
                 for period, key, (low, top) in self.cells(Kind.PROCUREMENT)

@@ -13,7 +13,7 @@ from market.time import market_date
 
 
 def with_raises() -> QuerySet[Clearing]:
-    return published().exclude(raised_periods={}).defer("terms_json")
+    return published().exclude(raised_periods={})
 
 
 def notice_due(clearing: Clearing) -> date:
@@ -29,7 +29,7 @@ def standings(market: Market, today: date) -> dict[Arc, limits.Standing]:
     rows = list(recent.values_list("day", "has_exchange", "raised_periods", "reached_periods"))
     last_day = rows[-1][0] if rows and rows[-1][0] >= today - window else today
     since = {(change.zone, change.neighbour): change.first_day for change in market.changes}
-    terms, found = market.on(max(last_day, today)), {}
+    terms, found = market.near(max(last_day, today)), {}
     for border in terms.borders:
         name = border_name(border)
         counts = {

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from capacity.models import Clearing, ClearingState, Fallback
 from capacity.queries.terms import Market
+from capacity.rules.terms import Terms
 from grid.acts import Act
 from market.time import market_date
 from web.templatetags.figures import moment
@@ -42,6 +43,10 @@ class Phases:
         if not terms.members:
             return Phase.NO_MARKET
         return Phase.OPEN if self.now < terms.gate else Phase.CLOSED
+
+    def terms_of(self, day: date) -> Terms:
+        """A published day keeps those that it was cleared on."""
+        return self.runs[day].terms if self.of(day) == Phase.PUBLISHED else self.market.on(day)
 
     def firm(self, day: date) -> str:
         """Why nobody can change the day's inputs or start a run, or else nothing."""

@@ -28,6 +28,11 @@ class Market:
         """Of every zone that is, was or will be in the market."""
         return {row.zone.code: row.zone.eic for row in self.zones}
 
+    @property
+    def highest_price_limit_cents(self) -> int:
+        """Of any day."""
+        return self._parameters.highest("capacity_price_limit_eur_per_mw_h")
+
     def days_until(self, last: date) -> list[date]:
         """Those on which it runs, the latest first."""
         days = set()

@@ -1,43 +1,36 @@
 """Bids of several TSOs in one auction, with no name shared and none given away."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 from capacity.rules.model import Bid
 
-_LABELS = {"exclusive_group": "exclusive", "linked_group": "linked", "resource": "resource"}
+GROUPS = ("exclusive_group", "linked_group", "multipart_group")
+SHARED_NAMES = (*GROUPS, "resource")
+
+
+def _renamed(bid: Bid, name: str, rename: Callable[[str, str], str]) -> Bid:
+    names: dict[str, Any] = {f: rename(f, old) for f in SHARED_NAMES if (old := getattr(bid, f))}
+    return bid._replace(name=name, **names)
 
 
 def numbered(bids: Sequence[tuple[str, Bid]]) -> tuple[Bid, ...]:
     """Of bids with their TSOs. Every name becomes a number, in the order of first use."""
-    numbers: dict[str, dict[tuple[str, str], int]] = {field: {} for field in _LABELS}
+    numbers: dict[str, dict[tuple[str, str], int]] = {field: {} for field in SHARED_NAMES}
 
-    def label(field: str, tso: str, name: str) -> str:
-        known = numbers[field]
-        return name and f"{_LABELS[field]}-{known.setdefault((tso, name), len(known) + 1)}"
+    def label(tso: str, field: str, name: str) -> str:
+        number = numbers[field].setdefault((tso, name), len(numbers[field]) + 1)
+        return f"{field.removesuffix('_group')}-{number}"
 
     return tuple(
-        bid._replace(
-            name=f"bid-{n}",
-            exclusive_group=label("exclusive_group", tso, bid.exclusive_group),
-            linked_group=label("linked_group", tso, bid.linked_group),
-            resource=label("resource", tso, bid.resource),
-        )
-        for n, (tso, bid) in enumerate(bids, 1)
+        _renamed(bid, f"bid-{n}", partial(label, tso)) for n, (tso, bid) in enumerate(bids, 1)
     )
 
 
 def qualified(tso: str, bid: Bid) -> Bid:
     """No code and no numbered name has a slash, so these names clash with no others."""
-
-    def own(name: str) -> str:
-        return name and f"{tso}/{name}"
-
-    return bid._replace(
-        name=own(bid.name),
-        exclusive_group=own(bid.exclusive_group),
-        linked_group=own(bid.linked_group),
-        resource=own(bid.resource),
-    )
+    return _renamed(bid, f"{tso}/{bid.name}", lambda _, name: f"{tso}/{name}")
 
 
 def revealed(bids: Sequence[Bid], known: Mapping[int, tuple[str, Bid]]) -> tuple[Bid, ...]:

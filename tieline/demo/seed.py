@@ -25,7 +25,7 @@ from settlement.fskar import FSKAR
 from settlement.models import Run
 from settlement.operations import publishing, runs
 from tieline.commands.common import write_files
-from tieline.demo import afrr, governance, payments, reviews, submissions
+from tieline.demo import afrr, capacity, governance, payments, reviews, submissions
 from tieline.demo.data import month_files
 
 if TYPE_CHECKING:
@@ -41,7 +41,9 @@ def logins() -> str:
         f"Logins, all with the password: {PASSWORD}\n"
         "  operator, auditor, fr-analyst, pl-analyst, fr-delegate, …\n"
         f"  There is an AREA-analyst and an AREA-delegate for each of: {areas};\n"
-        "  and for lu and fi, which take part only in governance."
+        "  and for lu and fi, which take part only in governance.\n"
+        "  ee-analyst, lv-analyst and lt-analyst are in the Baltic capacity market.\n"
+        "  fr-admin is an analyst who invites and removes the people of its TSO."
     )
 
 
@@ -82,6 +84,7 @@ def fill(now: datetime) -> None:
     payments.add(now)
     governance.add(now)
     afrr.add(now)
+    capacity.add(now)
 
 
 def _import(month: Month, act: Act) -> None:
@@ -104,6 +107,7 @@ def _add_people(act: Act) -> None:
         people += [
             (f"{area.area.lower()}-{role}", role, tso) for role in (Role.ANALYST, Role.DELEGATE)
         ]
+    people.append(("fr-admin", Role.ANALYST, Tso.objects.get(code=catalogue.AREAS["FR"].tso)))
     password_hash = make_password(PASSWORD)  # once: hashing is slow on purpose
     for username, role, tso in people:
         save_user(
@@ -112,6 +116,7 @@ def _add_people(act: Act) -> None:
             tso=tso,
             email=f"{username}@tieline.example",
             password_hash=password_hash,
+            is_administrator=username.endswith("-admin"),
             is_new=True,
             act=act,
         )

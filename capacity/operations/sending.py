@@ -1,0 +1,190 @@
+"""Taking a file of any input. Typed rows and the API's are written as a file first."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+
+from capacity.files.bids import read_bids
+from capacity.files.cells import Context
+from capacity.files.sent import Value, read_values
+from capacity.models import Kind, Upload
+from capacity.operations.bids import store_bids
+from capacity.operations.storing import MARKET_LOCK, record, require_sender, store_series
+from capacity.queries.days import published, usage_of
+from capacity.queries.inputs import senders_for
+from capacity.queries.phases import Phase, Phases
+from capacity.queries.terms import Market
+from capacity.rules.terms import Terms, arc_name
+from formats import limits, reader
+from formats.output import rows_csv
+from formats.reading import Codes, Options, Source
+from formats.report import Report, listed
+from grid.acts import Act
+from grid.db import lock
+from market.errors import RefusedError
+from market.fixed import to_decimal, trimmed
+from market.series import Key, Series
+from market.time import day_of, iso_period, period_of
+
+_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+class Receipt(NamedTuple):
+    upload: Upload
+    days: list[date]
+    notes: list[str]
+
+
+@transaction.atomic
+def send(
+    kind: str, source: Source, *, replace_all: bool = False, zone: str = "", act: Act
+) -> Receipt:
+    """All of it, or nothing. Raises ReadError with every fault."""
+    require_sender(act)
+    market, report = Market(), Report(source.name)
+    if not market.zones:
+        raise RefusedError("The capacity market is not set up. An operator does that first.")
+    if not (act.is_operator or any(e.takes_part and e.tso == act.person.tso for e in market.zones)):
+        raise PermissionDenied("Your TSO does not take part in the capacity market.")
+    report.spend("bytes", len(source.content), limits.FILE_BYTES)
+    context = Context(market.eics, price_limit_cents=market.highest_price_limit_cents)
+    if kind == Kind.BIDS:
+        rows = read_bids(source.content, report, context)
+        _require_any(rows, report)
+        lock(MARKET_LOCK)
+        upload, days, summary = store_bids(
+            rows, source, report, market, replace_all=replace_all, act=act
+        )
+        return Receipt(upload, days, [summary, *report.notes])
+    if kind == Kind.PRICES:
+        series = _prices(source, zone, market, report, act)
+        lock(MARKET_LOCK)
+    else:
+        values = read_values(kind, source.content, report, context)
+        _require_any(values, report)
+        lock(MARKET_LOCK)
+        series = _checked(kind, values, market, report, act)
+    report.check()
+    upload = record(kind, source, act, series=len(series))
+    changed = store_series(series, upload)
+    days = sorted({day_of(period) for each in series.values() for period in each.periods.tolist()})
+    when = str(days[0]) if len(days) == 1 else f"{days[0]} to {days[-1]}"
+    summary = f"{Kind(kind).label} taken: {len(series):,} series, for {when}."
+    return Receipt(upload, days, [summary + " Nothing is new." * (not changed), *report.notes])
+
+
+def send_rows(
+    kind: str, rows: Sequence[Mapping[str, object]], *, replace_all: bool = False, act: Act
+) -> Receipt:
+    header = list(dict.fromkeys(column for row in rows for column in row))
+    cells = ([_cell(column, row.get(column)) for column in header] for row in rows)
+    try:
+        content = rows_csv(header, cells)
+    except UnicodeEncodeError:
+        raise RefusedError("A text has half of a surrogate pair. Send whole characters.") from None
+    return send(kind, Source("typed.csv", content), replace_all=replace_all, act=act)
+
+
+def _cell(column: str, value: object) -> object:
+    """A negative number that travels as a string must not be escaped as a formula."""
+    is_number = column.endswith(("mw", "mwh", "mw_h")) and isinstance(value, str)
+    return Decimal(str(value)) if is_number and _NUMBER.fullmatch(str(value)) else value
+
+
+def _require_any(rows: Sequence[object], report: Report) -> None:
+    if not rows and not report.faults:
+        report.fault("It holds no rows.")
+
+
+def _prices(
+    source: Source, zone: str, market: Market, report: Report, act: Act
+) -> dict[Key, Series]:
+    """For any day, as forecasts look back. Public downloads hold other zones too."""
+    reading = reader.read(Kind.PRICES, source, Options(zone=zone, codes=Codes(zones=market.eics)))
+    report.notes.extend(reading.notes)
+    taken = {}
+    for key, each in reading.series.items():
+        terms = market.near(day_of(each.periods[-1]))
+        if key[0] in market.eics and (act.is_operator or _is_own(terms, key[0], act)):
+            taken[key] = each
+    if others := [key[0] for key in reading.series if key not in taken]:
+        report.note(f"Left out, as not yours to send or not in the market: {listed(others)}.")
+    if not taken:
+        report.fault(" ".join(["It holds no prices of a zone that you send for.", *others[:6]]))
+    return taken
+
+
+def _is_own(terms: Terms, zone: str, act: Act) -> bool:
+    return act.is_operator or str(act.person.tso) in senders_for(terms, zone)
+
+
+def _objection(kind: str, key: Key, terms: Terms, act: Act) -> str:
+    if kind in (Kind.CAPACITY, Kind.USE):
+        if key[:2] not in terms.arcs:
+            return f"{arc_name(key)} is not a border of the market on {terms.day}."
+        is_own = act.is_operator or set(key[:2]) & set(terms.zones_of(str(act.person.tso)))
+        return "" if is_own else f"{arc_name(key)} is not a border of your TSO."
+    zones = key[2:] if kind == Kind.PROCUREMENT else key[:1]
+    allowed = terms.zones if kind == Kind.NET_POSITIONS else terms.members
+    if others := [zone for zone in zones if zone not in allowed]:
+        return f"{others[0]} does not take part on {terms.day}."
+    is_own = any(_is_own(terms, zone, act) for zone in zones)
+    return "" if is_own else f"{' '.join(zones)} is not your TSO's to give."
+
+
+def _checked(
+    kind: str, values: Sequence[Value], market: Market, report: Report, act: Act
+) -> dict[Key, Series]:
+    days = {period: day_of(period) for period in {each.period for each in values}}
+    phases = Phases(market, set(days.values()), act.at)
+    available_kw = _available_kw(set(days.values())) if kind == Kind.USE else {}
+
+    @cache
+    def objection(key: Key, day: date) -> str:
+        if kind != Kind.USE:
+            return phases.objection(day, act) or _objection(kind, key, market.on(day), act)
+        if phases.of(day) != Phase.PUBLISHED:
+            return f"No allocation is published for {day}."
+        return _objection(kind, key, phases.terms_of(day), act)
+
+    found: dict[Key, dict[int, Value]] = defaultdict(dict)
+    faults: dict[int, str] = {}
+    for each in values:
+        cause, earlier = objection(each.key, days[each.period]), found[each.key].get(each.period)
+        if not cause and earlier and earlier.fields != each.fields:
+            cause = (
+                f"Row {earlier.row} gives another value for {iso_period(each.period)}. Keep one."
+            )
+        if not cause and kind == Kind.USE:
+            cause = _use_objection(each, available_kw.get((each.period, *each.key), 0), act)
+        if cause:
+            faults.setdefault(each.row, cause)
+        found[each.key].setdefault(each.period, each)
+    causes = list(faults.values())
+    report.each(np.array(list(faults)), np.ones(len(faults), dtype=bool), causes.__getitem__)
+    return {
+        key: Series(np.array(sorted(own)), np.array([own[p].fields for p in sorted(own)]).T)
+        for key, own in found.items()
+    }
+
+
+def _available_kw(days: set[date]) -> dict[tuple[object, ...], int]:
+    runs = published().filter(day__in=days)
+    return {each[:4]: each.available_kw for run in runs for each in usage_of(run)}
+
+
+def _use_objection(value: Value, available_kw: int, act: Act) -> str:
+    if value.period >= period_of(act.at):
+        return f"The quarter-hour from {iso_period(value.period)} has not ended. Report it later."
+    if value.fields[0] > available_kw:
+        available = trimmed(to_decimal(available_kw, 3))
+        return f"Only {available} MW were available at {iso_period(value.period)}."
+    return ""

@@ -1,0 +1,111 @@
+"""A TSO's own bids for a day."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from capacity.forms import BidFilter
+from capacity.models import Kind
+from capacity.operations import bids
+from capacity.queries.days import published
+from capacity.queries.phases import Phases
+from capacity.queries.terms import Market
+from capacity.queries.visible import named_bids, visible_uploads
+from capacity.views.common import BID_COLUMNS, bid_cells, columns, may_send, price, sender, viewer
+from capacity.views.inputs import row_page
+from grid.acts import Act
+from market.time import start_of
+from web.forms import form_page
+from web.tables import Link, Table, page, paged
+from web.templatetags import figures
+
+_MOST_UPLOADS = 20
+
+
+def _uploads_table(act: Act, day: date) -> Table:
+    own = named_bids(act.person).filter(day=day).order_by()
+    ids = own.values("upload").union(own.values("ended_by"))
+    sent = visible_uploads(act.person).filter(pk__in=ids).select_related("tso", "user")
+    rows = [
+        [
+            Link(e.name, reverse("capacity-upload", args=[e.pk])) if e.file_id else e.name,
+            *(e.sender, e.user.username if e.user else "", e.at),
+        ]
+        for e in sent[:_MOST_UPLOADS]
+    ]
+    heads = columns("File", "Sent by", "Person", "At")
+    return Table("uploads", heads, rows, "Latest changes", "Nothing has been sent.")
+
+
+def bids_page(request: HttpRequest, day: date) -> HttpResponse:
+    user, act, market = viewer(request), Act.of(request), Market()
+    phases = Phases(market, [day], act.at)
+    form = BidFilter(request.GET, zones=market.on(day).members)
+    del form.fields["selected"]
+    asked = {k: v for k, v in form.cleaned_data.items() if v} if form.is_valid() else {}
+    standing = named_bids(user).filter(day=day, ended_by=None)
+    shown = paged(request, standing.filter(name__icontains=asked.pop("name", ""), **asked))
+    is_open = {
+        is_backup: may_send(user) and not phases.objection(day, act, is_primary_bid=not is_backup)
+        for is_backup in (False, True)
+    }
+    rows = [
+        [
+            Link(e.name, reverse("capacity-replace", args=[e.pk])) if may_change else e.name,
+            *bid_cells(e.bid),
+            Link("Withdraw", reverse("capacity-withdraw", args=[e.pk])) if may_change else "",
+        ]
+        for e in shown
+        for may_change in [is_open[e.is_backup]]
+    ]
+    heads = [*columns("Bid"), *BID_COLUMNS, *columns("Action")]
+    context = {
+        "day": day,
+        "form": form,
+        "closed": phases.objection(day, act, is_primary_bid=True),
+        "may_send": is_open[True],
+        "run": published().filter(day=day).first(),
+        "table": Table("bids", heads, rows, f"{shown.paginator.count:,} bids", "None.", page=shown),
+        "uploads": _uploads_table(act, day),
+    }
+    return page(request, "capacity/bids.html", context)
+
+
+def replace(request: HttpRequest, pk: int) -> HttpResponse:
+    held = get_object_or_404(named_bids(viewer(request)), pk=pk)
+    initial = held.bid._asdict() | {
+        "bid": held.name,
+        "start": start_of(held.first),
+        "end": start_of(held.stop),
+        "eur_per_mw_h": price(held.price_cents),
+        "max_duration_min": 15 * held.max_periods or None,
+        "resting_time_min": 15 * held.rest_periods or None,
+        "backup": held.is_backup,
+    }
+    return row_page(request, held.day, Kind.BIDS, f"Replace {held.name}", initial)
+
+
+def _withdraw_page(request: HttpRequest, day: date, title: str, **which: Any) -> HttpResponse:
+    act = sender(request)
+
+    def save(_: dict[str, Any]) -> str:
+        return f"Bids withdrawn: {bids.withdraw(day, act=act, **which):,}."
+
+    back = reverse("capacity-bids", args=[day])
+    return form_page(
+        request, forms.Form, save, {"title": title, "back": back, "button": "Withdraw"}
+    )
+
+
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    held = get_object_or_404(named_bids(viewer(request)), pk=pk)
+    return _withdraw_page(request, held.day, f"Withdraw {held.name}?", ids=[pk])
+
+
+def withdraw_all(request: HttpRequest, day: date) -> HttpResponse:
+    whose = "every TSO's" if viewer(request).is_operator else "all your"
+    return _withdraw_page(request, day, f"Withdraw {whose} bids for {figures.day(day)}?")

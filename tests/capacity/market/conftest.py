@@ -1,0 +1,57 @@
+from functools import cache
+
+import pytest
+import time_machine
+from django.contrib.auth.hashers import make_password
+
+from capacity.rules import solving
+from grid.models import User
+from tests.capacity import stored
+from tests.support.fixtures import PASSWORD
+
+_solve_once = cache(solving.solve)
+
+
+@pytest.fixture(autouse=True)
+def _each_auction_is_solved_once(monkeypatch):
+    monkeypatch.setattr(solving, "solve", _solve_once)
+
+
+@pytest.fixture
+def market(db, person):
+    stored.set_up()
+    person("operator")
+    for zone in ("EE", "LV", "LT", "PL"):
+        stored.analyst(zone)
+    User.objects.update(password=make_password(PASSWORD))
+
+
+@pytest.fixture
+def sent(market):
+    stored.send_day()
+
+
+@pytest.fixture
+def cleared(sent):
+    return stored.clear()
+
+
+@pytest.fixture
+def raised(sent):
+    """From 01:00 to 02:00 Estonia needs 130 MW from Latvia."""
+    stored.send("demand", [stored.demand(190, **stored.span(first=4, stop=8))])
+    return stored.clear()
+
+
+@pytest.fixture
+def short(sent):
+    """From 01:00 to 02:00 Estonia lacks 40 MW, even at the raised limit."""
+    stored.send("demand", [stored.demand(240, **stored.span(first=4, stop=8))])
+    return stored.clear()
+
+
+@pytest.fixture
+def clock():
+    """Before the gate."""
+    with time_machine.travel(stored.before().at) as traveller:
+        yield traveller
