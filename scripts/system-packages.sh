@@ -7,10 +7,15 @@ missing=""
     missing="$missing libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
 fc-list 2>/dev/null | grep -qi 'Liberation Sans' ||
     missing="$missing fontconfig fonts-liberation fonts-dejavu-core"
-if [ "${1:-}" = --with-browser ] && [ -z "${CHROMIUM:-}" ]; then
-    { command -v chromium || command -v chromium-browser || command -v google-chrome; } >/dev/null ||
+case "${1:-}" in --for-tests | --with-browser)
+    [ -n "${CHROMIUM:-}" ] ||
+        { command -v chromium || command -v chromium-browser || command -v google-chrome; } >/dev/null ||
         missing="$missing chromium"
-fi
+    { ls /usr/lib/postgresql/*/bin/initdb || command -v initdb; } >/dev/null 2>&1 ||
+        missing="$missing postgresql"
+    command -v redis-server >/dev/null || missing="$missing redis-server"
+    command -v git >/dev/null || missing="$missing git"
+esac
 [ -n "$missing" ] || exit 0
 
 as_root=""
@@ -26,6 +31,7 @@ Tieline needs system packages that it could not install. On Debian or Ubuntu, ru
 
     sudo apt-get install$missing
 
-Elsewhere, install their equivalents (Pango, the Liberation fonts, and Chromium for the tests).
+Elsewhere, install their equivalents (Pango and the Liberation fonts; for the tests Chromium,
+PostgreSQL, Redis and git).
 MESSAGE
 exit 1
