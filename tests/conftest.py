@@ -4,8 +4,10 @@ import os
 import shutil
 import tempfile
 from pathlib import Path
+from uuid import uuid4
 
 import django
+import psycopg
 import pytest
 from django.db import connection
 from hypothesis import HealthCheck, settings
@@ -81,3 +83,18 @@ def worker(services, transactional_db):
     services.start_worker()
     yield
     services.worker.stop()
+
+
+@pytest.fixture
+def empty_database(services, django_db_blocker):
+    """Variables that give commands a migrated database of their own, which saves them the wait."""
+    with django_db_blocker.unblock():
+        connection.close()
+    name, url = f"copy_{uuid4().hex}", services.home.database_url.removesuffix("tieline")
+    with psycopg.connect(f"{url}postgres", autocommit=True) as server:
+        server.execute(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = 'tieline'"
+        )
+        server.execute(f"CREATE DATABASE {name} TEMPLATE tieline")
+        yield {"DATABASE_URL": f"{url}{name}"}
+        server.execute(f"DROP DATABASE {name} WITH (FORCE)")

@@ -14,7 +14,7 @@ class Client:
     def __init__(self, port):
         self.port, self.is_waiting, self.repeats = port, False, 0
 
-    def _send(self, method, path, body=None, headers=None):
+    def send(self, method, path, body=None, headers=None):
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_SECONDS)
         try:
             with closing(connection):
@@ -25,7 +25,7 @@ class Client:
             return None, b""
 
     def is_served(self):
-        return self._send("GET", "/livez")[0] == 200
+        return self.send("GET", "/livez")[0] == 200
 
     def post(self, token, path, data=None, *, key=""):
         """The answer; or None if it says that an earlier, unanswered try did the work."""
@@ -36,7 +36,7 @@ class Client:
         deadline, is_repeat = time.monotonic() + PATIENCE_SECONDS, False
         while time.monotonic() < deadline:
             self.is_waiting = True
-            status, answer = self._send("POST", f"/api/v1/{path}", body, headers)
+            status, answer = self.send("POST", f"/api/v1/{path}", body, headers)
             self.is_waiting = False
             if status not in (None, 503):
                 if status == 409 and is_repeat:

@@ -27,15 +27,14 @@ def invoke(*arguments):
     return CliRunner().invoke(main, [str(each) for each in arguments], catch_exceptions=False)
 
 
-def environment(home):
+def environment(home, variables=None):
     kept = {name: value for name, value in os.environ.items() if not name.startswith("TIELINE_")}
-    return kept | {"TIELINE_HOME": str(home)}
+    return kept | {"TIELINE_HOME": str(home)} | (variables or {})
 
 
-def run(home, *arguments, succeeds=True, **options):
-    done = subprocess.run(
-        [TIELINE, *arguments], env=environment(home), capture_output=True, text=True, **options
-    )
+def run(home, *arguments, succeeds=True, variables=None, program=TIELINE, **options):
+    options = {"env": environment(home, variables), "timeout": 900} | options
+    done = subprocess.run([program, *arguments], capture_output=True, text=True, **options)
     assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done
@@ -58,13 +57,14 @@ def assert_same_figures(folder, expected):
 
 
 @contextmanager
-def serving(home, command):
+def serving(home, command, *, variables=None, program=TIELINE):
     """`tieline demo` or `serve`, until Ctrl-C. Yields its address and what it printed."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     process = subprocess.Popen(
-        [TIELINE, command, "--port", str(port)],
-        env=environment(home),
+        [program, command, "--port", str(port)],
+        env=environment(home, variables),
+        cwd="/",
         stdout=subprocess.PIPE,
         text=True,
     )

@@ -46,7 +46,7 @@ def _runs() -> Iterator[str]:
     yield from runs.unpublished_faults()
     for run in runs.published():
         name = f"{run.scheme_code} {run.month}, run {run.number}"
-        for check in (runs.publication_faults, runs.pack_faults, runs.statement_faults):
+        for check in runs.CHECKS:
             found = guarded("its check", partial(check, run))
             yield from (f"{name}: {fault}" for fault in found)
 

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from grid.models import AuditEntry
 from settlement import schemes
 from settlement.models import Publication, Run, RunState
-from settlement.queries.runs import as_draft, positions_of
+from settlement.queries.runs import as_draft, positions_of, stored_pack
 from settlement.rules.statements import PositionDraft
 from tieline import packs
 
@@ -61,3 +61,17 @@ def statement_faults(run: Run) -> Iterator[str]:
     for key in sorted(stored.keys() | again.keys()):
         if (held := stored.get(key)) != (due := again.get(key)):
             yield f"{key[0]}, {key[1]} is {held}, but the stored inputs give {due}"
+
+
+def result_faults(run: Run) -> Iterator[str]:
+    """The figures that pages and API show, against the pack's."""
+    packed = stored_pack(run)
+    for name, content in run.scheme.each_file(run):
+        if name.startswith("out/") and name in packed and (kept := packed[name]) != content:
+            (header, *rows), (kept_header, *kept_rows) = content.splitlines(), kept.splitlines()
+            # An earlier version may have written other columns, or another order.
+            if header == kept_header and sorted(rows) != sorted(kept_rows):
+                yield f"the stored results are not those of the pack's {name}"
+
+
+CHECKS = (publication_faults, pack_faults, statement_faults, result_faults)

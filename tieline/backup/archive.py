@@ -57,7 +57,7 @@ def _checked(archive: zipfile.ZipFile) -> Manifest:
         if name not in archive.namelist():
             raise ValueError(f"it lacks {name}")
         with archive.open(name) as member:
-            if hashlib.file_digest(member, "sha256").hexdigest() != manifest.sha256.get(name):  # type: ignore[arg-type]
+            if hashlib.file_digest(member, "sha256").hexdigest() != manifest.sha256.get(name):  # type: ignore[call-overload]
                 raise ValueError(f"{name} has been changed")
     return manifest
 

@@ -47,12 +47,13 @@ def program(
     """Raises what the program said, if it fails. The password stays off its command line."""
     target = {key: str(value) for key, value in conninfo_to_dict(url).items()}
     secret = {"PGPASSWORD": target.pop("password")} if "password" in target else {}
+    environment = os.environ | secret | {"PGTZ": "UTC"}
     command = [_find(name, database.info.server_version // 10000), *options, "--no-password"]
     command.append(f"--dbname={make_conninfo(**target)}")
     with tempfile.TemporaryFile() as errors:
         with (
             suppress(BrokenPipeError),
-            subprocess.Popen(command, stderr=errors, env=os.environ | secret, **pipes) as process,
+            subprocess.Popen(command, stderr=errors, env=environment, **pipes) as process,
         ):
             yield process
         if process.wait():

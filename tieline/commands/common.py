@@ -52,6 +52,8 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """Refusals and outages as messages, with no traceback."""
+    from django.core.exceptions import ImproperlyConfigured
+
     from formats.reading import ReadError
     from grid import outages
     from market.errors import RefusedError
@@ -59,7 +61,7 @@ def plain_errors() -> Iterator[None]:
 
     try:
         yield
-    except (RefusedError, ReadError) as error:
+    except (RefusedError, ReadError, ImproperlyConfigured) as error:
         raise click.ClickException(str(error)) from None
     except click.ClickException:
         raise
@@ -78,15 +80,17 @@ def application() -> Iterator["Services"]:
     from tieline import services
 
     with plain_errors(), services.application() as running:
+        from grid.operations import anchoring
+
         yield running
-        _take_leave()
+        anchoring.advance()
+        say_what_is_held_up()
 
 
-def _take_leave() -> None:
-    from grid.operations import anchoring, mail
+def say_what_is_held_up() -> None:
+    from grid.operations import mail
     from invoicing.queries import documents
 
-    anchoring.advance()
     if last := mail.undelivered().first():
         count = mail.undelivered().count()
         note(f"E-mails not delivered, which are kept and tried again: {count}. {last.last_error}")

@@ -14,13 +14,14 @@ from prometheus_client.utils import floatToGoString
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+NO_RETRY = Retry(NoBackoff(), 0)
 _REST_SECONDS = 5
 
 
 @cache
 def client() -> redis.Redis:
     return redis.Redis.from_url(
-        settings.REDIS_URL, socket_timeout=2, socket_connect_timeout=2, retry=Retry(NoBackoff(), 0)
+        settings.REDIS_URL, socket_timeout=2, socket_connect_timeout=2, retry=NO_RETRY
     )
 
 

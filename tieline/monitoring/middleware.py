@@ -1,5 +1,6 @@
 """What surrounds every request: its id, its log line, and a plain answer during an outage."""
 
+import json
 import logging
 import re
 import sys
@@ -12,7 +13,7 @@ from typing import Any
 from django.conf import settings
 from django.core.signals import got_request_exception
 from django.dispatch import receiver
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
 from grid import outages
@@ -55,7 +56,7 @@ def _record(request: HttpRequest, response: HttpResponse, seconds: float) -> Non
     # A link that lets someone in, such as an invitation, must not be readable in the log.
     is_secret = match and any(map(_SECRET_PART.search, match.kwargs))
     path = f"/{match.route}" if match and is_secret else request.path
-    facts = {"method": method, "path": path, "route": route, "status": status}
+    facts: dict[str, object] = {"method": method, "path": path, "route": route, "status": status}
     facts |= {"duration_ms": round(seconds * 1000, 1), "user": _username(request)}
     level = logging.DEBUG if route in _PROBES else logging.INFO
     log.log(level, "%s %r %d", method, path, status, extra=facts)
@@ -78,6 +79,7 @@ def _note_outage(request: HttpRequest | None = None, **_: Any) -> None:
 
 class OutageMiddleware(_Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponse:
+        """Rewrites the answer, and so keeps the headers that other middleware has given it."""
         response = self.get_response(request)
         if response.status_code != 500 or not (outage := vars(request).get("outage")):
             return response
@@ -85,10 +87,11 @@ class OutageMiddleware(_Middleware):
         if outage == outages.NO_DATABASE and settings.HOME.is_full:
             outage = outages.DISK_FULL
         if request.path.startswith("/api/"):
-            response = JsonResponse({"detail": str(outage), "code": outage.code})
+            response.content = json.dumps({"detail": str(outage), "code": outage.code})
+            response["Content-Type"] = "application/json"
         else:
             context = {"outage": outage, "request_id": logs.request_id.get()}
-            response = HttpResponse(render_to_string("web/outage.html", context))
-        response.status_code = 503
+            response.content = render_to_string("web/outage.html", context)
+        response.status_code, response["Content-Length"] = 503, len(response.content)
         response["Retry-After"], response["Cache-Control"] = "30", "no-store"
         return response

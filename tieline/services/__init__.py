@@ -24,9 +24,10 @@ _MIGRATION_LOCK = 0x7113
 _OUTSIDE_WORKER_SECONDS = 60
 
 
-@dataclass(frozen=True)
+@dataclass
 class Services:
     home: Home
+    _stalls_seen: int | None = None
 
     @contextmanager
     def control(self) -> Iterator[None]:
@@ -55,8 +56,14 @@ class Services:
 
     def check_worker(self) -> None:
         """For a command that waits for workers, and must not do so for ever."""
+        from tieline.monitoring import stalls
         from tieline.monitoring.checks import worker_is_alive
 
+        before, self._stalls_seen = self._stalls_seen, stalls.count()
+        if before is not None and self._stalls_seen > before:
+            raise ServiceError(
+                "The server's disk is full. The work is kept, and goes on once there is space."
+            )
         if not processes.worker_count():
             if not wait_until(worker_is_alive, _OUTSIDE_WORKER_SECONDS):
                 raise ServiceError(

@@ -4,6 +4,7 @@ import os
 
 import dj_database_url
 import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
 
 from market.time import MARKET_TZ
 from tieline.monitoring import logs
@@ -15,6 +16,13 @@ django_stubs_ext.monkeypatch()
 def flag(name: str, *, default: bool = False) -> bool:
     value = os.environ.get(name, "").lower()
     return value not in ("0", "false", "no", "off") if value else default
+
+
+def number(name: str, *, default: int) -> int:
+    value = os.environ.get(name) or str(default)
+    if not (value.isascii() and value.isdigit() and int(value)):
+        raise ImproperlyConfigured(f"{name} must be a whole number above 0, and is {value!r}.")
+    return int(value)
 
 
 HOME = Home.current()
@@ -45,7 +53,7 @@ WHITENOISE_USE_FINDERS = True
 EMAIL_HOST = os.environ.get("TIELINE_SMTP_HOST", "")
 EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
 EMAIL_FILE_PATH = HOME.path / "mail"
-EMAIL_PORT = int(os.environ.get("TIELINE_SMTP_PORT", "587"))
+EMAIL_PORT = number("TIELINE_SMTP_PORT", default=587)
 EMAIL_HOST_USER = os.environ.get("TIELINE_SMTP_USER", "")
 EMAIL_HOST_PASSWORD = os.environ.get("TIELINE_SMTP_PASSWORD", "")
 EMAIL_USE_TLS = flag("TIELINE_SMTP_TLS", default=True)
@@ -63,7 +71,7 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
 CELERY_WORKER_LOST_WAIT = 2
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
-RESUME_SECONDS = int(os.environ.get("TIELINE_RESUME_SECONDS") or 60)
+RESUME_SECONDS = number("TIELINE_RESUME_SECONDS", default=60)
 # A month's PDFs and e-mails wait behind work that someone is watching. 0, the default, goes first.
 CELERY_TASK_ROUTES = {
     "invoicing.tasks.render_document": {"priority": 6},

@@ -1,0 +1,144 @@
+"""Every version's backup is taken over by this one, on either kind of server."""
+
+import hashlib
+import json
+import re
+import resource
+import zipfile
+from contextlib import closing
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from tests.support import cli, outside
+from tieline.backup import archive, restoring, saving
+from tieline.services import ServiceError
+from tieline.services.home import Home
+
+BACKUPS = sorted(Path(__file__).parent.glob("*.zip"))
+
+
+def members(backup):
+    with zipfile.ZipFile(backup) as zipped:
+        return {name: zipped.read(name) for name in zipped.namelist()}
+
+
+def rewritten(path, contents):
+    with zipfile.ZipFile(path, "w") as zipped:
+        for name, content in contents.items():
+            zipped.writestr(name, content)
+    return path
+
+
+def data(backup):
+    """Each table's rows, and each sequence's place."""
+    dump = members(backup)[archive.DATABASE].decode()
+    tables = re.findall(r"^(COPY [^\n]*)\n(.*?)^\\\.$", dump, re.MULTILINE | re.DOTALL)
+    rows = {head: sorted(body.split("\n")) for head, body in tables}
+    return rows, sorted(re.findall(r"^SELECT pg_catalog.setval.*", dump, re.MULTILINE))
+
+
+def restore(home, backup):
+    with archive.opened(backup) as opened:
+        restoring.restore(home, *opened)
+
+
+@pytest.mark.parametrize("backup", BACKUPS, ids=lambda each: each.stem)
+def test_a_backup_comes_back_whole_and_is_migrated_and_audited(backup, tmp_path, monkeypatch):
+    first, second = Home(tmp_path / "outside"), tmp_path / "embedded"
+    first.folder("run")
+    with outside.servers() as servers, monkeypatch.context() as patch:
+        patch.setenv("DATABASE_URL", servers.database_url)
+        patch.delenv("TIELINE_SECRET_KEY")
+        restore(first, backup)
+        with pytest.raises(ServiceError, match="holds data"):
+            restore(first, backup)
+        saving.save(first, again := tmp_path / "again.zip")
+    assert data(again) == data(backup)
+    assert again.stat().st_mode & 0o077 == 0
+
+    cli.run(second, "restore", again)
+    files = {name: each for name, each in members(backup).items() if "." not in name or "/" in name}
+    assert len(files) > 1
+    assert {name: (second / name).read_bytes() for name in files} == files
+    anchor = json.loads(members(backup)[archive.MANIFEST])["anchor"]
+    audited = cli.run(second, "audit", "--anchor", anchor, "--export", tmp_path / "trail").stdout
+    assert re.search(r"runs +ok +published runs: [4-9]", audited)
+    assert len((tmp_path / "trail").read_bytes().splitlines()) >= int(anchor.partition(":")[0])
+
+
+@pytest.fixture
+def migrated(empty_database, tmp_path, monkeypatch):
+    """A home in which some command has run, but stored nothing."""
+    monkeypatch.setenv("DATABASE_URL", empty_database["DATABASE_URL"])
+    monkeypatch.delenv("TIELINE_SECRET_KEY")
+    (home := Home(tmp_path / "home")).folder("run")
+    home.ensure_secret_key()
+    return home
+
+
+def ask(home, statement):
+    with closing(psycopg.connect(home.database_url, autocommit=True)) as database:
+        found = database.execute(statement)
+        return found.fetchone()[0] if found.description else None
+
+
+def test_a_restore_is_whole_or_nothing_and_its_audit_names_tampering(
+    migrated, empty_database, tmp_path
+):
+    contents = members(BACKUPS[-1])
+    about = json.loads(contents[archive.MANIFEST])
+    broken = contents[archive.DATABASE] + b"SELECT 1 / 0;\n"
+    about["sha256"][archive.DATABASE] = hashlib.sha256(broken).hexdigest()
+    changes = {archive.DATABASE: broken, archive.MANIFEST: json.dumps(about)}
+    with pytest.raises(ServiceError, match="division by zero"):
+        restore(migrated, rewritten(tmp_path / "broken.zip", contents | changes))
+    assert ask(migrated, "SELECT count(*) FROM grid_auditentry") == 0
+    with psycopg.connect(migrated.database_url), pytest.raises(ServiceError, match="Stop Tieline"):
+        restore(migrated, BACKUPS[-1])
+
+    restore(migrated, BACKUPS[-1])
+    assert len(list(migrated.path.glob("secret_key*"))) == 2
+    ask(
+        migrated,
+        "SET session_replication_role = replica; DELETE FROM grid_auditentry WHERE id = (SELECT "
+        "max(id) FROM grid_auditentry); DELETE FROM grid_auditlink WHERE entry_id NOT IN (SELECT "
+        "id FROM grid_auditentry)",
+    )
+    audited = cli.run(migrated.path, "audit", variables=empty_database, succeeds=False)
+    assert "audit_anchor, the chain had reached position" in audited.stdout
+    assert "faults in: chain" in audited.stderr
+    assert audited.returncode == 1
+
+
+def test_a_damaged_backup_is_refused_before_anything_starts(tmp_path):
+    contents = members(BACKUPS[-1])
+    about = json.loads(contents[archive.MANIFEST])
+    (tmp_path / "cut.zip").write_bytes(BACKUPS[-1].read_bytes()[:50_000])
+    for name, said, changes in (
+        ("cut", "not a zip file", None),
+        ("changed", "secret_key has been changed", {archive.SECRET: b"another"}),
+        ("later", "another format", {archive.MANIFEST: json.dumps(about | {"format": 99})}),
+        (
+            "stray",
+            "does not belong",
+            {archive.MANIFEST: json.dumps(about | {"sha256": {"../x": ""}})},
+        ),
+    ):
+        path = tmp_path / f"{name}.zip"
+        refused = cli.invoke("restore", rewritten(path, contents | changes) if changes else path)
+        assert (refused.exit_code, said in refused.output) == (1, True), refused.output
+
+
+def test_a_backup_overwrites_nothing_and_leaves_no_part_of_itself(
+    migrated, empty_database, tmp_path
+):
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))
+
+    assert "not overwritten" in cli.invoke("backup", BACKUPS[-1]).output
+    options = {"variables": empty_database, "preexec_fn": little_room, "succeeds": False}
+    failed = cli.run(migrated.path, "backup", tmp_path / "out/backup.zip", **options)
+    assert "No backup was made" in failed.stderr
+    assert list((tmp_path / "out").iterdir()) == []

@@ -1,0 +1,40 @@
+"""Work in the background that a full disk holds up. Redis is told, as it needs no disk."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from typing import Any
+
+import redis
+from celery import signals
+from django.conf import settings
+from django.urls import reverse
+
+from grid import attention, outages
+from grid.models import User
+from tieline.monitoring.counters import client
+
+_KEY = "tieline:disk-full"
+
+
+@signals.task_failure.connect
+def _note(exception: BaseException, **_: Any) -> None:
+    if outages.outage_of(exception) == outages.DISK_FULL:
+        with suppress(redis.RedisError):
+            client().incr(_KEY)
+            client().expire(_KEY, settings.RESUME_SECONDS + 30)  # unless the next try fails too
+
+
+def count() -> int:
+    """Of the tasks that have lately found the disk full."""
+    try:
+        return int(client().get(_KEY) or 0)
+    except redis.RedisError:
+        return 0
+
+
+@attention.source
+def _full_disk(user: User, now: datetime) -> Iterator[attention.Item]:
+    if user.is_operator and (settings.HOME.is_full or count()):
+        detail = "Nothing is lost. Work goes on by itself once space has been freed."
+        yield attention.Item(outages.DISK_FULL.title, reverse("home"), detail, is_urgent=True)
