@@ -67,7 +67,10 @@ class ChangeForm(forms.Form):
     reason = forms.ChoiceField(choices=gates.REASONS.items())
     requested_by = forms.ChoiceField(label="Asked by", choices=gates.REQUESTERS.items())
     operator_name = forms.CharField(
-        label="Name of the TSO or DSO", required=False, max_length=NAME_LENGTH
+        label="Name of the TSO or DSO",
+        required=False,
+        max_length=NAME_LENGTH,
+        help_text="Needed if one of them asks.",
     )
     security_limit = forms.CharField(
         required=False, max_length=TEXT_LENGTH, help_text="Needed if a TSO or DSO asks."

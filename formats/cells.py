@@ -152,16 +152,18 @@ class Cells:
 
 
 def _unit_of(name: str) -> units.Unit:
-    if name.endswith(("_pct", "_min", "alpha")):
+    if name.endswith(("_pct", "percent")):
+        return units.PERCENT
+    if name.endswith(("_min", "alpha")):
         return units.Unit("")
     return units.split_unit("EUR/MWh" if "eur" in name.lower() else "MW")[0] or units.Unit("")
 
 
 def _ends_in_remark(table: Table) -> bool:
     """A last row with most cells filled is data, whatever its first cell looks like."""
-    return bool(len(table.rows)) and 2 * sum(bool(c[-1]) for c in table.columns) < len(
-        table.columns
-    )
+    if not len(table.rows):
+        return False
+    return 2 * sum(bool(column[-1]) for column in table.columns) <= len(table.columns)
 
 
 def _places(table: Table, required: Sequence[str], optional: Sequence[str]) -> dict[str, int]:

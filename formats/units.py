@@ -15,6 +15,7 @@ class Unit:
     currency: str = "EUR"
 
 
+PERCENT = Unit("%")
 _CONTRADICTORY = Unit("two units")
 _PREFIXES = {"": -6, "k": -3, "m": 0, "g": 3}
 _EURO = {"eur": 0, "euro": 0, "€": 0, "currency": 0, "ct": -2, "cent": -2, "cents": -2, "c": -2}

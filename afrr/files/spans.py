@@ -78,6 +78,8 @@ def _procured(cells: Cells) -> dict[str, Ints]:
 def _shares(cells: Cells) -> dict[str, Ints]:
     area, neighbour = two_areas(cells)
     shares = cells.number("percent", 2, 0, WHOLE_SHARE)
+    if 0 < shares.max(initial=0) <= WHOLE_SHARE // 100:  # a spreadsheet keeps 25% as 0.25
+        cells.table.report.note("No share is above 1%. If 0.25 stands for a quarter, write 25.")
     keys = pair_key(np.minimum(area, neighbour), np.maximum(area, neighbour))
     return {"key": keys, "value": np.where(area < neighbour, shares, WHOLE_SHARE - shares)}
 

@@ -130,7 +130,7 @@ def _capacity(year: Year) -> Table:
         ]
         for arc, sums in sorted(year.arcs.items())
     ]
-    columns = [Column("Border"), Column("Mean limit", "MW"), Column("Cycles with none", "%")]
+    columns = [Column("Border"), Column("Mean limit", "MW"), Column("Cycles closed", "%")]
     return Table("capacity", [*columns, Column("Cycles at the limit", "%")], rows)
 
 

@@ -127,7 +127,7 @@ class Programme:
         )
         moves: Row = {}
         for _, entering, room in options:
-            if (gain := abs(room * row[entering])) >= beyond:
+            if (gain := sign * room * row[entering]) >= beyond:
                 moves[entering] = _over(sign * beyond, row[entering])
                 break
             moves[entering], beyond = room, beyond - gain

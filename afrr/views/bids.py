@@ -87,13 +87,12 @@ def _changes_table(user: User, period: int) -> Table:
             *(each.at, each.bid_list.area.code, name, each.mw, each.available),
             each.get_reason_display(),
             f"{each.get_requested_by_display()} {each.operator_name}".strip(),
-            "; ".join(filter(None, (each.security_limit, each.thermal_limit))),
-            each.impact,
+            "; ".join(filter(None, (each.security_limit, each.thermal_limit, each.impact))),
         ]
         for each, name in zip(found, names, strict=True)
     ]
     columns = [*map(Column, ("When", "Area", "Bid")), Column("Volume", "MW")]
-    columns += map(Column, ("Available", "Reason", "Asked by", "Limit", "Why dearer bids stay"))
+    columns += map(Column, ("Available", "Reason", "Asked by", "Limits and impact"))
     return Table("changes", columns, rows, "Late changes", "No bid was changed.")
 
 

@@ -82,7 +82,7 @@ def _borders_table(day: date, names: list[str], limits_kw: Ints) -> Table:
         for name, own_kw in zip(names, limits_kw.T, strict=True)
     ]
     columns = [Column("Border"), Column("Lowest", "MW"), Column("Highest", "MW")]
-    columns.append(Column("Quarter-hours with none", numeric=True))
+    columns.append(Column("Quarter-hours closed", numeric=True))
     return Table(
         "limits", columns, rows, "All borders", "No two members share a border on this day."
     )

@@ -67,7 +67,7 @@ def with_ticks(chart: Chart, ticks: Sequence[tuple[float, str]]) -> Chart:
 def merit_charts(bids: Rows) -> list[Chart]:
     """The price along the volume offered, for each direction that has bids."""
     charts = []
-    for sign, title in ((UP, "Upward merit order"), (DOWN, "Downward merit order")):
+    for sign, title in ((UP, "Common merit order, upward"), (DOWN, "Common merit order, downward")):
         if len(ordered := bids[merit_order(bids, sign)]):
             ends_mw = np.cumsum(ordered["mw"], dtype=np.int64)
             total_mw, points = int(ends_mw[-1]), 2 * np.arange(_CURVE_POINTS) + 1

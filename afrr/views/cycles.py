@@ -37,22 +37,34 @@ def result_tables(result: dict[str, Any]) -> list[Table]:
     ]
     columns = [Column(title, "MW") for title in ("Demand", "Satisfied", "Selected", "Import")]
     columns = [Column("Area"), *columns, Column("Price", "EUR/MWh"), Column("State")]
-    keys = ("flow_mw", "limit_mw", "limit_back_mw", "netted_mw", "frce_adjusted_mw")
+    powers = {"flow_mw": "Flow"}
+    if any(Decimal(row["netted_mw"]) for row in result["borders"]):
+        powers["netted_mw"] = "Of which netted apart"
+    powers |= {"limit_mw": "Limit", "limit_back_mw": "Limit back"}
+    powers["frce_adjusted_mw"] = "aFRR after FRCE adjustment"
     borders = [
         [
             f"{row['area']}→{row['neighbour']}",
-            *(_decimal(row[key]) for key in (*keys, "capacity_eur_per_mwh")),
-            Badge("Binding", "warn") if row["is_binding"] else "",
+            *(_decimal(row[key]) for key in (*powers, "capacity_eur_per_mwh")),
+            Badge(_why_binding(row), "warn") if row["is_binding"] else "",
         ]
         for row in sorted(result["borders"], key=lambda row: not row["is_binding"])
     ]
-    titles = ("Flow", "Limit", "Limit back", "Of which netted apart", "aFRR after FRCE adjustment")
-    others = [Column("Border"), *(Column(title, "MW") for title in titles)]
+    others = [Column("Border"), *(Column(title, "MW") for title in powers.values())]
     others += [Column("Price of capacity", "EUR/MWh"), Column("State")]
     return [
         Table("areas", columns, areas, "Areas"),
         Table("borders", others, borders, "Borders", "No two members share a border."),
     ]
+
+
+def _why_binding(row: dict[str, Any]) -> str:
+    flow, ahead, back = (Decimal(row[f"{name}_mw"]) for name in ("flow", "limit", "limit_back"))
+    if -back < flow < ahead:
+        return "Binding: its set is full"
+    if flow:
+        return "Binding"
+    return "Binding: closed one way" if ahead or back else "Binding: closed"
 
 
 def _state(row: dict[str, Any]) -> object:
@@ -149,7 +161,8 @@ def cycle_page(request: HttpRequest, pk: int, period: int, cycle: int) -> HttpRe
         "time": f"{shown.start(cycle).astimezone(MARKET_TZ):%H:%M:%S %Z}",
         "previous": shown.cycle_url(cycle - 1),
         "next": shown.cycle_url(cycle + 1),
-        "formula": _formula(shown, cycle),
+        "formula": (formula := _formula(shown, cycle)),
+        "has_negative_income": any(amount < 0 for _, _, amount in formula[1:]),
         "amount": eur(shown.amounts(cycle).total[shown.n], 5),
         "regions": regions,
         "tables": [*result_tables(shown.result(cycle)), selected],

@@ -127,13 +127,18 @@ def _money(day: Day, index: Any, own: bool) -> list[Money]:
     return [Money(eur(np.sum(each[index])), own) for each in parts]
 
 
-_ENERGIES = [Column(title, "MWh") for title in ("Import", "Export", "Netted apart")]
 _AMOUNTS = [Column(title, "EUR") for title in ("Energy", "Congestion income", "Amount")]
 
 
+def _energy_columns(day: Day) -> dict[str, Column]:
+    titles = {"import_kws": "Import", "export_kws": "Export"}
+    if day.grid.having(NETTING_ONLY).any():
+        titles["netted_import_kws"] = "Netted apart"
+    return {name: Column(title, "MWh") for name, title in titles.items()}
+
+
 def _energies(day: Day, index: Any) -> list[object]:
-    names = ("import_kws", "export_kws", "netted_import_kws")
-    return [mw(kwh(day.figures[name][index].sum())) for name in names]
+    return [mw(kwh(day.figures[name][index].sum())) for name in _energy_columns(day)]
 
 
 def _areas_table(day: Day, user: User) -> Table:
@@ -147,8 +152,8 @@ def _areas_table(day: Day, user: User) -> Table:
         ]
         for n, area in enumerate(day.grid.areas)
     ]
-    columns = [Column("Area"), Column("Requested", "MWh"), *_ENERGIES, *_AMOUNTS]
-    return Table("areas", columns, rows, "Each area's day")
+    columns = [Column("Area"), Column("Requested", "MWh"), *_energy_columns(day).values()]
+    return Table("areas", [*columns, *_AMOUNTS], rows, "Each area's day")
 
 
 def _quarters_table(day: Day, area: str, own: bool) -> Table:
@@ -163,7 +168,8 @@ def _quarters_table(day: Day, area: str, own: bool) -> Table:
         ]
         for i, period in enumerate(day_periods(day.day))
     ]
-    columns = [Column("From"), Column("Mean price", "EUR/MWh"), *_ENERGIES, *_AMOUNTS]
+    columns = [Column("From"), Column("Mean price", "EUR/MWh")]
+    columns += [*_energy_columns(day).values(), *_AMOUNTS]
     total = ["Day", "", *_energies(day, np.s_[:, n]), *_money(day, np.s_[:, n], own)]
     return Table("quarter-hours", columns, rows, f"Quarter-hours of {area}", total=total)
 
@@ -183,6 +189,7 @@ def day_page(request: HttpRequest, pk: int) -> HttpResponse:
         "runs": visible_runs(user).filter(pk__in=day.uses.values("run")),
         "later": visible_days(user).filter(day=day.day, number__gt=day.number).first(),
         "out": sorted({area for area, *_ in times_out(day_periods(day.day))}),
+        "nets": day.grid.having(NETTING_ONLY).any(),
         "changed": changed_inputs(day),
         "charts": _charts(day, area),
         "tables": [_areas_table(day, user), _quarters_table(day, area, own)],

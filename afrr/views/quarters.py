@@ -173,7 +173,12 @@ def quarter_page(request: HttpRequest, pk: int, period: int) -> HttpResponse:
         "day": shown.day,
         "area": shown.area,
         "charts": _charts(shown),
-        "half_charts": merit_charts(shown.problem.bids),
+        "merit_charts": merit_charts(shown.problem.bids),
+        "neighbours": [
+            (name, quarter_url(shown.day, other, shown.area))
+            for name, other in (("Previous", period - 1), ("Next", period + 1))
+            if other in day_periods(shown.day.day)
+        ],
         "tables": [_borders_table(shown, own), _cycles_table(shown, own)],
     }
     return page(request, "afrr/quarter.html", context)

@@ -84,6 +84,8 @@ class Numbers:
 
 def _without_unit(text: str, unit: units.Unit) -> str:
     """A spreadsheet saves a cell as it shows it: `€55.00`. Another unit stays, and is refused."""
+    if unit == units.PERCENT:
+        return text.removesuffix("%").strip() or text
     if not _UNIT_LIKE.search(text):
         return text
     written, rest = units.split_unit(re.sub(r"(?<=[0-9])(?=[A-Za-z€])|(?<=€)", " ", text[:80]))

@@ -57,6 +57,15 @@ def test_congestion_income_is_shared_equally_unless_a_border_says_otherwise(repl
     assert totals(replay(OWN | shares, name="other")[1]) == {"X": "7.00", "Y": "-7.00"}
 
 
+def test_shares_and_limits_are_read_as_a_spreadsheet_saves_them(replay):
+    header = f"start,end,area,neighbour,percent\n{START},{END},Y,X"
+    limits = LIMITS.replace("\n", ",allocated_mw\n") + f"{START},{END},X,Y,90,0\nTotal,,,,90,0\n"
+    _, out = replay(OWN | {"congestion_shares.csv": f"{header},80 %\n", "limits.csv": limits})
+    assert totals(out) == {"X": "7.00", "Y": "-7.00"}
+    done, _ = replay(OWN | {"congestion_shares.csv": f"{header},0.8\n"}, name="fraction")
+    assert "No share is above 1%" in done.output
+
+
 def test_the_optional_files_reach_the_optimiser(replay):
     files = OWN | {
         "areas.csv": "area,control_area,block,platforms\nX,X,X,\nY,Y,Y,both\nZ,Z,Z,netting\n",

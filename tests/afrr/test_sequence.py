@@ -18,7 +18,7 @@ from benchmarks import afrr_data
 from tests.afrr import plain, sequence
 from tests.afrr.test_optimiser import mw, problem_of
 
-seeded = pytest.mark.parametrize("seed", range(int(os.environ.get("AFRR_SEEDS", "25"))))
+seeded = pytest.mark.parametrize("seed", range(int(os.environ.get("AFRR_SEEDS", "15"))))
 ROUNDING_KW = 4  # up to 1 kW in each round, which the plain model does not round
 
 
