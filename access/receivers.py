@@ -3,6 +3,8 @@
 import logging
 from typing import Any
 
+from allauth.account.adapter import get_adapter
+from allauth.account.authentication import get_authentication_records
 from allauth.account.signals import user_logged_in
 from allauth.mfa import signals as mfa
 from allauth.mfa.models import Authenticator
@@ -21,19 +23,30 @@ from grid.operations.mail import queue_mail
 from grid.operations.people import standing_changed
 
 _log = logging.getLogger(__name__)
-_NAMES = {"totp": "authenticator app", "webauthn": "passkey", "recovery_codes": "recovery codes"}
+_NAMES = {
+    "totp": "authenticator app",
+    "webauthn": "passkey",
+    "recovery_codes": "recovery codes",
+    "socialaccount": "identity provider",
+}
 
 
 @receiver(user_logged_in)
 def _signed_in(request: HttpRequest, user: User, **details: Any) -> None:
     if "sociallogin" in details:  # the TSO's provider answers for its own factors
         note_proof(request, user)
+    steps = get_authentication_records(request, user)
+    means = dict.fromkeys(step.get("type", step["method"]) for step in steps)
+    address = get_adapter().get_client_ip(request)
+    by = [_NAMES.get(name, name) for name in means]
+    Act(user, timezone.now()).record("signed in", user, by=by, address=address)
 
 
 @receiver(user_login_failed)
 def _failed(request: HttpRequest | None, **_: Any) -> None:
     # Not the name that was typed, which is often a password.
-    _log.warning("A sign-in by password failed.")
+    address = get_adapter().get_client_ip(request) if request and request.META else "a program"
+    _log.warning("A sign-in by password failed, from %s.", address)
 
 
 @receiver(mfa.authenticator_used)

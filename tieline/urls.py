@@ -11,6 +11,7 @@ import reconciliation.api.routes
 import settlement.api.routes
 import webhooks.api.routes
 from tieline import views
+from web.schema import Generator
 
 router = DefaultRouter()
 router.include_format_suffixes = False
@@ -27,7 +28,7 @@ for app in (
     router.registry.extend(app.api.routes.router.registry)
 
 api = [
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("schema/", SpectacularAPIView.as_view(generator_class=Generator), name="schema"),
     path(
         "docs/",
         SpectacularSwaggerSplitView.as_view(

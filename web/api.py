@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 import django_filters
 from django import forms
 from django.db import models
+from django_filters.rest_framework import DjangoFilterBackend
+from django_filters.utils import translate_validation
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, pagination, renderers, serializers, status
@@ -19,11 +21,15 @@ from rest_framework.response import Response
 from formats.output import rows_csv
 from market.errors import RefusedError
 from market.time import Month
+from web.validation import refusal_in, wrong_types
 
 Shape = TypeVar("Shape", bound=serializers.Serializer[Any])
 View = TypeVar("View", bound=Callable[..., Any])
 
+_COUNT = re.compile("0*[1-9][0-9]*")
+_OUT_OF_RANGE = {"min_value", "max_value", "ambiguous_timezone"}
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+MONTH_PATTERN = "^(199[0-9]|2[01][0-9]{2})-(0[1-9]|1[0-2])$"
 
 
 class Pagination(pagination.PageNumberPagination):
@@ -35,6 +41,8 @@ class Pagination(pagination.PageNumberPagination):
         # A CSV file that silently stopped at row 100 would be taken for the whole.
         if request.accepted_renderer.format == "csv" and "page_size" not in request.query_params:
             return self.max_page_size
+        if (asked := request.query_params.get("page_size")) and not _COUNT.fullmatch(asked):
+            raise exceptions.ValidationError({"page_size": ["Give a whole number from 1."]})
         return super().get_page_size(request)
 
     def get_paginated_response(self, data: Any) -> Response:
@@ -54,6 +62,10 @@ class CsvRenderer(renderers.BaseRenderer):
         accepted_media_type: str | None = None,
         renderer_context: Mapping[str, Any] | None = None,
     ) -> bytes:
+        response = (renderer_context or {}).get("response")
+        if response and response.status_code == status.HTTP_400_BAD_REQUEST:
+            response["Content-Type"] = "application/json"
+            return json.dumps(data).encode()
         rows = data.get("results", [data]) if isinstance(data, dict) else data or []
         header = list(rows[0]) if rows else _columns((renderer_context or {}).get("view"))
         return rows_csv(header, ([_cell(row[name]) for name in header] for row in rows))
@@ -88,14 +100,19 @@ class Download(renderers.BaseRenderer):
 DOWNLOAD_RENDERERS = [renderers.JSONRenderer, Download]
 
 
-def file_schema(media_type: str) -> Callable[[View], View]:
-    return extend_schema(responses={(200, media_type): OpenApiTypes.BINARY})
+def file_schema(*media_types: str) -> Callable[[View], View]:
+    return extend_schema(responses={(200, each): OpenApiTypes.BINARY for each in media_types})
 
 
 def checked(shape: type[Shape], data: Any) -> Shape:
-    """What a client sent, validated; or a 400 that says what is wrong with it."""
+    """What a client sent, validated; or a 400 or 409 that says what is wrong with it."""
     serializer = shape(data=data)
-    serializer.is_valid(raise_exception=True)
+    if type(data) is dict and (errors := wrong_types(serializer, data)):
+        raise exceptions.ValidationError(errors)
+    if not serializer.is_valid():
+        if refusal := refusal_in(serializer):
+            raise Conflict({**serializer.errors, "detail": refusal})
+        raise exceptions.ValidationError(serializer.errors)
     return serializer
 
 
@@ -110,6 +127,9 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
 
     if isinstance(error, RefusedError):
         error = Conflict(str(error))
+    if request := context.get("request"):  # an error is JSON, whatever was asked for
+        request.accepted_renderer = renderers.JSONRenderer()
+        request.accepted_media_type = "application/json"
     return exception_handler(error, context)
 
 
@@ -121,14 +141,25 @@ class UtcField(serializers.DateTimeField):
 class MonthField(serializers.CharField):
     """A month, which the database keeps as its first day."""
 
+    default_error_messages = {"invalid": "Write a month as YYYY-MM, such as 2024-05."}
+
     def to_representation(self, value: Any) -> str:
         return str(Month.of(value) if isinstance(value, date) else value)
 
     def run_validation(self, data: Any = serializers.empty) -> Any:
         try:
             return Month.parse(super().run_validation(data))
-        except ValueError as error:
-            raise serializers.ValidationError(str(error)) from None
+        except ValueError:
+            self.fail("invalid")
+
+
+class NoFloats:
+    default_error_messages = {"float": "Send it as a string, so that no digit is lost."}
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, float):
+            raise serializers.ValidationError(NoFloats.default_error_messages["float"], "float")
+        return super().to_internal_value(data)  # type: ignore[misc]
 
 
 def decimal_field(decimals: int, **options: Any) -> serializers.DecimalField:
@@ -142,6 +173,22 @@ class ModelSerializer(serializers.ModelSerializer[Any]):
         **serializers.ModelSerializer.serializer_field_mapping,
         models.DateTimeField: UtcField,
     }
+
+
+class FilterBackend(DjangoFilterBackend):
+    def filter_queryset(self, request: Request, queryset: Any, view: Any) -> Any:
+        """A yes or no that cannot be read must not pass for no filter at all."""
+        if not (filterset := self.get_filterset(request, queryset, view)):
+            return queryset
+        if not filterset.is_valid():
+            error = translate_validation(filterset.errors)
+            codes = {each.code for errors in filterset.errors.as_data().values() for each in errors}
+            raise Conflict(error.detail) if codes <= _OUT_OF_RANGE else error
+        for name, value in filterset.form.cleaned_data.items():
+            is_flag = isinstance(filterset.filters[name], django_filters.BooleanFilter)
+            if is_flag and value is None and request.query_params.get(name):
+                raise exceptions.ValidationError({name: ["Give true or false."]})
+        return filterset.qs
 
 
 class _MonthFormField(forms.CharField):

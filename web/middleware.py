@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 
@@ -16,8 +16,12 @@ class RefusalMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         if "%00" in request.get_full_path():  # PostgreSQL cannot even compare such text
-            return HttpResponseBadRequest("The address contains a NUL character.")
-        return self.get_response(request)
+            return JsonResponse({"detail": "The address contains a NUL character."}, status=400)
+        response = self.get_response(request)
+        is_lost = response.status_code == 404 and not request.resolver_match
+        if is_lost and request.path.startswith("/api/") and request.path.endswith("/"):
+            return JsonResponse({"detail": "There is no such route."}, status=404)
+        return response
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not isinstance(error, RefusedError):

@@ -25,15 +25,31 @@ from web.api import DOWNLOAD_RENDERERS, ModelSerializer, decimal_field, file_sch
 
 
 class CostSerializer(ModelSerializer):
-    tso = code_field(allow_null=False, help_text="Of a national cost; null for a shared one.")
+    tso = code_field(allow_null=True, help_text="Of a national cost; null for a shared one.")
+    purpose = serializers.CharField(read_only=True, help_text="Empty unless it is establishing.")
     amount_eur = ExactField()
     incurred_on = day_field()
 
     class Meta:
         model = Cost
-        read_only_fields = ("scope", "purpose", "region", "motion")
-        fields = ("id", "title", "kind", "amount_eur", "incurred_on", "tso", *read_only_fields)
+        read_only_fields = ("scope", "region", "motion")
+        fields = (
+            "id",
+            "title",
+            "kind",
+            "amount_eur",
+            "incurred_on",
+            "tso",
+            "scope",
+            "purpose",
+            "region",
+            "motion",
+        )
         validators: list[Any] = []
+
+
+class NationalCostSerializer(CostSerializer):
+    tso = code_field()
 
 
 class ShareSerializer(serializers.Serializer[Any]):
@@ -68,10 +84,11 @@ class Costs(Route):
     def visible(self, user: User) -> QuerySet[Cost]:
         return queries.visible_costs(user).select_related("tso")
 
+    @extend_schema(request=NationalCostSerializer)
     def create(self, request: Request) -> Response:
         """Report a national cost."""
         return self.shown(
-            self.perform(costs.add_national_cost, CostSerializer, request), is_new=True
+            self.perform(costs.add_national_cost, NationalCostSerializer, request), is_new=True
         )
 
     @extend_schema(filters=False, responses=ShareSerializer(many=True))
@@ -92,7 +109,9 @@ class Costs(Route):
         shown = ShareSerializer(self.paginate_queryset(rows), many=True)
         return self.get_paginated_response(shown.data)
 
-    @file_schema("application/octet-stream")
+    @file_schema(
+        "application/pdf", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+    )
     @extend_schema(
         parameters=[
             OpenApiParameter("year", int, OpenApiParameter.PATH),

@@ -13,7 +13,7 @@ from grid.acts import Act
 from grid.api.views import VisibleViewSet
 from grid.models import Tso
 from market.time import YEARS, market_date
-from web.api import UtcField, checked
+from web.api import NoFloats, UtcField, checked
 
 
 def code_field(model: type[models.Model] = Tso, **options: Any) -> Any:
@@ -43,14 +43,9 @@ class MarketDayField(serializers.DateField):
         return super().to_representation(market_date(value))
 
 
-class ExactField(serializers.DecimalField):
+class ExactField(NoFloats, serializers.DecimalField):
     def __init__(self, decimals: int = 2, **options: Any) -> None:
         super().__init__(max_digits=12 + decimals, decimal_places=decimals, **options)
-
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, float):
-            raise serializers.ValidationError("Send it as a string, so that no digit is lost.")
-        return super().to_internal_value(data)
 
 
 class Route(VisibleViewSet):

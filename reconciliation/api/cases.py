@@ -17,7 +17,7 @@ from reconciliation.forms import REASON_LENGTH
 from reconciliation.models import Case, CaseEvent
 from reconciliation.operations import deciding
 from reconciliation.queries.cases import contest_of, contested_values, visible_cases
-from web.api import ModelSerializer, MonthField, MonthFilter, UtcField
+from web.api import ModelSerializer, MonthField, MonthFilter, UtcField, checked
 
 
 class CaseSerializer(ModelSerializer):
@@ -74,11 +74,6 @@ class CaseFilter(django_filters.FilterSet):
     is_open = django_filters.BooleanFilter("closed_at", "isnull")
 
 
-def _given(serializer: serializers.Serializer[Any]) -> Any:
-    serializer.is_valid(raise_exception=True)
-    return serializer.validated_data
-
-
 class Cases(VisibleViewSet):
     """Where a border's two sides differ, or only one has reported: one per kind and month."""
 
@@ -110,7 +105,7 @@ class Cases(VisibleViewSet):
     def accept(self, request: Request, pk: str) -> Response:
         """Take the other side's values. For an analyst of either side."""
         case = self.get_object()
-        given = _given(CaseAcceptanceSerializer(data=request.data))
+        given = checked(CaseAcceptanceSerializer, request.data).validated_data
         deciding.accept(case, **given, act=Act.of(request))
         return Response(CaseSerializer(case).data)
 
@@ -119,5 +114,6 @@ class Cases(VisibleViewSet):
     def rule(self, request: Request, pk: str) -> Response:
         """Decide, with a reason. For an operator."""
         case = self.get_object()
-        deciding.rule(case, **_given(CaseRulingSerializer(data=request.data)), act=Act.of(request))
+        given = checked(CaseRulingSerializer, request.data).validated_data
+        deciding.rule(case, **given, act=Act.of(request))
         return Response(CaseSerializer(case).data)

@@ -24,7 +24,7 @@ from reconciliation.operations import submitting
 from reconciliation.queries.plans import SENDABLE, Parcel, unpacked
 from reconciliation.queries.submissions import visible_submissions
 from reconciliation.views.receipts import original_response, xml_response
-from web.api import DOWNLOAD_RENDERERS, ModelSerializer, file_schema
+from web.api import DOWNLOAD_RENDERERS, ModelSerializer, checked, file_schema
 from web.links import ItemLink
 
 _KEY_HEADER = "Idempotency-Key"
@@ -106,9 +106,7 @@ class SubmissionFilter(django_filters.FilterSet):
 
 def _parcel(request: Request, act: Act) -> Parcel:
     submitting.sender_of(act)
-    given = FileSerializer(data=request.data)
-    given.is_valid(raise_exception=True)
-    options = dict(given.validated_data)
+    options = dict(checked(FileSerializer, request.data).validated_data)
     return unpacked(options.pop("kind"), options.pop("file"), options)
 
 

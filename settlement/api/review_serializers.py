@@ -11,7 +11,7 @@ from market.time import iso_period
 from reconciliation.rules.changes import Change
 from settlement.models import Attachment, ReviewEvent, ReviewRequest
 from settlement.queries import reviews
-from web.api import ModelSerializer, MonthField, UtcField, decimal_field
+from web.api import ModelSerializer, MonthField, NoFloats, UtcField, decimal_field
 from web.forms import source_of
 
 
@@ -67,11 +67,8 @@ class _SourceField(serializers.FileField):
         return source_of(super().to_internal_value(data))  # type: ignore[arg-type]
 
 
-class _ValueField(serializers.CharField):
-    def to_internal_value(self, data: Any) -> str:
-        if isinstance(data, float):
-            raise serializers.ValidationError("Send it as a string, so that no digit is lost.")
-        return super().to_internal_value(data)
+class _ValueField(NoFloats, serializers.CharField):
+    pass
 
 
 class ValuesSerializer(serializers.Serializer[Any]):

@@ -89,13 +89,7 @@ def faults_of(response):
         yield "shows a file in place of downloading it"
 
 
-@pytest.fixture
-def _quick_pdfs(monkeypatch):
-    monkeypatch.setattr("weasyprint.HTML.write_pdf", lambda *_, **__: b"%PDF")
-    monkeypatch.setattr("invoicing.rendering.pdf.write", lambda *_: b"%PDF")
-
-
-@pytest.mark.usefixtures("_quick_pdfs")
+@pytest.mark.usefixtures("stub_pdfs")
 def test_every_route_gives_every_role_what_its_table_says(clock, act, api):
     clock.move_to(NOW, tick=False)
     made = routes.make_objects(act)
