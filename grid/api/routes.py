@@ -1,6 +1,6 @@
 from rest_framework.routers import SimpleRouter
 
-from grid.api import logs, registry
+from grid.api import changes, logs, registry
 
 router = SimpleRouter()
 router.register("tsos", registry.Tsos, "tso")
@@ -13,5 +13,6 @@ router.register("borders", registry.Borders, "border")
 router.register("k-factors", registry.KFactors, "k-factor")
 router.register("parameters", registry.Parameters, "parameter")
 router.register("billing-details", registry.Billing, "billing-details")
+router.register("registry-changes", changes.RegistryChanges, "registry-change")
 router.register("audit", logs.AuditEntries, "audit-entry")
 router.register("mail", logs.Mails, "mail")

@@ -8,6 +8,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from django.test import Client
 from django.urls import resolve
 
 from grid.acts import Act
@@ -44,8 +45,11 @@ def test_schemathesis_finds_no_fault(live_server, clock, act, tmp_path, settings
     (file := tmp_path / "schemathesis.toml").write_text(
         CONFIGURATION.read_text() + real_objects(made)
     )
+    (schema := tmp_path / "schema.json").write_bytes(
+        Client().get("/api/v1/schema/?format=json").content
+    )
     command = [Path(sys.executable).parent / "st", f"--config-file={file}", "run"]
-    command += [f"{live_server.url}/api/v1/schema/?format=json", f"-HAuthorization: Bearer {token}"]
+    command += [schema, f"--url={live_server.url}", f"-HAuthorization: Bearer {token}"]
     command += [f"--seed={os.environ.get('SCHEMATHESIS_SEED', 1)}", "--generation-database=none"]
     command += [f"--max-examples={EXAMPLES}"] if EXAMPLES else SHORT
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -79,5 +79,6 @@ in   302  403  404  404  404  404  POST /audit/mail/
 401  200  200  404  404  404  404  GET /api/v1/mail/$mail/
 401  200  200  200  200  200  200  GET /api/v1/audit/chain/
 401  200  200  200  200  200  200  GET /api/v1/parameters/
+401  200  200  200  200  200  200  GET /api/v1/registry-changes/
 401  200  200  200  nil  nil  200  GET /api/v1/billing-details/?party=FR
 """

@@ -3,6 +3,7 @@ from datetime import UTC, datetime, timedelta
 from formats.reading import Source
 from settlement.models import Attachment, Position
 from settlement.operations import reviews
+from settlement.operations.preliminary import make_preliminary
 from settlement.queries.previews import Question
 from tests.support import world
 
@@ -10,6 +11,7 @@ TEN = datetime(2025, 3, 10, 10, tzinfo=UTC)
 
 
 def make(made):
+    make_preliminary(world.MARCH, act=world.SYSTEM)
     made.run = world.publish(world.settle())
     made.position = Position.objects.get(statement_id=made.run.pk, party=made.party)
 
@@ -74,6 +76,7 @@ in   200  200  200  404  404  200  GET /reviews/$review/files/$attachment/
 401  200  200  200  200  404  200  GET /api/v1/runs/$run/evidence/
 401  200  403  200  200  404  200  GET /api/v1/runs/$run/subjects/
 401  200  200  200  200  nil  200  GET /api/v1/prices/?day=2025-03-10
+401  200  200  200  200  nil  200  GET /api/v1/preliminary/
 401  200  200  404  404  404  404  GET /api/v1/volumes/?run=$draft&day=2025-03-10
 401  201  403  201  201  404  201  POST /api/v1/reviews/
      run=$run&subject=meters/FR/BE&start=2025-03-11T10:00Z&end=2025-03-11T10:15Z
