@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import pgtrigger
@@ -25,6 +25,18 @@ def keep_json(data: Any) -> StoredFile:
 
 def _json(sha256: str) -> Any:
     return json.loads(zlib.decompress(StoredFile.objects.get(pk=sha256).read()))
+
+
+# A file is named by its hash, so what it holds never changes.
+@lru_cache(maxsize=2)
+def _frozen(sha256: str) -> tuple[Auction, list[int]]:
+    data = _json(sha256)
+    return packing.auction_from(data["auction"]), data["bid_ids"]
+
+
+@lru_cache(maxsize=4)
+def _outcome(sha256: str) -> Outcome:
+    return packing.outcome_from(_json(sha256))
 
 
 class ClearingState(models.TextChoices):
@@ -108,30 +120,22 @@ class Clearing(models.Model):
         return Terms.from_json(self.terms_json)
 
     @cached_property
-    def _frozen(self) -> Any:
-        return _json(self.inputs_id)
-
-    @cached_property
     def auction(self) -> Auction:
-        return packing.auction_from(self._frozen["auction"])
+        return _frozen(self.inputs_id)[0]
 
     @property
     def bid_ids(self) -> list[int]:
         """The stored bid behind each of the auction's."""
-        return list(self._frozen["bid_ids"])
-
-    @property
-    def series_ids(self) -> list[int]:
-        return list(self._frozen["series_ids"])
+        return _frozen(self.inputs_id)[1]
 
     @cached_property
     def outcome(self) -> Outcome:
-        return packing.outcome_from(_json(str(self.outcome_file_id)))
+        return _outcome(str(self.outcome_file_id))
 
     @cached_property
     def alone(self) -> Outcome:
         """Of `auction.without_exchange()`."""
-        return packing.outcome_from(_json(str(self.alone_file_id)))
+        return _outcome(str(self.alone_file_id))
 
 
 class Fallback(models.Model):

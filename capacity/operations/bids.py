@@ -17,13 +17,19 @@ from capacity.rules.naming import GROUPS, SHARED_NAMES
 from formats.reading import Source
 from formats.report import Report, listed, quoted
 from grid.acts import Act
-from grid.db import lock
+from grid.db import copy_rows, lock
 from grid.models import Tso
 from market.errors import RefusedError
 from market.fixed import to_decimal
 from market.time import day_of, day_periods
 
 NAME_LENGTH = 160  # leaves room for the TSO's code, which a download puts before it
+_COLUMNS = {
+    **{"upload_id": "int8", "tso_id": "int8", "day": "date"},
+    **dict.fromkeys(Bid._fields, "text"),
+    **dict.fromkeys(("first", "stop", "mw", "min_mw", "max_periods", "rest_periods"), "int4"),
+    **{"price_cents": "int8", "is_backup": "bool"},
+}
 Rows = Sequence[tuple[int, Bid]]
 
 
@@ -86,13 +92,12 @@ def store_bids(
     upload = record(Kind.BIDS, source, act, bids=len(rows), replaced=len(gone))
     StoredBid.objects.filter(pk__in=gone).update(ended_by=upload)
     ids = dict(Tso.objects.values_list("code", "id"))
-    StoredBid.objects.bulk_create(
-        StoredBid(
-            upload=upload, tso_id=ids[market.on(day).zones[bid.zone].tso], day=day, **bid._asdict()
-        )
+    stored = (
+        (upload.pk, ids[market.on(day).zones[bid.zone].tso], day, *bid)
         for _, bid in rows
         for day in [day_of(bid.first)]
     )
+    copy_rows(StoredBid, _COLUMNS, stored)
     summary = f"Bids taken: {len(rows):,}" + f", in place of {len(gone):,}" * bool(gone) + "."
     return upload, sorted({day for _, day in lists}), summary
 

@@ -11,7 +11,7 @@ from capacity.models import Kind, SeriesDay, Upload
 from capacity.queries.series import latest, values_of
 from formats.reading import Source
 from grid.acts import Act
-from grid.db import lock
+from grid.db import copy_rows, lock
 from grid.models import StoredFile
 from market.errors import RefusedError
 from market.fixed import MISSING
@@ -21,6 +21,7 @@ from market.time import as_array, day_of, day_periods
 # Held by whatever changes a day's inputs or its state, so that a run has all of a change or none.
 MARKET_LOCK = "capacity market"
 TEXT_LENGTH = 2000
+_COLUMNS = {"upload_id": "int8", "kind": "text", "key": "text[]", "day": "date", "values": "int8[]"}
 
 
 def record(kind: str, source: Source | None, act: Act, name: str = "typed", **more: Any) -> Upload:
@@ -36,8 +37,8 @@ def record(kind: str, source: Source | None, act: Act, name: str = "typed", **mo
     return upload
 
 
-def store_series(series: Mapping[Key, Series], upload: Upload) -> list[SeriesDay]:
-    """A new version of each series and day that this changes."""
+def store_series(series: Mapping[Key, Series], upload: Upload) -> int:
+    """A new version of each series and day that this changes. Says how many."""
     days = {key: sorted(set(map(day_of, each.periods.tolist()))) for key, each in series.items()}
     held = latest({day for own in days.values() for day in own}, upload.kind)
     before = {(tuple(row.key), row.day): values_of(row) for row in held}
@@ -50,10 +51,9 @@ def store_series(series: Mapping[Key, Series], upload: Upload) -> list[SeriesDay
                 if np.array_equal(values, old):
                     continue
             cells = [[None if v == MISSING else v for v in field] for field in values.tolist()]
-            rows.append(
-                SeriesDay(upload=upload, kind=upload.kind, key=[*key], day=day, values=cells)
-            )
-    return SeriesDay.objects.bulk_create(rows)
+            rows.append((upload.pk, str(upload.kind), [*key], day, cells))
+    copy_rows(SeriesDay, _COLUMNS, rows)
+    return len(rows)
 
 
 @transaction.atomic

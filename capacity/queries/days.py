@@ -55,11 +55,15 @@ def usage_of(clearing: Clearing) -> list[curtailment.Usage]:
         for key, series in as_series(latest([clearing.day], Kind.USE)).items()
         for period, kw in zip(series.periods.tolist(), series.values[0].tolist(), strict=True)
     }
+    cuts = list(clearing.curtailments.order_by("at", "id"))
     return curtailment.usage(
         clearing.auction,
         clearing.outcome.result.decision.allocations,
-        [each.cut for each in clearing.curtailments.all()],
-        [each.given for each in clearing.releases.all()],
+        [each.cut for each in cuts],
+        [
+            e.given._replace(cuts=sum(cut.at <= e.at for cut in cuts))
+            for e in clearing.releases.all()
+        ],
         used_kw,
     )
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import NamedTuple
 
 from capacity.rules.model import KW_PER_MW, Auction
@@ -29,6 +30,7 @@ class Given(NamedTuple):
     neighbour: str
     product: str
     kw: int
+    cuts: int = 0  # how many of the day's cuts came before it
 
 
 class Usage(NamedTuple):
@@ -87,16 +89,25 @@ def usage(
     releases: Iterable[Given],
     used_kw: Mapping[tuple[int, str, str, str], int],
 ) -> list[Usage]:
-    """For each allocation. A curtailment takes its share of what was released too."""
-    allocations = sorted(allocations)
-    lost_kw = curtailed(division(auction, allocations), cuts)
+    """For each allocation. A curtailment takes its share of what was released before it."""
+    allocations, cuts = sorted(allocations), list(cuts)
+    parts_kw = division(auction, allocations)
+
+    @cache
+    def lost_kw(count: int) -> dict[Place, dict[str, int]]:
+        return curtailed(parts_kw, cuts[:count])
+
+    def kept_kw(place: Place, product: str, count: int) -> int:
+        return parts_kw[place][product] - lost_kw(count).get(place, {}).get(product, 0)
+
     given_kw: dict[tuple[int, str, str, str], int] = defaultdict(int)
-    for release in releases:
-        for period in release.periods:
-            given_kw[period, release.zone, release.neighbour, release.product] += release.kw
+    for given in releases:
+        for place in ((period, given.zone, given.neighbour) for period in given.periods):
+            then_kw, now_kw = (kept_kw(place, given.product, n) for n in (given.cuts, len(cuts)))
+            given_kw[*place, given.product] += given.kw * now_kw // max(then_kw, 1)
     rows = []
     for each in allocations:
-        kw, cut_kw = each.mw * KW_PER_MW, lost_kw.get(each[:3], {}).get(each.product, 0)
-        released_kw = given_kw[each[:4]] * (kw - cut_kw) // kw
-        rows.append(Usage(*each[:4], kw, cut_kw, released_kw, used_kw.get(each[:4])))
+        kw, left_kw = each.mw * KW_PER_MW, kept_kw(each[:3], each.product, len(cuts))
+        released_kw = min(given_kw[each[:4]], left_kw)
+        rows.append(Usage(*each[:4], kw, kw - left_kw, released_kw, used_kw.get(each[:4])))
     return rows

@@ -1,6 +1,6 @@
 """The delivery days, and what each one needs next."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.db.models import Count, Max
@@ -38,7 +38,8 @@ def day_list(request: HttpRequest) -> HttpResponse:
     if (asked := forms.DayForm(request.GET)).is_valid():
         return redirect(day_url(asked.cleaned_data["day"]))
     open_day = market.near(market.next_open_day(act.at)).day
-    last = max(open_day, named_bids(user).aggregate(last=Max("day"))["last"] or open_day)
+    soon = named_bids(user).filter(day__range=(open_day, open_day + timedelta(days=14)))
+    last = soon.aggregate(last=Max("day", default=open_day))["last"]
     days = paged(request, market.days_until(last))
     phases = Phases(market, days, act.at)
     own = named_bids(user).filter(day__in=list(days), ended_by=None).order_by()

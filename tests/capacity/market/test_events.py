@@ -113,6 +113,16 @@ def test_only_what_is_still_there_is_released_or_used(cleared):
     assert usage_at(cleared, 4)["mfrr"][3] is None
 
 
+def test_a_curtailment_shares_only_in_what_was_released_before_it(cleared):
+    def release(mw, act):
+        events.release(ARC, PERIODS[8:9], product="mfrr", kw=mw * 1000, act=act)
+
+    release(40, stored.before())
+    curtail(mw=100)
+    release(15, Act(None, start_of(PERIODS[0])))
+    assert usage_at(cleared, 8)["mfrr"] == (70_000, 35_000, 20_000 + 15_000, None)
+
+
 def test_a_raise_is_notified_in_two_weeks_with_its_figures_and_all_bids(raised):
     ee = after(user=analyst("EE"))
     (item,) = (each for each in items_for(ee.user, ee.at) if "Notify" in each.title)
@@ -177,7 +187,7 @@ def test_the_default_limit_rises_and_goes_back_with_two_weeks_notice(cleared, pe
         change(act, 13)
     first = change(act, 14).first_day
     assert [Market().on(day).arcs[ARC].limit_bp for day in (first - ONE_DAY, first)] == [5000, 5200]
-    assert "336 of 1344 periods" in Mail.objects.get(recipients=REGULATORS).body
+    assert "336 of 1340 periods" in Mail.objects.get(recipients=REGULATORS).body
     with pytest.raises(RefusedError, match="stays"):
         change(act, 15)
     back = change(fortnight(first, {}), 14)
