@@ -58,6 +58,10 @@ class Chart:
     def right(self) -> int:
         return self.width - _RIGHT
 
+    @property
+    def is_wide(self) -> bool:
+        return self.width > HALF
+
     def x(self, index: float) -> float:
         return _LEFT + index * (self.right - _LEFT) / self.count
 

@@ -65,8 +65,9 @@ def build(months: int) -> None:
                 step()
                 _spare_the_worker(now)
                 cursor.execute("INSERT INTO load_step VALUES (%s, %s)", [name, now])
-    with connection.cursor() as cursor:
-        cursor.execute("VACUUM ANALYZE")  # as autovacuum would have, over the years
+    if any(name not in done for name, _ in steps(months, now)):
+        with connection.cursor() as cursor:
+            cursor.execute("VACUUM ANALYZE")  # as autovacuum would have, over the years
 
 
 if __name__ == "__main__":

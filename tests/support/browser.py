@@ -11,17 +11,21 @@ _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
+def launch(playwright):
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+    assert path, "Chromium is not installed. Run `make install`, or set CHROMIUM to its path."
+    return playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
 @pytest.fixture
 def browser(monkeypatch):
     from playwright.sync_api import expect, sync_playwright
 
-    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
-    assert path, "Chromium is not installed. Run `make install`, or set CHROMIUM to its path."
     # Playwright runs an event loop in this thread, which Django takes for asynchronous code.
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        chromium = launch(playwright)
         yield chromium
         chromium.close()
 
