@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
@@ -27,6 +28,7 @@ class Definition:
     def clean(self, text: str) -> str:
         """The value in its one spelling, or a ValueError that says what is allowed."""
         if self.choices:
+            text = re.sub(r"(?<=\d)\.0+$", "", text)  # a spreadsheet saves 2 as 2.0
             if text.lower() not in self.choices:
                 raise ValueError(f"{self.name} is {' or '.join(self.choices)}, not {text!r}.")
             return text.lower()

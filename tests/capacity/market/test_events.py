@@ -27,6 +27,7 @@ from grid.attention import items_for
 from grid.models import Area, Mail, Tso
 from market.errors import RefusedError
 from market.time import day_periods, midnight, start_of
+from tests.capacity import stored
 from tests.capacity.stored import DAY, ONE_DAY, after, analyst, send, span
 from tests.support import cli, world
 
