@@ -21,7 +21,7 @@ from rest_framework.response import Response
 from formats.output import rows_csv
 from market.errors import RefusedError
 from market.time import Month
-from web.validation import refusal_in, wrong_types
+from web.validation import is_unstorable, refusal_in, wrong_types
 
 Shape = TypeVar("Shape", bound=serializers.Serializer[Any])
 View = TypeVar("View", bound=Callable[..., Any])
@@ -109,6 +109,9 @@ def checked(shape: type[Shape], data: Any) -> Shape:
     serializer = shape(data=data)
     if type(data) is dict and (errors := wrong_types(serializer, data)):
         raise exceptions.ValidationError(errors)
+    given = dict(data) if isinstance(data, dict) else {}
+    if names := [name for name in serializer.fields if is_unstorable(given.get(name))]:
+        raise Conflict(f"{names[0]} holds a NUL, or half of a character.")
     if not serializer.is_valid():
         if refusal := refusal_in(serializer):
             raise Conflict({**serializer.errors, "detail": refusal})
@@ -154,11 +157,11 @@ class MonthField(serializers.CharField):
 
 
 class NoFloats:
-    default_error_messages = {"float": "Send it as a string, so that no digit is lost."}
-
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, float):
-            raise serializers.ValidationError(NoFloats.default_error_messages["float"], "float")
+            raise serializers.ValidationError(
+                "Send it as a string, so that no digit is lost.", "float"
+            )
         return super().to_internal_value(data)  # type: ignore[misc]
 
 

@@ -4,10 +4,9 @@ from typing import Any
 
 from drf_spectacular import openapi
 from drf_spectacular.generators import SchemaGenerator
-from drf_spectacular.plumbing import force_instance
 from rest_framework import serializers
 
-from web.api import MONTH_PATTERN, MonthField, MonthFilter
+from web.api import MONTH_PATTERN, MonthField, MonthFilter, NoFloats
 from web.validation import takes_numbers
 
 Schema = dict[str, Any]
@@ -79,7 +78,8 @@ class AutoSchema(openapi.AutoSchema):
         if "application/json" not in content:
             return
         content.pop("application/x-www-form-urlencoded", None)
-        shape = force_instance(self.get_request_serializer())
+        shape = self.get_request_serializer()
+        shape = shape() if isinstance(shape, type) else shape
         if not (files := [name for name, f in getattr(shape, "fields", {}).items() if _is_file(f)]):
             content.pop("multipart/form-data", None)
             return
@@ -91,6 +91,8 @@ class AutoSchema(openapi.AutoSchema):
         schema = super()._map_serializer_field(field, direction, *more, **options)  # type: ignore[no-untyped-call]
         if direction != "request" or not schema or field.read_only:
             return schema
+        if schema.get("type") == "array" and not getattr(field, "allow_empty", True):
+            schema.setdefault("minItems", 1)
         if isinstance(field, MonthField):
             return schema | {"pattern": MONTH_PATTERN}
         if isinstance(field, serializers.CharField | serializers.SlugRelatedField):
@@ -101,7 +103,7 @@ class AutoSchema(openapi.AutoSchema):
         elif not takes_numbers(field):
             return schema
         about = {key: schema.pop(key) for key in ("description", "default") if key in schema}
-        number = "integer" if "float" in field.error_messages else "number"
+        number = "integer" if isinstance(field, NoFloats) else "number"
         return about | {"anyOf": [schema, {"type": number}]}
 
 

@@ -1,5 +1,6 @@
 """A request that the API's description rules out is a 400. One that a rule refuses is a 409."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,9 +10,10 @@ from rest_framework.exceptions import ErrorDetail
 _REFUSALS = {"refused", "does_not_exist", "unique", "overflow", "make_aware"}
 # A description cannot bound a number that travels as a string.
 _SIZES = {"min_value", "max_value", "max_digits", "max_whole_digits", "max_decimal_places"}
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
-def _part(field: Any, key: object) -> Any:
+def _part(field: Any, key: Any) -> Any:
     if isinstance(field, serializers.Serializer):
         return field.fields.get(key, field)
     return getattr(field, "child", field)
@@ -67,3 +69,12 @@ def wrong_types(field: Any, value: object) -> Any:
         return ["Send true or false."]
     is_text = isinstance(field, serializers.CharField) and not takes_numbers(field)
     return ["Send a string."] if is_text else None
+
+
+def is_unstorable(value: object) -> bool:
+    """PostgreSQL cannot even look such text up, and only some fields check for it themselves."""
+    if isinstance(value, dict | list):
+        return any(
+            map(is_unstorable, [*value, *value.values()] if isinstance(value, dict) else value)
+        )
+    return isinstance(value, str) and bool(_UNSTORABLE.search(value))

@@ -16,7 +16,7 @@ class SubscriptionForm(forms.Form):
 
 
 class TargetForm(forms.Form):
-    prefix = forms.CharField(
+    address = forms.CharField(
         label="Address",
         max_length=LONGEST_URL,
         help_text="Like https://erp.tso.example/hooks. Everything under it is allowed.",

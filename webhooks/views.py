@@ -118,7 +118,9 @@ def allow(request: HttpRequest) -> HttpResponse:
     act.require_operator()
     if form.is_valid():
         with refusals_shown_on(form):
-            messages.success(request, f"{targets.allow(**form.cleaned_data, act=act)} is allowed.")
+            given = form.cleaned_data
+            target = targets.allow(prefix=given["address"], tso=given["tso"], act=act)
+            messages.success(request, f"{target} is allowed.")
             return redirect("webhooks")
     context = {"title": "Allow a webhook address", "form": form, "button": "Allow"}
     return page(

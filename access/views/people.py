@@ -80,7 +80,7 @@ def invite(request: HttpRequest) -> HttpResponse:
     form = InvitationForm(request.POST or None, inviter=act.person)
     if form.is_valid():
         with refusals_shown_on(form):
-            values = {"tso": act.person.tso} | form.cleaned_data
+            values: dict[str, Any] = {"tso": act.person.tso} | form.cleaned_data
             _say_invited(request, values["email"], people.invite(**values, act=act))
             return redirect("people")
     context = {

@@ -24,7 +24,7 @@ def listing(request: HttpRequest) -> HttpResponse:
     if not user.sees_everything:
         raise PermissionDenied
     by_tso = {each.tso_id: each for each in visible_providers(user)}
-    rows = []
+    rows: list[list[object]] = []
     for tso in Tso.objects.all():
         code = Link(tso.code, reverse("provider", args=[tso.pk])) if user.is_operator else tso.code
         if each := by_tso.get(tso.pk):

@@ -39,6 +39,7 @@ def test_an_error_is_json(api, path, status):
         ({"title": 0}, 400),
         ({"kind": "other"}, 400),
         ({}, 409),
+        ({"tso": "a\0"}, 409),
         ({"incurred_on": "1800-01-01"}, 409),
     ],
 )
@@ -47,7 +48,7 @@ def test_a_malformed_body_is_a_400_and_a_refused_one_a_409(api, change, status):
     cost |= {"incurred_on": "2025-01-01"} | change
     answer = api("operator").post("/api/v1/costs/", cost, "application/json")
     assert answer.status_code == status
-    assert set(change or ["tso", "detail"]) <= set(answer.json())
+    assert next(iter(change), "tso") in answer.text
 
 
 def test_the_registrys_history_keeps_what_was_superseded(api):

@@ -75,10 +75,10 @@ def test_a_browser_finds_no_violation_and_only_saves_what_a_user_sent(registry, 
     assert "sandbox" in headers["content-security-policy"]
 
     page.goto("/api/v1/docs/")
-    page.locator("#operations-tsos-tsos_list button").first.click()
+    page.locator("#operations-accounts-accounts_list button").first.click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()
-    page.locator(".live-responses-table").get_by_text("RTE").first.wait_for()
+    page.locator(".live-responses-table").get_by_text('"results"').first.wait_for()
 
     # The policy is in force, and not merely sent. This page's violations are not the fixture's.
     other = page.context.new_page()

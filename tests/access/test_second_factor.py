@@ -68,6 +68,7 @@ def test_a_code_completes_a_sign_in_once():
     code = totp(secret, 1)
     assert who(with_code(code)[0]) == "operator"
     assert who(with_code(code)[0]) is None
+    assert AuditEntry.objects.first().details["by"] == ["password", "authenticator app"]
 
 
 def test_a_recovery_code_is_shown_once_and_works_once():
@@ -136,7 +137,7 @@ def test_a_passkey_is_a_second_factor_and_also_signs_in_alone(live_server, new_p
     arrive_and_leave()
 
     enter_password(page, "operator")
-    page.get_by_role("button", name="Use a security key").click()
+    page.get_by_role("button", name="Use your passkey").click()
     arrive_and_leave()
 
     page.get_by_role("button", name="Use a passkey").click()

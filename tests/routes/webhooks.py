@@ -23,7 +23,7 @@ in   200  200  200  404  404  404  GET /webhooks/deliveries/$delivery/
 in   302  403  302  404  404  404  POST /webhooks/deliveries/$delivery/
 in   200  403  403  403  403  403  GET /webhooks/targets/new/
 in   302  403  403  403  403  403  POST /webhooks/targets/new/
-     prefix=$url
+     address=$url
 in   302  403  403  404  403  403  POST /webhooks/targets/$target/remove/
 
 401  200  200  200  nil  nil  nil  GET /api/v1/webhooks/
