@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import afrr, compute, frequency
+from benchmarks import afrr, capacity, compute, frequency
 from benchmarks.harness import run_process
 
 _REAL_MONTH = Path(__file__).resolve().parents[2] / "shared/cases/fskar-2024-05/in"
@@ -39,7 +39,7 @@ def main() -> bool:
         month_folder = _month_folder(scratch)
         print(f"The month: {month_folder}. Cores: {os.cpu_count()}.")
         # Whole processes first: a child's peak memory is never below its parent's when it began.
-        met = [compute.main(month_folder, scratch), frequency.main(), afrr.main()]
+        met = [compute.main(month_folder, scratch), frequency.main(), afrr.main(), capacity.main()]
         return all([*met, _in_a_database(month_folder, scratch)])
 
 

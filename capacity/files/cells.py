@@ -40,7 +40,7 @@ class Context:
             if len(text.split()) > 1:
                 raise ValueError(f"The zone {quoted(text)} has a space. Give it a code without.")
             return name_of(text)
-        code = text if text in self.zones else self._resolver.namespaces["zone"].known(text)
+        code = text if text in self.zones else self._resolver.namespaces["bidding_zone"].known(text)
         if code is None or code not in self.zones:
             raise ValueError(
                 f"{quoted(text)} is not a zone of this auction. Use {listed(self.zones)}."

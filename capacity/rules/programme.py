@@ -88,6 +88,29 @@ class Programme:
             part.row(own, least - rest, most - rest)
         return part
 
+    def holds(self, columns: Sequence[int], values: Floats) -> bool:
+        """Whether the rows of these columns are met."""
+        held = values.tolist()
+        for row in {row for column in columns for row in self._rows_of[column]}:
+            terms, least, most = self.rows[row]
+            if not least - 1e-5 <= sum(by * held[n] for n, by in terms.items()) <= most + 1e-5:
+                return False
+        return True
+
+    def substituted(self, rows: Mapping[int, int]) -> Programme:
+        """Without the sums that these rows, by column, define: their terms stand in instead."""
+        sums = {column: self.rows[row][0] for column, row in rows.items()}
+        result, defining = self.minimising(dict(enumerate(self.costs))), set(rows.values())
+        result.rows = []
+        for terms, least, most in (row for n, row in enumerate(self.rows) if n not in defining):
+            own = {n: by for n, by in terms.items() if n not in sums}
+            for column in terms.keys() & sums.keys():
+                for n, by in sums[column].items():
+                    if n != column:
+                        own[n] = own.get(n, 0) + by * terms[column]
+            result.row(own, least, most)
+        return result
+
     def load(self, **options: object) -> Any:
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in {"output_flag": False, **options}.items():
@@ -113,10 +136,10 @@ class Programme:
         start: Floats | None = None,
         *,
         gap: float = 1e-5,
-        should_stop: Callable[[], bool] | None = None,
+        is_enough: Callable[[float], bool] | None = None,
         **options: object,
     ) -> Answer:
-        """Until the absolute gap is reached, or `time.monotonic()` reaches the deadline."""
+        """Until the absolute gap is reached, a bound is enough, or the monotonic deadline."""
         if (seconds := deadline - time.monotonic()) <= 0:
             return Answer(start, -math.inf, is_finished=False)
         highs = self.load(time_limit=seconds, mip_rel_gap=0, mip_abs_gap=gap, **options)
@@ -124,11 +147,13 @@ class Programme:
             solution = highspy.HighsSolution()
             solution.col_value = start.tolist()
             highs.setSolution(solution)
-        if should_stop:
-            highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+        if is_enough:
+            highs.cbMipInterrupt.subscribe(
+                lambda event: event.interrupt(is_enough(event.data_out.mip_dual_bound))
+            )
         is_finished, info = run(highs), highs.getInfo()
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Answer(None, -math.inf, highs.getModelStatus() in _INFEASIBLE)
+            return Answer(None, -math.inf, is_finished=False)
         values = np.array(highs.getSolution().col_value)
         bound = info.mip_dual_bound if any(self.whole) else info.objective_function_value
         return Answer(np.where(self.whole, values.round(), values), bound, is_finished)

@@ -19,6 +19,7 @@ class Relaxation:
         self.bound: float = self._highs.getObjectiveValue()
         solution = self._highs.getSolution()
         self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.reduced_costs = np.array(solution.col_dual)
 
     def rounded(self) -> Floats | None:
         """Values in which every switch is whole, or None if rounding led nowhere."""

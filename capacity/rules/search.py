@@ -69,9 +69,9 @@ class Search:
             return False
         self.bound = self.relaxation.bound
         rounded = self.relaxation.rounded()
-        return rounded is not None and self._fill_in(rounded, deadline)
+        return rounded is not None and self.fill_in(rounded, deadline)
 
-    def _fill_in(self, values: Floats, deadline: float) -> bool:
+    def fill_in(self, values: Floats, deadline: float) -> bool:
         """The best volumes and allocations for these switches. A tie goes to energy."""
         model, held = self.model, set(self.model.switches.values())
         free = [n for n in range(len(values)) if n not in held]
@@ -169,4 +169,4 @@ class Search:
 
     def polish(self, deadline: float) -> None:
         """Where the best is not known to be the cheapest, it is at least so for its switches."""
-        self._fill_in(self.values(), deadline)
+        self.fill_in(self.values(), deadline)

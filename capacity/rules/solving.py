@@ -9,6 +9,7 @@ from decimal import Decimal
 from capacity.rules.checking import faults
 from capacity.rules.evaluating import evaluate
 from capacity.rules.grouping import groups
+from capacity.rules.improving import improve
 from capacity.rules.model import Auction
 from capacity.rules.programme import QUICK, SolverError
 from capacity.rules.results import Decision, Outcome
@@ -19,6 +20,8 @@ __all__ = ["SolverError", "solve"]
 
 # An auction or a group with no more bids than this is solved exactly, whatever gap is asked for.
 _SMALL_AUCTION, _SMALL_GROUP, _EXACT_NODES = 300, 40, 2000
+# A group of more periods than this is too much for branch and bound alone.
+_LONG = 16
 # However short the time limit, a first valid result may take this long.
 _START_S = 120
 
@@ -59,6 +62,11 @@ def solve(
         start_by = max(deadline, began + _START_S)
         list(pool.map(lambda search: search.start(start_by), searches))
         each(exactly, [s for s in searches if is_small or len(s.bids) <= _SMALL_GROUP], deadline)
+        long = [s for s in searches if len(s.periods) > _LONG and len(s.bids) > _SMALL_AUCTION]
+        for n, search in enumerate(long):
+            if gap := _allowances(searches, share).get(search):
+                now = time.monotonic()
+                improve(search, gap, now + (deadline - now) / (len(long) - n), pool)
         while (allowed := _allowances(searches, share)) and time.monotonic() < deadline:
             before = sum(search.gap for search in allowed)
             each(lambda s, until: s.close(allowed[s], until, **QUICK), [*allowed], deadline)

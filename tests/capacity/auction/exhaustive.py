@@ -2,7 +2,7 @@
 
 import random
 from functools import cache
-from itertools import chain, combinations, product
+from itertools import chain, combinations, pairwise, product
 
 from capacity.rules.model import Auction, Bid, Bound, Capacity, Demand, Forecast, Reduction
 
@@ -13,14 +13,16 @@ def small_auction(seed):
     draw = random.Random(seed)
     zones = "ABC"[: draw.choice([2, 2, 3])]
     periods = range(T0, T0 + draw.choice([1, 2, 3, 4]))
-    borders = [*combinations(zones, 2)] if seed % 5 == 0 else [*zip(zones, zones[1:], strict=False)]
+    borders = [*combinations(zones, 2)] if seed % 5 == 0 else [*pairwise(zones)]
     reserves = [("mfrr", "up"), ("mfrr", "down"), ("afrr", "up")]
     reserves = draw.sample(reserves, draw.choice([1, 2]) if len(borders) < 3 else 1)
     if len(zones) == 3 and len({p for p, _ in reserves}) > 1:
         reserves = reserves[:1]
     alphas = [0, 0, 250_000, 2_000_000] if seed % 2 else [0]
     forecasts = [
-        Forecast(t, z, 100 * draw.choice([5, 5, 6, 8]), 1000 * draw.randint(-2, 2), draw.choice(alphas))
+        Forecast(
+            t, z, 100 * draw.choice([5, 5, 6, 8]), 1000 * draw.randint(-2, 2), draw.choice(alphas)
+        )
         for t in periods
         for z in zones
     ]
