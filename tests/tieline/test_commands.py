@@ -2,18 +2,20 @@
 
 import json
 import re
-import subprocess
 import sys
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from urllib.error import HTTPError
 
 import pytest
+from django.core.management import call_command
 from playwright.sync_api import expect
 
 from formats.output import records_csv
 from formats.records import BillingRecord
-from tests.support import cli, world
+from tests.support import cli, installing, world
+from tests.tieline import deployment
 from tieline.demo.billing import billing_records
 
 PASSWORD = "a long enough password"
@@ -85,36 +87,38 @@ def test_a_month_has_the_same_figures_in_its_export_pages_api_and_pdfs(
             expect(row.locator("td").last).to_have_text(f"{way} {abs(Decimal(amount)):,}")
 
 
-def test_what_cannot_be_done_is_said_plainly(home, tmp_path):
-    assert "YYYY-MM" in cli.run(home, "settle", "May", succeeds=False).stderr
+def test_what_cannot_be_done_is_said_plainly(home, tmp_path, empty_database):
+    run = partial(cli.run, home, variables=empty_database)
+    assert "YYYY-MM" in run("settle", "May", succeeds=False).stderr
     files = world.files()
     files["frequency.csv"] = re.sub(rb"2025-03-20T00:00Z.*\n", b"", files["frequency.csv"])
-    cli.run(home, "import", world.write(tmp_path / "in", files))
-    gaps = cli.run(home, "settle", "2025-03", "--publish", succeeds=False).stderr
+    run("import", world.write(tmp_path / "in", files))
+    gaps = run("settle", "2025-03", "--publish", succeeds=False).stderr
     assert "designated TSO: frequency, frequency deviation: no value for 2025-03-20T00:00Z" in gaps
-    assert (
-        "no such run" in cli.run(home, "export", "2025-03", tmp_path / "out", succeeds=False).stderr
-    )
+    assert "no such run" in run("export", "2025-03", tmp_path / "out", succeeds=False).stderr
     assert not (tmp_path / "out").exists()
-    assert "no demonstration" in cli.run(home, "demo", "--port", "18999", succeeds=False).stderr
+    assert "no demonstration" in run("demo", "--port", "18999", succeeds=False).stderr
 
 
-def test_no_model_lacks_its_migration_and_the_api_is_described_in_full(home, tmp_path):
-    manage = [sys.executable, Path(__file__).parents[2] / "manage.py"]
-    schema = tmp_path / "schema.yml"
-    for command in (
-        ["makemigrations", "--check", "--dry-run"],
-        ["spectacular", "--validate", "--fail-on-warn", "--file", schema],
-    ):
-        done = subprocess.run(
-            [*manage, *command], env=cli.environment(home), capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
+def test_no_model_lacks_its_migration_and_the_api_is_described_in_full(
+    home, tmp_path, empty_database, django_db_blocker
+):
+    with django_db_blocker.unblock():
+        call_command("makemigrations", "--check", "--dry-run")
+    manage, schema = Path(__file__).parents[2] / "manage.py", tmp_path / "schema.yml"
+    describe = ["spectacular", "--validate", "--fail-on-warn", "--file", schema]
+    cli.run(home, manage, *describe, program=sys.executable, variables=empty_database)
     assert "/api/v1/invoices/{id}/pdf/" in schema.read_text()
 
 
-def test_the_demonstration_takes_a_newcomer_to_an_invoice(home, open_site, tmp_path):
-    with cli.serving(home, "demo") as (address, printed):
+def test_the_demonstration_takes_a_newcomer_to_an_invoice_and_moves_to_outside_servers(
+    home, open_site, tmp_path
+):
+    """One test, as filling a demonstration is slow. It runs from a wheel, then from a git URL."""
+    source = installing.repository(tmp_path / "source")
+    from_wheel = installing.install(installing.wheel(source), tmp_path / "wheel")
+    with cli.serving(home, "demo", program=from_wheel) as (address, printed):
+        deployment.assert_assets_are_served(address)
         assert all(word in printed for word in (address, "operator", "auditor", "fr-analyst"))
         assert all(json.loads(cli.get(f"{address}/healthz")).values())
         assert b"Demonstration" in cli.get(f"{address}/api/v1/docs/")
@@ -157,3 +161,7 @@ def test_the_demonstration_takes_a_newcomer_to_an_invoice(home, open_site, tmp_p
         expect(operator.get_by_text("Reviews may be asked for until")).to_be_visible()
         operator.get_by_role("link", name="Open the invoices").click()
         expect(operator.locator("tbody tr")).to_have_count(29)
+        cli.run(home, "backup", tmp_path / "backup.zip")
+
+    from_git = installing.install(f"git+{source.as_uri()}", tmp_path / "git")
+    deployment.check(from_git, tmp_path / "backup.zip", tmp_path / "moved", operator.context)
