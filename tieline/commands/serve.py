@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import subprocess
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 LOOPBACK = "127.0.0.1"
 _READY_SECONDS = 90
+_PROBE_SECONDS = 0.1
 _WATCH_SECONDS = 1
 _RETRY_SECONDS = 3
 _GRACE_SECONDS = 20
@@ -68,9 +70,10 @@ def _child(command: Sequence[str], *, patience_seconds: float, **variables: str)
         process.wait()
 
 
-def _is_healthy(host: str, port: int) -> bool:
+def _is_healthy(host: str, port: int, path: str) -> bool:
+    time.sleep(_PROBE_SECONDS)
     with suppress(OSError), closing(http.client.HTTPConnection(host, port, timeout=5)) as client:
-        client.request("GET", "/healthz", headers={"Host": "localhost"})
+        client.request("GET", path, headers={"Host": "localhost"})
         return client.getresponse().status == 200
     return False
 
@@ -106,10 +109,11 @@ def _serve(services: "Services", host: str, port: int, welcome: str) -> None:
     command = processes.web(host, port, graceful_seconds=2)
     with _child(command, patience_seconds=2, TIELINE_LOG_FILE=log) as web:
         here = LOOPBACK if host == "0.0.0.0" else host
+        probe = "/healthz" if processes.worker_count() else "/readyz"
         if not wait_until(
-            lambda: web.poll() is not None or _is_healthy(here, port), _READY_SECONDS
+            lambda: web.poll() is not None or _is_healthy(here, port, probe), _READY_SECONDS
         ):
-            raise click.ClickException(f"/healthz is not ready. See {services.worker.log}.")
+            raise click.ClickException(f"{probe} is not ready. See {services.worker.log}.")
         if web.poll() is None:
             services.start_beat()
             click.echo(f"Tieline is ready at {os.environ['TIELINE_URL']}/\n{welcome}")

@@ -12,7 +12,9 @@ from tieline.monitoring.metrics import Installation
 
 
 def _answer(**found: bool) -> HttpResponse:
-    return JsonResponse(found, status=200 if all(found.values()) else 503)
+    response = JsonResponse(found, status=200 if all(found.values()) else 503)
+    vars(response)["_has_been_logged"] = True  # or Django would log each "no" as an error
+    return response
 
 
 @login_not_required
