@@ -1,5 +1,72 @@
 """The capacity market, as a scheme."""
 
+from collections.abc import Iterator
+from importlib import import_module
+from typing import Any
+
+from django.db.models import Exists, Q
+
+from capacity.files import evidence
+from capacity.models import MarketZone
+from capacity.operations.money import settle_days, settle_month
+from capacity.queries import money
+from capacity.queries.days import days_of, published
+from capacity.reviewer import CapacityReviewer
+from capacity.views import money_panels
+from grid.models import User
+from market.errors import RefusedError
+from market.time import Month, day_of
+from settlement import schemes
+from settlement.models import Position, Run
+from settlement.schemes import Scheme, Step
+from web.templatetags import figures
+
+
+class CapacityMarket(Scheme):
+    code = evidence.SCHEME
+    title = "Balancing capacity"
+    legal_basis = "Articles 33 and 41 of Regulation (EU) 2017/2195"
+    steps = (Step("Settling the days", settle_days), Step("Packing the evidence", settle_month))
+    reviewer = CapacityReviewer()
+
+    def audience(self, user: User) -> Q:
+        """The analysts of TSOs that have, or had, a zone in the market."""
+        zones = MarketZone.objects.current().filter(tso=user.tso_id)
+        return super().audience(user) & Q(Exists(zones))
+
+    def months_with_data(self) -> list[Month]:
+        return [Month.of(day) for day in published().dates("day", "month")]
+
+    def check_start(self, month: Month) -> None:
+        days = days_of(month)
+        if not (days.cleared or days.outstanding):
+            raise RefusedError(f"The capacity market has no day to settle in {month.name}.")
+
+    def changes_since(self, run: Run) -> list[str]:
+        days = days_of(run.month)
+        latest = money.latest_bases(days.cleared)
+        found = money.differences(money.bases_of(run), latest)
+        added = [e.day for e in days.cleared if e.pk in found.get("clearings", [])]
+        changed = {("Auction", day) for day in [*added, *days.outstanding]}
+        changed |= {(f"Day-ahead prices of {e[0]}", day_of(e[1])) for e in found.get("prices", [])}
+        costs = {each[0] for each in found.get("costs", [])}
+        changed |= {("Curtailment costs", day) for day in latest if str(day) in costs}
+        return [f"{name}, {figures.day(day)}" for name, day in sorted(changed)]
+
+    def files(self, run: Run) -> dict[str, bytes]:
+        return dict(self.each_file(run))
+
+    def each_file(self, run: Run) -> Iterator[tuple[str, bytes]]:
+        return evidence.pack_files(basis.money() for basis in money.bases_of(run).values())
+
+    def run_panels(self, run: Run) -> dict[str, Any]:
+        return money_panels.of_run(run)
+
+    def position_panels(self, position: Position, *, own: bool) -> dict[str, Any]:
+        return money_panels.of_position(position, own=own)
+
 
 def register() -> None:
-    pass
+    schemes.register(CapacityMarket())
+    import_module("capacity.publications_attention")
+    import_module("capacity.publications_tasks")

@@ -1,7 +1,6 @@
 """The record of a vote, the minutes of a meeting, and the yearly cost report."""
 
-from datetime import date, datetime
-from decimal import Decimal
+from datetime import datetime
 from typing import Any
 
 from django.db import transaction
@@ -17,37 +16,13 @@ from governance.views.frame import state_badge, who_decides
 from grid.acts import Act
 from grid.models import Installation, StoredFile, User
 from web.pdf import from_html
+from web.printing import printed
 from web.tables import Table, plain
-from web.templatetags import figures
-
-_SHORT = 14  # characters of a cell that is not worth breaking
-
-
-def _printed(table: Table) -> dict[str, Any]:
-    def cell(value: object, is_numeric: bool) -> tuple[str, str]:
-        match value := plain(value):
-            case bool():
-                return "yes" if value else "no", "code"
-            case Decimal() | int():
-                return figures.number(value), ""
-            case datetime():
-                return figures.moment(value), "code"
-            case date():
-                return figures.day(value), "code"
-            case None:
-                return "", ""
-        return str(value), "" if is_numeric else "text" if len(str(value)) > _SHORT else "code"
-
-    def cells(row: Any) -> list[tuple[str, str]]:
-        return [cell(value, e.is_numeric) for value, e in zip(row, table.columns, strict=True)]
-
-    total = cells(table.total) if table.rows and table.total else []
-    return {"table": table, "rows": list(map(cells, table.rows)), "total": total}
 
 
 def _pdf(template: str, tables: list[Table], **context: Any) -> bytes:
     context |= {
-        "tables": list(map(_printed, tables)),
+        "tables": list(map(printed, tables)),
         "platform": platform(),
         "is_demonstration": Installation.is_demonstration(),
     }

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from afrr.files import evidence
+from capacity.files import evidence as capacity
 from formats import pack
 from formats.reading import ReadError
 from governance.rules import statement_files as costs
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 _RECOMPUTATIONS = {
     evidence.SCHEME: verifying.Recomputation(evidence.recomputed, evidence.KEY_COLUMNS),
+    capacity.SCHEME: verifying.Recomputation(capacity.recomputed, capacity.KEY_COLUMNS),
     costs.SCHEME: verifying.Recomputation(costs.recompute, costs.KEY_COLUMNS),
 }
 

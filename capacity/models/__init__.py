@@ -1,6 +1,8 @@
 from capacity.models.clearings import Clearing, ClearingState, Fallback
 from capacity.models.events import Curtailment, CurtailmentCost, RaiseNotice, Release
 from capacity.models.inputs import DayForecast, Kind, SeriesDay, StoredBid, Upload
+from capacity.models.money import SettledDay
+from capacity.models.publications import Disclosure, Topic
 from capacity.models.terms import LimitChange, MarketBorder, MarketZone
 
 __all__ = [
@@ -9,6 +11,7 @@ __all__ = [
     "Curtailment",
     "CurtailmentCost",
     "DayForecast",
+    "Disclosure",
     "Fallback",
     "Kind",
     "LimitChange",
@@ -17,6 +20,8 @@ __all__ = [
     "RaiseNotice",
     "Release",
     "SeriesDay",
+    "SettledDay",
     "StoredBid",
+    "Topic",
     "Upload",
 ]

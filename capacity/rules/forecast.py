@@ -48,7 +48,8 @@ class Values:
     def positive_errors_cents(self) -> Ints:
         """How far the initial value fell short, wherever the outcome is known (Art 2(2)(d))."""
         known = self.actual_cents != MISSING
-        return np.maximum(self.actual_cents[known] - self.initial_cents[known], 0)
+        errors: Ints = self.actual_cents[known] - self.initial_cents[known]
+        return errors.clip(0)
 
 
 @lru_cache(maxsize=1024)

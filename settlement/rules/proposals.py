@@ -92,7 +92,7 @@ def as_typed(inputs: Inputs, subject: Subject, periods: range) -> str:
     return "\n".join(value_texts(kind, values)).replace(" / ", "; ")
 
 
-def _typed_file(subject: Subject, periods: range, typed: str) -> Source:
+def typed_file(subject: Subject, periods: range, typed: str) -> Source:
     """Typed values go through the same reader as a file."""
     lines = [line.strip() for line in typed.strip().splitlines()]
     if subject.kind == K_FACTORS:
@@ -147,7 +147,7 @@ def propose(
     inputs: Inputs, subject: Subject, periods: range, values: str | Source, codes: Codes
 ) -> Patch:
     """Of a file, only the subject's values in the periods count."""
-    source = values if isinstance(values, Source) else _typed_file(subject, periods, values)
+    source = values if isinstance(values, Source) else typed_file(subject, periods, values)
     reading = _read(subject, source, inputs, codes)
     if subject.kind == K_FACTORS:
         return _k_patch(inputs, subject, periods, cast(list[KFactorRecord], reading.records))

@@ -25,7 +25,10 @@ _SCHEME = "fskar"
 _POLL_SECONDS = 0.05
 
 scheme_option = click.option(
-    "--scheme", type=click.Choice([_SCHEME, "afrr", "costs"]), default=_SCHEME, show_default=True
+    "--scheme",
+    type=click.Choice([_SCHEME, "afrr", "capacity", "costs"]),
+    default=_SCHEME,
+    show_default=True,
 )
 
 

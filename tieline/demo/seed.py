@@ -25,7 +25,7 @@ from settlement.fskar import FSKAR
 from settlement.models import Run
 from settlement.operations import publishing, runs
 from tieline.commands.common import write_files
-from tieline.demo import afrr, capacity, governance, payments, reviews, submissions
+from tieline.demo import afrr, capacity, capacity_money, governance, payments, reviews, submissions
 from tieline.demo.data import month_files
 
 if TYPE_CHECKING:
@@ -85,6 +85,7 @@ def fill(now: datetime) -> None:
     governance.add(now)
     afrr.add(now)
     capacity.add(now)
+    capacity_money.add(now)
 
 
 def _import(month: Month, act: Act) -> None:
