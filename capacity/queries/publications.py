@@ -125,7 +125,9 @@ def _days(now: datetime) -> Iterator[Due]:
 def _report(market: Market, now: datetime) -> Iterator[Due]:
     if not (first := first_unreported_day()):
         return
-    if market.on(market_date(now)).members or published().filter(day__gte=first).exists():
+    ahead = (each for each in _turning_points(market) if each.day > market_date(now))
+    goes_on = any(each.members for each in (market.on(market_date(now)), *ahead))
+    if goes_on or published().filter(day__gte=first).exists():
         last = of_topic(Topic.REPORT).exclude(due_at=None).first()  # not a mere revision
         due_at = rules.report_due(first, market_date(last.made_at) if last else None)
         title = f"Report to the regulators, from {figures.day(first)}"

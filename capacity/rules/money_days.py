@@ -14,8 +14,9 @@ from capacity.rules.terms import Arc, Terms, border_name
 from market.fixed import MILLICENTS_PER_CENT
 from market.time import day_periods
 
-# The figures of a zone or a party. Each product's name is one too: what is paid less what is borne.
+# The figures of a zone or a party.
 PAID, BORNE, INCOME, CURTAILMENT = "paid", "borne", "income", "curtailment"
+RESERVES = "reserves"  # what is paid less what is borne; also by product, under its name
 DAY_AHEAD = "day_ahead"  # what its share of the allocated capacity would have earned there
 ALONE = "alone"  # what it would have borne with no exchange
 COVER = "cover"  # the demand that only exchange covers, at the price limit
@@ -102,6 +103,7 @@ class Cleared:
                 borne = pool.borne_millicents[stake.zone]
                 yield pool, stake.zone, PAID, stake.paid_millicents
                 yield pool, stake.zone, BORNE, borne
+                yield pool, stake.zone, RESERVES, stake.paid_millicents - borne
                 yield pool, stake.zone, pool.product, stake.paid_millicents - borne
                 yield pool, stake.zone, COVER, -shortage_millicents(stake, self.terms)
             for earning in pool.earnings:

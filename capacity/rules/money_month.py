@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from capacity.rules.model import AFRR, MFRR
 from capacity.rules.money_days import (
     ALONE,
     BORNE,
@@ -13,6 +12,7 @@ from capacity.rules.money_days import (
     CURTAILMENT,
     DAY_AHEAD,
     INCOME,
+    RESERVES,
     DayTotals,
     Figures,
 )
@@ -22,8 +22,7 @@ from settlement.rules.statements import AnnexRow, LineDraft, PositionDraft
 
 DEFICIT, COMPENSATION = "deficit", "compensation"
 DAILY_LINES = {
-    AFRR: "aFRR reserves exchanged and shared",
-    MFRR: "mFRR reserves exchanged and shared",
+    RESERVES: "Reserves exchanged and shared",
     INCOME: "Share of congestion income",
     CURTAILMENT: "Costs of curtailment",
 }

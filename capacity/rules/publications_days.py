@@ -8,7 +8,7 @@ from capacity.rules.curtailment import Usage
 from capacity.rules.model import AFRR, DOWN, KW_PER_MW, MFRR, PRODUCT_NAMES, PRODUCTS, UP, carrier
 from capacity.rules.money_days import ALONE, BORNE, COVER, INCOME, Cleared, Figures
 from capacity.rules.money_month import savings_millicents
-from capacity.rules.publications import Cell, Content, Part, exact_eur, mw, percent, ratio
+from capacity.rules.publications import Cell, Content, Part, eur, mw, percent, ratio
 from market.fixed import to_decimal
 from market.time import day_periods, start_of
 
@@ -47,7 +47,8 @@ def allocation(cleared: Cleared, decided_at: datetime) -> Content:
         [
             "The value to energy is the initial value, the adjustment for the shift of net "
             "positions, and the mark-up (Art 6(5)). The value to a reserve is the difference of "
-            "its prices across the border, in the direction that it needs (Art 7(2), 10(3))."
+            "its prices across the border, in the direction that it needs (Art 7(2), 10(3)). "
+            "A border with a zone that takes no part has none."
         ],
         [
             *_PLACE,
@@ -78,12 +79,19 @@ def _value_rows(cleared: Cleared) -> Iterator[list[Cell]]:
         for (a, b), each in slot.capacities.items():
             initial = max(slot.forecasts[b].price_cents - slot.forecasts[a].price_cents, 0)
             after = max(shifted[period, b] - shifted[period, a], 0)
+            cents: list[int | None]
             cents = [initial, after - initial, each.markup_cents, after + each.markup_cents]
+            has_reserves = {a, b} <= set(cleared.terms.members)
             for reserve in ((p, d) for p in PRODUCTS for d in (UP, DOWN)):
                 provider, receiver = carrier(reserve[1], a, b)
                 dearer = prices[period, receiver, *reserve] - prices[period, provider, *reserve]
-                cents.append(max(dearer, 0))
-            yield [start_of(period), a, b, *(to_decimal(each, 2) for each in cents)]
+                cents.append(max(dearer, 0) if has_reserves else None)
+            yield [
+                start_of(period),
+                a,
+                b,
+                *(None if e is None else to_decimal(e, 2) for e in cents),
+            ]
 
 
 def unreported(usage: Sequence[Usage]) -> int:
@@ -141,7 +149,7 @@ def _benefit_rows(cleared: Cleared) -> Iterator[list[Cell]]:
             figures[_PROVIDERS] += sign * stake.providers_surplus_millicents
     for (period, zone, product, direction), each in sorted(found.items()):
         gains = [savings_millicents(each), each[INCOME], each[_PROVIDERS]]
-        amounts = map(exact_eur, (each[BORNE], each[ALONE], each[COVER], *gains, sum(gains)))
+        amounts = map(eur, (each[BORNE], each[ALONE], each[COVER], *gains, sum(gains)))
         yield [start_of(period), zone, f"{PRODUCT_NAMES[product]} {direction}", *amounts]
 
 

@@ -154,7 +154,10 @@ def comparison(month: Month, run_number: int, money: MoneyMonth) -> Content:
     parties = Part(
         "parties",
         "By party",
-        ["Each figure is rounded on its own, and may be a cent from the statement's."],
+        [
+            "Savings include the demand that only exchange covers, at the price limit. Each "
+            "figure is rounded on its own, and may be a cent from the statement's."
+        ],
         [("Party", ""), *earned, *((title, "EUR") for title in titles)],
         rows,
     )

@@ -76,8 +76,8 @@ def report(evidence: Evidence, first: date, last: date, proposals: str, assessme
     count = len(evidence.days)
     lead = (
         f"The forecast and the default limits from {span}, under Art 12(8) of the Baltic "
-        f"methodology. The auction has a result on {count:,} of these {(last - first).days + 1:,} "
-        "days. Effects on the day-ahead market are those of the auction's own forecast of it."
+        f"methodology. Days with an auction result: {count:,} of {(last - first).days + 1:,}. "
+        "Effects on the day-ahead market are those of the auction's own forecast of it."
     )
     parts = [
         *(each(evidence) for each in (_values, _raises, _reasons, _prices, _surplus, _adjustment)),

@@ -89,7 +89,7 @@ def day(request: HttpRequest, pk: int, party: str, day: date) -> HttpResponse:
     tables = [Table("periods", [Column("Start"), *columns], rows, "Periods")]
     tsos = shown.settled.totals.tsos[party]
     if owed := [e for e in shown.settled.repayments if e.payer in tsos or e.payee in tsos]:
-        heads = [Column("Curtailment", numeric=True), Column("Asked by"), Column("Cost to")]
+        heads = [Column("Curtailment"), Column("Asked by"), Column("Cost to")]
         costs = [
             [
                 *e[:3],

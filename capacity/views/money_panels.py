@@ -7,7 +7,7 @@ from typing import Any
 from django.urls import reverse
 
 from capacity.queries.money import month_of, settled_days
-from capacity.rules.money_days import BORNE, DAY_AHEAD, INCOME, PAID
+from capacity.rules.money_days import BORNE, COVER, DAY_AHEAD, INCOME, PAID
 from capacity.rules.money_month import COMPARISON_ROW, MoneyMonth, savings_millicents
 from capacity.rules.publications import eur
 from settlement.models import Position, Run
@@ -29,9 +29,16 @@ def of_run(run: Run) -> dict[str, Any]:
     for each in settled_days(run):
         day = MoneyMonth([each.totals])
         sums = [day.total_millicents(figure) for figure in (PAID, INCOME, DAY_AHEAD)]
+        cover = day.total_millicents(COVER)
         savings = sum(map(savings_millicents, day.parties.values()))
-        rows.append([Link(each.day, each.clearing.get_absolute_url()), *map(eur, [*sums, savings])])
-    titles = ("Paid to providers", "Congestion income", "Day-ahead would earn", "Savings")
+        rows.append(
+            [
+                Link(each.day, each.clearing.get_absolute_url()),
+                *map(eur, [*sums, savings - cover, cover]),
+            ]
+        )
+    titles: tuple[str, ...] = ("Paid to providers", "Congestion income", "Day-ahead would earn")
+    titles += ("Cost saved", "Shortage avoided")
     columns = [Column("Auction"), *(Column(title, "EUR") for title in titles)]
     return {
         "downloads": [(COMPARISON_ROW, comparison_url(run))],

@@ -183,7 +183,7 @@ def test_a_deficit_is_paid_by_savings_and_received_by_income_lost(a, b, paid):
 
 
 def test_one_borders_gain_makes_up_for_anothers_loss():
-    found = month(A={"day_ahead": 50, "alone": 9}, B={"income": 50, "afrr": -50})
+    found = month(A={"day_ahead": 50, "alone": 9}, B={"income": 50, "reserves": -50})
     assert found.deficit_millicents == 0
     assert [each.party for each in found.positions()] == ["B"]
 

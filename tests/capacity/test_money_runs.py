@@ -80,10 +80,7 @@ def test_a_run_names_the_auctions_and_prices_that_it_lacks():
 def test_a_month_is_settled_invoiced_reviewed_and_corrected(run, act, signed_in):
     assert totals_of(run) == TOTALS
     lines = positions_of(run).get(party__code="EE").lines.values_list("code", "amount_eur")
-    assert dict(lines) == {
-        **{"afrr": -1200, "mfrr": -2400},
-        **{"deficit": Decimal("-3898.15"), "compensation": 2000},
-    }
+    assert dict(lines) == {"reserves": -3600, "deficit": Decimal("-3898.15"), "compensation": 2000}
     details = [billing_record(n, party, party, party) for n, party in enumerate(TOTALS)]
     details.append(billing_record(9, ENTITY, "Entity", "BE"))
     world.import_files({"billing.csv": records_csv(BillingRecord, details)})

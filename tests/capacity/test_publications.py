@@ -103,8 +103,8 @@ def test_a_days_publications_are_made_when_their_data_is_there(cleared, signed_i
     assert ["LV", "EE", 200, 30, 70, 50, 50] in [
         row[1:] for row in part(allocation, "volumes").rows
     ]
-    values = {(row[1], row[2]): row[3:7] for row in part(allocation, "values").rows}
-    assert (values["FI", "EE"], values["EE", "FI"][3]) == ([10, 0, 1, 11], Decimal("0.1"))
+    values = {(row[1], row[2]): row[3:8] for row in part(allocation, "values").rows}
+    assert (values["FI", "EE"], values["EE", "FI"][3]) == ([10, 0, 1, 11, None], Decimal("0.1"))
     assert part(allocation, "decision").rows[0][1:] == [midnight(DAY), midnight(DAY + ONE_DAY)]
     assert ["EE–FI", DAY, 10, 10, 20] in part(limits, "limits").rows
     assert publish_due(act=NEXT_DAY) == []
