@@ -199,7 +199,7 @@ def test_an_announcement_with_less_notice_stays_marked_late(db, api):
     def post(**more):
         return api("operator").post(f"{API}announcement/", sent | more, "application/json")
 
-    assert (post().status_code, post(most_mw="-1").status_code) == (409, 400)
+    assert (post().status_code, post(reserves=["FCR"]).status_code) == (409, 400)
     assert post(even_if_late=True).json()["is_late"]
     assert [each["topic"] for each in api("auditor").get(f"{API}due/").json()] == ["limits"]
 
