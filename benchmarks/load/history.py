@@ -17,7 +17,7 @@ Step = tuple[str, Callable[[], object]]
 
 def steps(months: int, now: datetime) -> Iterator[Step]:
     from benchmarks.load import fskar, platforms
-    from tieline.demo import afrr, submissions
+    from tieline.demo import afrr, capacity, submissions
 
     ready = Month.of(market_date(now)) + -1
     first = ready + -months
@@ -36,6 +36,8 @@ def steps(months: int, now: datetime) -> Iterator[Step]:
     yield "an aFRR day", partial(afrr.add, now)
     for month in (first + n for n in range(months + 1)):
         yield f"{month}: aFRR", partial(platforms.copy_afrr_day, month)
+    yield "an auction", partial(capacity.add, now)
+    yield "earlier auctions", partial(platforms.copy_auctions, first)
 
 
 def _spare_the_worker(now: datetime) -> None:
@@ -65,7 +67,7 @@ def build(months: int) -> None:
                 step()
                 _spare_the_worker(now)
                 cursor.execute("INSERT INTO load_step VALUES (%s, %s)", [name, now])
-    if any(name not in done for name, _ in steps(months, now)):
+    if not done:
         with connection.cursor() as cursor:
             cursor.execute("VACUUM ANALYZE")  # as autovacuum would have, over the years
 

@@ -25,6 +25,7 @@ PAGES = {
     "/governance/decisions/": _GOVERNING,
     "/audit/": _OVERSEERS,
     "/afrr/": _SETTLING,
+    "/capacity/": _SETTLING,
     "/api/v1/runs/": _SETTLING,
     "/api/v1/statements/": _SETTLING,
     "/api/v1/submissions/": _SETTLING,
@@ -35,6 +36,7 @@ PAGES = {
     "/api/v1/payments/": _OVERSEERS,
     "/api/v1/motions/": _GOVERNING,
     "/api/v1/afrr/days/": _SETTLING,
+    "/api/v1/capacity/runs/": _SETTLING,
 }
 
 

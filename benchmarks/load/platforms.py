@@ -1,15 +1,17 @@
-"""The history of the other schemes: governance and aFRR."""
+"""The history of the other schemes: governance, aFRR and capacity."""
 
 from datetime import date, datetime, timedelta
 
 from afrr.models import Day
 from benchmarks.load.fskar import as_operator, settle
+from capacity.models import Clearing
+from capacity.operations.terms import set_up_baltic
 from governance.operations import drafting
 from governance.operations.drafting import Wording
 from governance.rules.statement_files import SCHEME
 from governance.rules.voting import Vote
 from market.time import Month, market_date
-from tieline.demo import platform
+from tieline.demo import capacity, platform
 from tieline.demo.governance import Year
 
 _ALL_FOR = dict.fromkeys(("RTE", "PSE", "AMPRION", "TENNET_DE", "APG", "CEPS"), Vote.FOR)
@@ -48,3 +50,13 @@ def copy_afrr_day(month: Month) -> None:
     Day.objects.bulk_create(
         Day(**real | {"id": None, "day": day}) for day in month.days if day != real["day"]
     )
+
+
+def copy_auctions(first: Month) -> None:
+    """Synthetic: each earlier day has the result of the one auction that was cleared."""
+    real = Clearing.objects.order_by("pk").values()[0]
+    act = as_operator(first.start)
+    set_up_baltic(first_day=first.first_day, stop_day=real["day"], alpha=capacity.ALPHA, act=act)
+    days = (first.first_day + timedelta(n) for n in range((real["day"] - first.first_day).days))
+    plain = real | {"id": None, "raised_periods": {}}
+    Clearing.objects.bulk_create(Clearing(**plain | {"day": day}) for day in days)
