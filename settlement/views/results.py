@@ -7,16 +7,16 @@ from grid.acts import user_of
 from grid.models import User
 from settlement.fskar import FSKAR
 from settlement.models import Run
-from settlement.queries.fskar_files import results_documents, results_workbook
+from settlement.operations.keeping import kept_documents, kept_workbook
 from settlement.queries.runs import visible_results
 from web.downloads import download
 
 
 def results_response(run: Run, form: str, user: User) -> HttpResponse:
     if run.scheme_code == FSKAR and form == "xlsx":
-        return download(f"{run.file_stem}.xlsx", results_workbook(run))
+        return download(f"{run.file_stem}.xlsx", kept_workbook(run))
     if run.scheme_code == FSKAR and form == "xml":
-        return download(f"{run.file_stem}-entsoe.zip", results_documents(run, user))
+        return download(f"{run.file_stem}-entsoe.zip", kept_documents(run, user))
     raise Http404
 
 
