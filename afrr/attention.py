@@ -9,7 +9,7 @@ from grid.attention import Item
 from grid.models import User
 
 
-@attention.source
+@attention.daily_source
 def _fallbacks(user: User, now: datetime) -> Iterator[Item]:
     if user.is_operator or user.is_analyst:
         out = Fallback.objects.filter(end=None, **({"tso": user.tso} if user.tso else {}))

@@ -32,7 +32,7 @@ class Days(VisibleViewSet):
     filterset_fields = ("day",)
 
     def visible(self, user: User) -> QuerySet[Day]:
-        return visible_days(user).defer("figures_npz")
+        return visible_days(user).defer("figures_npz", "grid_json", "versions", "parties")
 
     def create(self, request: Request) -> Response:
         day = checked(shapes.AfrrDay, request.data).validated_data["day"]

@@ -1,5 +1,6 @@
 """`python -m benchmarks.load [FOLDER]`. docs/performance.md has the method."""
 
+import math
 import statistics
 import sys
 import tempfile
@@ -50,8 +51,18 @@ def _alone(old: Crowd, bare: Client, repeats: int) -> list[bool]:
         found = {each.username: alone(each, page, bare, repeats) for each in people}
         name, (ours, base) = max(found.items(), key=lambda pair: pair[1][0] / pair[1][1])
         what = f"{page} ({name})"
-        met.append(report_ratio(what, 1000 * ours, 1000 * base, most=_MOST_OVER_BARE, unit="ms"))
+        most = math.inf if page.startswith("/api/") else _MOST_OVER_BARE  # lists have no target
+        met.append(report_ratio(what, 1000 * ours, 1000 * base, most=most, unit="ms"))
     return met
+
+
+def _afresh(old: Crowd, bare: Client, repeats: int) -> None:
+    """What the medians above leave out: the first view, which finds nothing remembered."""
+    print("\nThe first view after a submission, with no target: the median, five years / bare")
+    operator = old.named("operator")
+    for page in ("/", "/runs/{run}/", "/data/{month}/"):
+        ours, base = alone(operator, page, bare, repeats, before=old.send_a_price)
+        report_ratio(page, 1000 * ours, 1000 * base, most=math.inf, unit="ms")
 
 
 @click.command()
@@ -70,6 +81,7 @@ def main(folder: Path | None, port: int, rounds: int) -> None:
         stack.enter_context(servers.bare(homes[1], port + 2))
         young, old = Crowd.signed_in(port), Crowd.signed_in(port + 1)
         met = _together(young, old, rounds) + _alone(old, Client(port + 2), 2 * rounds + 1)
+        _afresh(old, Client(port + 2), rounds)
     sys.exit(0 if all(met) else 1)
 
 

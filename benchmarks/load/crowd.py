@@ -3,6 +3,7 @@
 import random
 import statistics
 from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
@@ -71,7 +72,7 @@ class Crowd:
                 page = pages[click % len(pages)]
                 try:
                     if click == clicks // 2 and person.username == "fr-analyst":
-                        self._send_a_price(person)
+                        self.send_a_price()
                     self.seconds[page].append(person.client.seconds_for(person.paths[page]))
                 except RequestError as error:
                     self.failures.append(f"{person.username}: {error}")
@@ -79,20 +80,22 @@ class Crowd:
         with ThreadPoolExecutor(len(self.people)) as pool:
             list(pool.map(browse, range(len(self.people))))
 
-    def _send_a_price(self, person: Person) -> None:
+    def send_a_price(self) -> None:
         """New data, so that what the server remembers of the month is outdated in every round."""
         times = ",".join(map(iso_period, self.month.periods[:2]))
         text = (
             f"start,end,bidding_zone,eur_per_mwh\n{times},FR,{random.randrange(5000, 9000) / 100}"
         )
-        person.client.submit("day_ahead_prices", f"{text}\n")
+        self.named("fr-analyst").client.submit("day_ahead_prices", f"{text}\n")
 
 
-def alone(person: Person, page: str, bare: Client, repeats: int) -> tuple[float, float]:
+def alone(
+    person: Person, page: str, bare: Client, repeats: int, before: Callable[[], None] = lambda: None
+) -> tuple[float, float]:
     """The median seconds of a page and of the bare one, asked for in turns."""
-    turns = [
-        (person.client.seconds_for(person.paths[page]), bare.seconds_for("/"))
-        for _ in range(repeats)
-    ]
+    turns = []
+    for _ in range(repeats):
+        before()
+        turns.append((person.client.seconds_for(person.paths[page]), bare.seconds_for("/")))
     ours, base = map(statistics.median, zip(*turns, strict=True))
     return ours, base

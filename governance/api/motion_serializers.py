@@ -96,7 +96,7 @@ class UploadSerializer(serializers.Serializer[Any]):
 class MotionSerializer(ModelSerializer):
     proposer = serializers.CharField(allow_null=True)
     effect = serializers.DictField(source="effect_json")
-    papers = PaperSerializer(many=True)
+    papers = PaperSerializer(source="paper_list", many=True)
     decision = DecisionSerializer(allow_null=True)
     enacted = serializers.SerializerMethodField(help_text="What its adoption did.")
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import django_filters
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -72,7 +72,7 @@ class Motions(Route):
 
     def visible(self, user: User) -> QuerySet[Motion]:
         found = queries.visible_motions(user).select_related("proposer", "decision", "enactment")
-        return found.prefetch_related("papers")
+        return found.defer("impact_json").prefetch_related(Prefetch("papers", to_attr="paper_list"))
 
     @extend_schema(request=shapes.DraftSerializer, responses={201: shapes.MotionSerializer})
     def create(self, request: Request) -> Response:

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.db import connection
-from django.db.models import Exists, F, Func, OuterRef, QuerySet, Subquery, Sum
+from django.db.models import BooleanField, F, Field, Func, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
 from grid.memory import remembered
@@ -13,6 +13,7 @@ from invoicing.models import Account, Backlog, Document, Posting
 from invoicing.rules.differences import ZERO_EUR
 from market.time import Month
 from settlement.models import Run
+from settlement.models.statements import money_field
 
 
 def visible_documents(user: User) -> QuerySet[Document]:
@@ -67,12 +68,23 @@ def unbalanced(account: Account, by: str) -> list[int]:
     return [pk for pk, _ in sums.annotate(eur=Sum("debit_eur")).exclude(eur=0) if pk]
 
 
+def _of_document(sql: str, kind: Field[Any, Any]) -> Func:
+    return Func("pk", template=f"({sql} = %(expressions)s)", output_field=kind)
+
+
+# In SQL, as the ORM takes longer to build these subqueries than PostgreSQL to run them.
+_CREDIT = "SELECT coalesce(-sum(p.debit_eur), 0.00) FROM invoicing_posting p"
 _BALANCES: dict[str, Any] = {
-    "open_eur": credit_eur(document=OuterRef("pk")),
-    "in_transit_eur": credit_eur(
-        account=Account.IN_TRANSIT, entry__transfer__document=OuterRef("pk")
+    "open_eur": _of_document(f"{_CREDIT} WHERE p.document_id", money_field()),
+    "in_transit_eur": _of_document(
+        f"{_CREDIT} JOIN invoicing_entry e ON e.id = p.entry_id"
+        " JOIN invoicing_transfer t ON t.id = e.transfer_id"
+        f" WHERE p.account = '{Account.IN_TRANSIT}' AND t.document_id",
+        money_field(),
     ),
-    "is_cancelled": Exists(Document.objects.filter(cancels=OuterRef("pk"))),
+    "is_cancelled": _of_document(
+        "SELECT count(*) > 0 FROM invoicing_document d WHERE d.cancels_id", BooleanField()
+    ),
 }
 
 

@@ -50,7 +50,7 @@ class Reviews(VisibleViewSet):
 
     def visible(self, user: User) -> QuerySet[ReviewRequest]:
         found = queries.visible_reviews(user).select_related("run", "tso")
-        return found.prefetch_related("proposals", "confirmations__tso")
+        return queries.with_answers(found) if self.action == "list" else found
 
     def _question(self, asked: shapes.QuestionSerializer) -> tuple[Run, Question]:
         data = asked.validated_data

@@ -3,7 +3,7 @@
 from typing import Any
 
 import django_filters
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -160,7 +160,7 @@ class StatementSerializer(ModelSerializer):
     month = MonthField(source="run.first_day")
     state = serializers.CharField(source="run.state")
     party = serializers.CharField()
-    lines = LineSerializer(many=True)
+    lines = LineSerializer(source="line_list", many=True)
 
     class Meta:
         model = Position
@@ -191,4 +191,6 @@ class Statements(VisibleViewSet):
 
     def visible(self, user: User) -> QuerySet[Position]:
         positions = visible_positions(user).defer("annex_json")
-        return positions.select_related("party", "statement__run").prefetch_related("lines")
+        return positions.select_related("party", "statement__run").prefetch_related(
+            Prefetch("lines", to_attr="line_list")
+        )

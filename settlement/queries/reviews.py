@@ -2,8 +2,9 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Func, JSONField, Q, QuerySet
 
 from grid.memory import remembered
 from grid.models import User
@@ -57,21 +58,30 @@ def awaiting_correction(scheme_code: str, month: Month) -> QuerySet[ReviewReques
     return of_month.filter(state=ReviewState.ACCEPTED).order_by("id")
 
 
+def with_answers(requests: QuerySet[ReviewRequest]) -> QuerySet[ReviewRequest]:
+    """With what `answers` needs, in the same query."""
+    given = """(
+        SELECT jsonb_object_agg(t.code, c.agrees ORDER BY c.id)
+        FROM settlement_confirmation c JOIN grid_tso t ON t.id = c.tso_id
+        WHERE c.request_id = %(expressions)s AND c.proposal_id IS NOT DISTINCT FROM
+            (SELECT max(p.id) FROM settlement_proposal p WHERE p.request_id = c.request_id)
+    )"""
+    column: dict[str, Any] = {"given": Func("pk", template=given, output_field=JSONField())}
+    return requests.annotate(**column)
+
+
 def answers(request: ReviewRequest) -> dict[str, bool | None]:
     """By the code of each TSO that was asked: does it confirm? None until it has said."""
-    proposal = request.proposal
-    given = {
-        each.tso.code: each.agrees
-        for each in request.confirmations.all()
-        if each.proposal_id == (proposal.pk if proposal else None)
-    }
-    return {code: given.get(code) for code in request.neighbours}
+    known = vars(request)
+    if "given" not in known:
+        known = with_answers(ReviewRequest.objects.filter(pk=request.pk)).values("given").get()
+    return {code: (known["given"] or {}).get(code) for code in request.neighbours}
 
 
 def awaiting_answer_of(user: User) -> list[ReviewRequest]:
     code = user.tso.code if user.tso else ""
     asked = involving(user).filter(state__in=UNDECIDED, neighbours__contains=[code])
-    asked = asked.select_related("run", "tso").prefetch_related("proposals", "confirmations__tso")
+    asked = with_answers(asked.select_related("run", "tso"))
     return [each for each in asked if answers(each)[code] is None]
 
 

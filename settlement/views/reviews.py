@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 
-from django.db.models import Prefetch
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
@@ -10,7 +9,7 @@ from grid.acts import Act, user_of
 from grid.models import User
 from market.time import Month, market_date
 from settlement.forms import StepForm
-from settlement.models import Confirmation, ReviewRequest, ReviewState
+from settlement.models import ReviewRequest, ReviewState
 from settlement.operations import reviews
 from settlement.queries import reviews as queries
 from settlement.views.review_tables import changes_table, effect_table
@@ -18,7 +17,6 @@ from web.downloads import download_upload
 from web.forms import refusals_shown_on
 from web.tables import Badge, Column, Link, Table, page, paged
 
-_CONFIRMATIONS = Confirmation.objects.select_related("tso")
 _ORDERS = {"age": ("opened_at",), "deadline": ("deadline", "opened_at")}
 
 
@@ -55,7 +53,7 @@ def queue(request: HttpRequest) -> HttpResponse:
 
     columns = list(map(Column, ("Review", "About", "From", "State", "Asked on")))
     closed = paged(request, found.exclude(queries.IS_OPEN), 25)
-    found = found.prefetch_related("proposals", Prefetch("confirmations", _CONFIRMATIONS))
+    found = queries.with_answers(found)
     tables = [
         Table(
             "open-reviews",

@@ -19,7 +19,39 @@ from tieline.demo import payments, reviews
 
 USERNAMES = ("operator", "fr-analyst", "RTE")
 # Once the server remembers what it can: the most of any role, without those for signing in.
-PINNED = {}
+PINNED = {
+    "/": 4,
+    "/months/": 1,
+    "/runs/{run}/": 4,
+    "/runs/{run}/parties/{party}/": 3,
+    "/data/{month}/": 2,
+    "/data/submissions/": 3,
+    "/data/cases/": 3,
+    "/reviews/": 3,
+    "/invoices/": 3,
+    "/invoices/{invoice}/": 6,
+    "/invoices/accounts/": 1,
+    "/invoices/accounts/{party}/": 2,
+    "/invoices/payments/": 2,
+    "/invoices/ledger/": 2,
+    "/governance/": 4,
+    "/governance/motions/{motion}/": 6,
+    "/governance/decisions/": 3,
+    "/audit/": 3,
+    "/afrr/": 2,
+    "/capacity/": 2,
+    "/api/v1/runs/": 2,
+    "/api/v1/statements/": 3,
+    "/api/v1/submissions/": 2,
+    "/api/v1/cases/": 1,
+    "/api/v1/reviews/": 2,
+    "/api/v1/invoices/": 2,
+    "/api/v1/accounts/": 2,
+    "/api/v1/payments/": 2,
+    "/api/v1/motions/": 3,
+    "/api/v1/afrr/days/": 1,
+    "/api/v1/capacity/runs/": 1,
+}
 _SIGNING_IN = re.compile(r'SELECT [^()]* FROM "(django_session|grid_user|mfa_\w+)"')
 
 
