@@ -28,6 +28,7 @@ View = TypeVar("View", bound=Callable[..., Any])
 
 _COUNT = re.compile("0*[1-9][0-9]*")
 _OUT_OF_RANGE = {"min_value", "max_value", "ambiguous_timezone"}
+_FLAGS = ("", "true", "false", "1", "0")
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 MONTH_PATTERN = "^(199[0-9]|2[01][0-9]{2})-(0[1-9]|1[0-2])$"
 
@@ -180,7 +181,7 @@ class ModelSerializer(serializers.ModelSerializer[Any]):
 
 class FilterBackend(DjangoFilterBackend):
     def filter_queryset(self, request: Request, queryset: Any, view: Any) -> Any:
-        """A yes or no that cannot be read must not pass for no filter at all."""
+        """A value that cannot be read must not pass for another, or for no filter at all."""
         if not (filterset := self.get_filterset(request, queryset, view)):
             return queryset
         if not filterset.is_valid():
@@ -189,8 +190,10 @@ class FilterBackend(DjangoFilterBackend):
             raise Conflict(error.detail) if codes <= _OUT_OF_RANGE else error
         for name, value in filterset.form.cleaned_data.items():
             is_flag = isinstance(filterset.filters[name], django_filters.BooleanFilter)
-            if is_flag and value is None and request.query_params.get(name):
+            if is_flag and request.query_params.get(name, "").lower() not in _FLAGS:
                 raise exceptions.ValidationError({name: ["Give true or false."]})
+            if isinstance(value, Decimal) and value != value.to_integral_value():
+                raise exceptions.ValidationError({name: ["Give a whole number."]})
         return filterset.qs
 
 

@@ -62,7 +62,7 @@ def wait_seconds(key: str, rate: str) -> int:
     window, elapsed_seconds = divmod(int(time.time()), window_seconds)
     key = f"limit:{key}:{window}"
     try:
-        count = 1 if cache.add(key, 1, 2 * window_seconds) else cache.incr(key)
-    except ValueError:  # Redis stopped, or came back empty, between the two calls
-        count = 1
+        count = cache.incr(key)
+    except ValueError:  # the window's first
+        cache.add(key, count := 1, 2 * window_seconds)
     return window_seconds - elapsed_seconds if count > most else 0

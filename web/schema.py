@@ -66,8 +66,8 @@ class AutoSchema(openapi.AutoSchema):
             schema["minimum"] = 1
         elif isinstance(filters.get(name), MonthFilter):
             parameter["schema"] = {"type": "string", "pattern": MONTH_PATTERN}
-        elif schema.get("type") in ("number", "integer") and not {"enum", "maximum"} & set(schema):
-            schema |= {"type": "integer", "format": "int64"}
+        elif schema.get("type") == "number":  # numbers in filters are ids and years
+            schema["type"] = "integer"
         elif "anyOf" in schema:  # in an address, all is text
             parameter["schema"] = schema["anyOf"][0]
         elif (text := schema.get("items", schema)) == {"type": "string"}:

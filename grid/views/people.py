@@ -1,5 +1,8 @@
 """Users, and each user's own tokens and password."""
 
+from typing import Any
+
+from allauth.core import ratelimit
 from django.contrib import messages
 from django.contrib.auth.forms import PasswordChangeForm
 from django.contrib.auth.hashers import make_password
@@ -60,6 +63,11 @@ class ChangePassword(PasswordChangeView):
     template_name = "web/form_page.html"
     success_url = reverse_lazy("mfa_index")
     extra_context = {"title": "Change your password", "back": reverse_lazy("mfa_index")}
+
+    def post(self, request: HttpRequest, *arguments: Any, **options: Any) -> HttpResponse:
+        """An open session must not be a place to guess the password."""
+        refusal = ratelimit.consume_or_429(request, action="reauthenticate")
+        return refusal or super().post(request, *arguments, **options)
 
     def get_form(self, form_class: type[PasswordChangeForm] | None = None) -> PasswordChangeForm:
         form: PasswordChangeForm = super().get_form(form_class)

@@ -22,6 +22,7 @@ pytestmark = pytest.mark.django_db
     [
         ("runs/?page_size=all", 400),
         ("invoices/?open=maybe", 400),
+        ("invoices/?run=1.5", 400),
         ("runs/?month=March&format=csv", 400),
         ("runs/?scheme=%00", 400),
         ("runs/1/?format=csv", 404),

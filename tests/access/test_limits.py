@@ -127,3 +127,9 @@ def test_without_redis_pages_work_and_limits_still_hold(api, settings, tmp_path,
     assert [api("auditor").get("/api/v1/tsos/").status_code for _ in range(3)] == [200, 200, 429]
     assert who(sign_in("auditor")[0]) == "auditor"
     assert [sign_in("auditor", "wrong")[1].status_code for _ in range(11)][-2:] == [200, 429]
+
+
+def test_a_session_is_no_place_to_guess_its_password(signed_in, stopped_clock):
+    client = signed_in("auditor")
+    answers = [client.post("/accounts/password/change/", {"old_password": "a"}) for _ in range(11)]
+    assert [each.status_code for each in answers[-2:]] == [200, 429]
