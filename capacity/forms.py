@@ -6,7 +6,9 @@ from typing import Any
 
 from django import forms
 from django.core.validators import validate_email
+from django.utils.html import format_html, format_html_join
 
+from capacity.files import bids, sent, tables
 from capacity.models import Curtailment, Kind
 from capacity.operations.clearing import MOST_SECONDS
 from capacity.operations.storing import TEXT_LENGTH
@@ -18,6 +20,7 @@ from web.forms import CheckedField, DayField, QuarterHourField, SourceField, Wit
 PRODUCT_CHOICES = list(PRODUCT_NAMES.items())
 DIRECTION_CHOICES = [(each, each) for each in DIRECTIONS]
 MOST_ALPHA = 100
+_AS_SHOWN = ("", "As the file shows")
 _ANY = [("", "All")]
 
 
@@ -58,12 +61,19 @@ class AddressesField(forms.CharField):
         return addresses
 
 
+def _columns_help() -> str:
+    by_kind = {Kind.BIDS: bids.COLUMNS, **tables.COLUMNS, **sent.COLUMNS}
+    lines = ((kind.label, ", ".join(by_kind[kind])) for kind in Kind if kind in by_kind)
+    lines_html = format_html_join("", "<br>{}: <code>{}</code>", lines)
+    return format_html("A row with no <code>end</code> is one quarter-hour.{}", lines_html)
+
+
 class DayForm(forms.Form):
     day = DayField(label="Delivery day")
 
 
 class UploadForm(forms.Form):
-    kind = forms.ChoiceField(label="It holds", choices=Kind)
+    kind = forms.ChoiceField(label="It holds", choices=Kind, help_text=_columns_help())
     file = SourceField(help_text="CSV, a workbook, or an ENTSO-E document of prices or bids.")
     replace_all = forms.BooleanField(
         label="Withdraw the bids that it leaves out",
@@ -71,6 +81,16 @@ class UploadForm(forms.Form):
         required=False,
     )
     zone = forms.CharField(required=False, help_text="For a file of prices that names none.")
+    decimal = forms.ChoiceField(
+        label="Decimal mark", required=False, choices=[_AS_SHOWN, (".", "1.5"), (",", "1,5")]
+    )
+    date_order = forms.ChoiceField(
+        required=False, choices=[_AS_SHOWN, ("dmy", "Day first"), ("mdy", "Month first")]
+    )
+    time_zone = forms.CharField(
+        required=False, help_text="Of times with no offset, if not market time: Europe/Tallinn."
+    )
+    encoding = forms.CharField(required=False, help_text="Of text that is not Unicode: cp1257.")
 
 
 class BidFilter(forms.Form):

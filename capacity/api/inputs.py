@@ -11,8 +11,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from capacity.api import shapes
+from capacity.api import input_shapes as shapes
 from capacity.api.common import MarketViewSet
+from capacity.api.shapes import CapacityDayAsked, CapacityNote
 from capacity.files.sent import NO_BOUND
 from capacity.models import Kind, StoredBid
 from capacity.operations import bids, fallbacks, sending
@@ -31,7 +32,7 @@ from market.time import day_periods
 from web.api import checked
 from web.forms import source_of
 
-_RECEIPT = {201: shapes.CapacityReceipt}
+_RECEIPT = {201: shapes.CapacityReceipt, 422: shapes.CapacityRefusal}
 _DAY = OpenApiParameter("day", date, OpenApiParameter.PATH)
 
 
@@ -39,11 +40,11 @@ def _receipt(send: Callable[[], sending.Receipt]) -> Response:
     try:
         return Response(shapes.CapacityReceipt(send()).data, status.HTTP_201_CREATED)
     except ReadError as error:
-        return Response({"faults": list(map(vars, error.faults))}, status.HTTP_400_BAD_REQUEST)
+        return Response(shapes.CapacityRefusal(error).data, status.HTTP_422_UNPROCESSABLE_ENTITY)
 
 
 class Files(MarketViewSet):
-    """Send a file of bids or of any other input. A 400 lists every fault by row."""
+    """Send a file of bids or of any other input. A 422 lists every fault by row."""
 
     parser_classes = (parsers.MultiPartParser,)
     serializer_class = shapes.CapacityFile
@@ -61,7 +62,7 @@ class Inputs(MarketViewSet):
     filter_backends = ()
     serializer_class = shapes.CapacityValue
 
-    @extend_schema(parameters=[shapes.CapacityDayAsked])
+    @extend_schema(parameters=[CapacityDayAsked])
     def list(self, request: Request) -> Response:
         day, rows = self.asked_day(), []
         for row in latest([day]):
@@ -113,7 +114,7 @@ class Days(MarketViewSet):
 
     def _asked(self, text: str) -> date:
         self.viewer()
-        day: date = checked(shapes.CapacityDayAsked, {"day": text}).validated_data["day"]
+        day: date = checked(CapacityDayAsked, {"day": text}).validated_data["day"]
         return day
 
     def list(self, request: Request) -> Response:
@@ -142,11 +143,11 @@ class Days(MarketViewSet):
         }
         return Response(shapes.CapacityDayDetail(found).data)
 
-    @extend_schema(parameters=[_DAY], request=shapes.CapacityNote, responses={204: None})
+    @extend_schema(parameters=[_DAY], request=CapacityNote, responses={204: None})
     @action(detail=True, methods=["post"], url_path="give-up")
     def give_up(self, request: Request, day: str) -> Response:
         """Ends the day's fallback: its reserves are procured outside the auction."""
-        fallbacks.give_up(self._asked(day), **self.sent(shapes.CapacityNote), act=Act.of(request))
+        fallbacks.give_up(self._asked(day), **self.sent(CapacityNote), act=Act.of(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 
@@ -156,7 +157,7 @@ class Forecasts(MarketViewSet):
     filter_backends = ()
     serializer_class = shapes.CapacityForecast
 
-    @extend_schema(parameters=[shapes.CapacityDayAsked])
+    @extend_schema(parameters=[CapacityDayAsked])
     def list(self, request: Request) -> Response:
         day = self.asked_day()
         rows = [

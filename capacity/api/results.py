@@ -11,8 +11,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from capacity.api import shapes
+from capacity.api import result_shapes as shapes
 from capacity.api.common import MarketViewSet, Shape
+from capacity.api.event_shapes import CapacityNotice
+from capacity.api.shapes import CapacityNote
 from capacity.models import Clearing
 from capacity.operations import clearing as clearings
 from capacity.operations import limits
@@ -110,16 +112,16 @@ class Runs(MarketViewSet, VisibleViewSet):
         found = {"code": why.code, "summary": why.summary, "details": why.details}
         return Response(self.get_serializer(_selection(shown, n) | found).data)
 
-    @extend_schema(request=shapes.CapacityNote)
+    @extend_schema(request=CapacityNote)
     @action(detail=True, methods=["post"])
     def accept(self, request: Request, pk: str) -> Response:
         """Publishes a result with its shortage."""
         run = self.get_object()
-        clearings.accept_shortage(run, **self.sent(shapes.CapacityNote), act=Act.of(request))
+        clearings.accept_shortage(run, **self.sent(CapacityNote), act=Act.of(request))
         return Response(self.get_serializer(run).data)
 
-    @extend_schema(responses={201: shapes.CapacityNotice})
-    @action(detail=True, methods=["post"], serializer_class=shapes.CapacityNotice)
+    @extend_schema(responses={201: CapacityNotice})
+    @action(detail=True, methods=["post"], serializer_class=CapacityNotice)
     def notice(self, request: Request, pk: str) -> Response:
         """Notifies the regulators of the day's raises."""
         return self.made(

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.core.exceptions import PermissionDenied
@@ -27,9 +27,10 @@ from formats import limits, reader
 from formats.output import rows_csv
 from formats.reading import Codes, Options, Source
 from formats.report import Report, listed
+from formats.tables.zones import zone_named
 from grid.acts import Act
 from grid.db import lock
-from market.errors import RefusedError
+from market.errors import RefusedError, refusing
 from market.fixed import to_decimal, trimmed
 from market.series import Key, Series
 from market.time import day_of, iso_period, period_of
@@ -45,9 +46,9 @@ class Receipt(NamedTuple):
 
 @transaction.atomic
 def send(
-    kind: str, source: Source, *, replace_all: bool = False, zone: str = "", act: Act
+    kind: str, source: Source, *, replace_all: bool = False, act: Act, **given: Any
 ) -> Receipt:
-    """All of it, or nothing. Raises ReadError with every fault."""
+    """All of it, or nothing. `given` are reading options. Raises ReadError with every fault."""
     require_sender(act)
     market, report = Market(), Report(source.name)
     if not market.zones:
@@ -55,7 +56,10 @@ def send(
     if not (act.is_operator or any(e.takes_part and e.tso == act.person.tso for e in market.zones)):
         raise PermissionDenied("Your TSO does not take part in the capacity market.")
     report.spend("bytes", len(source.content), limits.FILE_BYTES)
-    context = Context(market.eics, price_limit_cents=market.highest_price_limit_cents)
+    options = Options(codes=Codes(zones=market.eics), **{k: v for k, v in given.items() if v})
+    with refusing(ValueError):
+        _ = options.time_zone and zone_named(options.time_zone)
+    context = Context(market.eics, market.highest_price_limit_cents, options)
     if kind == Kind.BIDS:
         rows = read_bids(source.content, report, context)
         _require_any(rows, report)
@@ -65,7 +69,7 @@ def send(
         )
         return Receipt(upload, days, [summary, *report.notes])
     if kind == Kind.PRICES:
-        series = _prices(source, zone, market, report, act)
+        series = _prices(source, options, market, report, act)
         lock(MARKET_LOCK)
     else:
         values = read_values(kind, source.content, report, context)
@@ -90,7 +94,7 @@ def send_rows(
         content = rows_csv(header, cells)
     except UnicodeEncodeError:
         raise RefusedError("A text has half of a surrogate pair. Send whole characters.") from None
-    return send(kind, Source("typed.csv", content), replace_all=replace_all, act=act)
+    return send(kind, Source("typed.csv", content), replace_all=replace_all, decimal=".", act=act)
 
 
 def _cell(column: str, value: object) -> object:
@@ -105,10 +109,10 @@ def _require_any(rows: Sequence[object], report: Report) -> None:
 
 
 def _prices(
-    source: Source, zone: str, market: Market, report: Report, act: Act
+    source: Source, options: Options, market: Market, report: Report, act: Act
 ) -> dict[Key, Series]:
     """For any day, as forecasts look back. Public downloads hold other zones too."""
-    reading = reader.read(Kind.PRICES, source, Options(zone=zone, codes=Codes(zones=market.eics)))
+    reading = reader.read(Kind.PRICES, source, options)
     report.notes.extend(reading.notes)
     taken = {}
     for key, each in reading.series.items():

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from capacity.files.bids import bids_csv
 from capacity.forms import BidFilter
 from capacity.models import Kind
 from capacity.operations import bids
@@ -19,6 +20,7 @@ from capacity.views.common import BID_COLUMNS, bid_cells, columns, may_send, pri
 from capacity.views.inputs import row_page
 from grid.acts import Act
 from market.time import start_of
+from web.downloads import download
 from web.forms import form_page
 from web.tables import Link, Table, page, paged
 from web.templatetags import figures
@@ -48,7 +50,10 @@ def bids_page(request: HttpRequest, day: date) -> HttpResponse:
     del form.fields["selected"]
     asked = {k: v for k, v in form.cleaned_data.items() if v} if form.is_valid() else {}
     standing = named_bids(user).filter(day=day, ended_by=None)
-    shown = paged(request, standing.filter(name__icontains=asked.pop("name", ""), **asked))
+    found = standing.filter(name__icontains=asked.pop("name", ""), **asked)
+    if request.GET.get("download") == "bids":  # as a file that can be changed and sent again
+        return download(f"bids-{day}.csv", bids_csv([each.bid for each in found]))
+    shown = paged(request, found)
     is_open = {
         is_backup: may_send(user) and not phases.objection(day, act, is_primary_bid=not is_backup)
         for is_backup in (False, True)
@@ -69,7 +74,7 @@ def bids_page(request: HttpRequest, day: date) -> HttpResponse:
         "closed": phases.objection(day, act, is_primary_bid=True),
         "may_send": is_open[True],
         "run": published().filter(day=day).first(),
-        "table": Table("bids", heads, rows, f"{shown.paginator.count:,} bids", "None.", page=shown),
+        "table": Table("bids", heads, rows, f"{found.count():,} bids", "None.", page=shown),
         "uploads": _uploads_table(act, day),
     }
     return page(request, "capacity/bids.html", context)

@@ -133,10 +133,10 @@ def bid_cells(bid: Bid) -> list[object]:
     terms = [
         "back-up" * bid.is_backup,
         "indivisible" * (bid.min_mw == bid.mw > 1),
-        bid.exclusive_group and f"one of {bid.exclusive_group}",
-        bid.linked_group and f"all of {bid.linked_group}",
-        bid.multipart_group and f"part of {bid.multipart_group}",
-        bid.resource and f"on {bid.resource}",
+        bid.exclusive_group and f"exclusive group {bid.exclusive_group}",
+        bid.linked_group and f"linked group {bid.linked_group}",
+        bid.multipart_group and f"multipart group {bid.multipart_group}",
+        bid.resource and f"resource {bid.resource}",
         f"runs up to {15 * bid.max_periods} min" * bool(bid.max_periods),
         f"rests {15 * bid.rest_periods} min" * bool(bid.rest_periods),
     ]

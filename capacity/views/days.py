@@ -72,6 +72,8 @@ def _inputs_table(inputs: DayInputs, user: User) -> Table:
             held = f"{len(inputs.values[kind])} series"
         is_there = kind == Kind.BIDS or inputs.values[kind]
         state = Badge("Received", "good") if is_there else Badge("Optional")
+        if kind == Kind.BIDS and (silent := [z for z, n in inputs.bid_counts.items() if not n]):
+            state = Badge(f"None from {', '.join(silent)}", "warn")
         title = f"{kind.label} of the reference day" if kind == Kind.PRICES else kind.label
         rows.append([Link(title, url), Badge("Missing", "bad") if kind in lacking else state, held])
     return Table("inputs", columns("Input", "State", "Stored"), rows, "Inputs")

@@ -123,12 +123,14 @@ def use_page(request: HttpRequest, pk: int) -> HttpResponse:
         _curtailments_table(clearing, user),
         *([Table("costs", heads["costs"], costs, "Costs of curtailments")] * bool(costs)),
         Table("releases", heads["releases"], releases, "Releases", "Nothing was released."),
-        Table("use", heads["use"], rows, "Each allocation", "Nothing is allocated.", page=shown),
     ]
     context = {
         "clearing": clearing,
         "half_charts": list(_charts(clearing, usage)),
-        "tables": tables,
+        "events": tables,
+        "table": Table(
+            "use", heads["use"], rows, "Each allocation", "Nothing is allocated.", page=shown
+        ),
     }
     context["may_send"] = may_send(user) and bool(_own_arcs(clearing, Act.of(request)))
     return page(request, "capacity/use.html", context)

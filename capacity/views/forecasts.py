@@ -1,6 +1,6 @@
 """The forecast value of each direction, against what the day-ahead market then did (Art 6(7))."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -17,7 +17,7 @@ from capacity.queries.forecasts import Compared, compared, holidays_of
 from capacity.queries.terms import Market
 from capacity.rules.forecast import Values
 from capacity.rules.holidays import kind_of_day
-from capacity.rules.terms import Arc, arc_name
+from capacity.rules.terms import Arc, Terms, arc_name
 from capacity.views.common import columns, price, viewer
 from market.fixed import MISSING, Ints, divide
 from market.time import Month, day_periods, market_date, start_of
@@ -49,24 +49,42 @@ def _url(when: Month | date, arc: Arc) -> str:
     return f"{reverse(name, args=[when])}?{urlencode({'direction': arc_name(arc)})}"
 
 
-def _chosen(request: HttpRequest, found: dict[Arc, list[Compared]]) -> Arc:
+def _chosen(request: HttpRequest, found: dict[Arc, list[Compared]], terms: Terms) -> Arc:
+    """The one asked for; or else, of those between members, the one worth most."""
+
+    def weight(arc: Arc) -> tuple[bool, int]:
+        worth_cents = sum(int(each.values.initial_cents.sum()) for each in found[arc])
+        return set(arc) <= set(terms.members), worth_cents
+
     by_name = {arc_name(arc): arc for arc in found}
-    return by_name.get(request.GET.get("direction", ""), next(iter(found)))
+    return by_name.get(request.GET.get("direction", "")) or max(found, key=weight)
 
 
 def _charts(periods: range, days: Sequence[Values], spots: Sequence[Spot]) -> list[Chart]:
-    def curve(name: str, field: str) -> Curve:
+    def curve(name: str, of: Callable[[Values], Ints | int]) -> Curve:
         cents: Ints = np.full(len(periods), MISSING)
         for each in days:
             own = day_periods(each.day)
-            cents[own.start - periods.start : own.stop - periods.start] = getattr(each, field)
+            cents[own.start - periods.start : own.stop - periods.start] = of(each)
         return Curve(name, cents, 2)
 
-    values = [curve("Forecast", "initial_cents"), curve("Outcome", "actual_cents")]
+    def error_cents(each: Values) -> int:
+        return each.error.total_cents // each.error.periods if each.error.periods else MISSING
+
+    values = [
+        curve("Forecast", lambda e: e.initial_cents),
+        curve("Outcome", lambda e: e.actual_cents),
+    ]
+    markups = [curve("Mark-up", lambda each: each.markup_cents)]
+    if spots:  # a month of quarter-hours would hide the daily steps
+        markups = [
+            curve("Mark-up on a positive value", lambda each: each.day_markup_cents),
+            curve("Too low by, in the 30 days before", error_cents),
+        ]
     title = f"Value of {arc_name((days[0].zone, days[0].neighbour))} to the day-ahead market"
     return [
         line_chart(title, _UNIT, periods, values, spots=spots),
-        line_chart("Mark-up", _UNIT, periods, [curve("Mark-up", "markup_cents")], spots=spots),
+        line_chart("Mark-up", _UNIT, periods, markups, spots=spots),
     ]
 
 
@@ -90,9 +108,9 @@ def month_page(request: HttpRequest, month: Month | None = None) -> HttpResponse
     viewer(request)
     month = month or _usual_month()
     context: dict[str, Any] = {"month": month}
-    if not (found := compared(Market().near(month.last_day), month.days)):
+    if not (found := compared(terms := Market().near(month.last_day), month.days)):
         return page(request, "capacity/forecast.html", context)
-    arc = _chosen(request, found)
+    arc = _chosen(request, found, terms)
     context |= {"previous": _url(month + -1, arc), "next": _url(month + 1, arc)}
     if any(found.values()):
         context |= _context(found, month, arc)
@@ -121,7 +139,7 @@ def day_page(request: HttpRequest, day: date) -> HttpResponse:
     terms = Market().near(day)
     if not (found := {arc: own for arc, own in compared(terms, [day]).items() if own}):
         raise Http404
-    arc, periods = _chosen(request, found), day_periods(day)
+    arc, periods = _chosen(request, found, terms), day_periods(day)
     values, context = found[arc][0].values, _context(found, day, arc)
     cells = zip(
         periods, values.initial_cents, values.markup_cents, values.actual_cents, strict=True

@@ -55,15 +55,11 @@ def upload(request: HttpRequest) -> HttpResponse:
     }
 
     def save(data: dict[str, Any]) -> str:
-        receipt = sending.send(data["kind"], data.pop("file"), act=act, **_options(data))
-        context["back"] = _shown_at(data["kind"], receipt.days[-1])
+        receipt = sending.send(kind := data.pop("kind"), data.pop("file"), **data, act=act)
+        context["back"] = _shown_at(kind, receipt.days[-1])
         return "\n".join(receipt.notes)
 
     return form_page(request, UploadForm, save, context, initial={"kind": request.GET.get("kind")})
-
-
-def _options(data: dict[str, Any]) -> dict[str, Any]:
-    return {name: data[name] for name in ("replace_all", "zone")}
 
 
 def _choices(kind: str, terms: Terms, act: Act) -> dict[str, list[str]]:

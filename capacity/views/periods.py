@@ -13,6 +13,7 @@ from capacity.views.selection import results_table
 from market.fixed import to_decimal, trimmed
 from market.time import day_periods, start_of
 from web.tables import Badge, Table, page
+from web.templatetags.figures import number, term
 
 
 def _zones_table(shown: Shown, period: int) -> Table:
@@ -93,6 +94,29 @@ def _day_ahead_table(shown: Shown, period: int) -> Table:
     return Table("day-ahead", heads, rows, "What that does to the day-ahead market")
 
 
+def _terms(shown: Shown, period: int) -> list[str]:
+    """The three sums of Art 8(5), with their numbers."""
+    slot, result = shown.clearing.auction.slots[period], shown.result
+    asked_cents: Counter[str] = Counter()
+    for n in slot.bids:
+        bid = shown.bid(n)
+        asked_cents[reserve_name(*bid[2:4])] += bid.price_cents * result.decision.selected_mw[n]
+    bids = [f"{number(price(cents))} for {name}" for name, cents in asked_cents.items() if cents]
+    energy = [
+        f"{term(change)} × ({number(price(f.price_cents))} + "
+        f"{trimmed(to_decimal(f.alpha_micro, 6))} × {term(change)} / 2) in {e.zone}"
+        for e in result.shifts
+        if e.period == period and e.kw
+        for f, change in [(slot.forecasts[e.zone], trimmed(to_decimal(e.kw, 3)))]
+    ]
+    markups = [
+        f"{price(slot.capacities[e[1:3]].markup_cents)} × {e.mw}"
+        for e in result.decision.allocations
+        if e.period == period
+    ]
+    return [f"({' + '.join(parts) or 0}) × ¼ h" for parts in (bids, energy, markups)]
+
+
 def period_page(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     user = viewer(request)
     clearing = with_result(user, pk)
@@ -112,6 +136,7 @@ def period_page(request: HttpRequest, pk: int, period: int) -> HttpResponse:
         "previous": period - 1 in periods and period_link(clearing, period - 1).url,
         "next": period + 1 in periods and period_link(clearing, period + 1).url,
         "parts": [eur(part) for part in cost[1:]],
+        "terms": _terms(shown, period),
         "cost": eur(sum(cost[1:])),
         "shortages": shortage_lines([e for e in shown.result.shortages if e.period == period]),
         "tables": [

@@ -51,9 +51,9 @@ def _border_charts(
         if set(arc) <= members:
             series = {
                 "Energy": {e.capacity.period: e.energy_kw for e in own},
-                "mFRR": {e.capacity.period: 1000 * e.mfrr_mw for e in own},
-                "aFRR": {e.capacity.period: 1000 * e.afrr_mw for e in own},
-                "Limit for both": {e.capacity.period: 1000 * e.capacity.limit_mw for e in own},
+                "Balancing": {e.capacity.period: 1000 * e.balancing_mw for e in own},
+                "of it aFRR": {e.capacity.period: 1000 * e.afrr_mw for e in own},
+                "Limit": {e.capacity.period: 1000 * e.capacity.limit_mw for e in own},
             }
             yield from day_charts(arc_name(arc), "MW", clearing.day, series, 3, spots)
 

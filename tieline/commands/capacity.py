@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -65,7 +65,11 @@ def setup(day: date, until: date | None, alpha: float) -> None:
 @click.option("--kind", type=click.Choice(KINDS), help="Otherwise a file's name says it: bids.csv.")
 @click.option("--replace-all", is_flag=True, help="Withdraw the other bids of its zones and days.")
 @click.option("--zone", default="", help="For a file of prices that names none.")
-def load(paths: tuple[Path, ...], kind: str | None, replace_all: bool, zone: str) -> None:
+@click.option("--time-zone", help="Of times with no offset, if not market time.")
+@click.option("--decimal", type=click.Choice([".", ","]), help="Decides what 1.234 means.")
+@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Decides 01/02/2025.")
+@click.option("--encoding", help="Of text that is not Unicode, such as cp1257.")
+def load(paths: tuple[Path, ...], kind: str | None, **options: Any) -> None:
     """Store files of inputs or bids: all of them, or none."""
     kinds = {path: kind or path.name.split(".")[0].lower() for path in paths}
     if unknown := [path.name for path in paths if kinds[path] not in KINDS]:
@@ -82,8 +86,7 @@ def load(paths: tuple[Path, ...], kind: str | None, replace_all: bool, zone: str
         act = Act.of_system()
         with transaction.atomic():
             receipts = [
-                send(each, reader.load(path), replace_all=replace_all, zone=zone, act=act)
-                for path, each in kinds.items()
+                send(each, reader.load(path), **options, act=act) for path, each in kinds.items()
             ]
         click.echo("\n".join(line for receipt in receipts for line in receipt.notes))
 

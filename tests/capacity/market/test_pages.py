@@ -107,7 +107,7 @@ def test_query_counts_do_not_grow_with_history(raised, signed_in, clock):
     few = counts()
     add_history(range(2, 6))
     assert counts() == few
-    assert few == PINNED
+    assert few == PINNED, " ".join(map(str, few))
 
 
 def test_an_operator_sets_an_empty_installation_up_by_page(signed_in, clock):
@@ -143,6 +143,26 @@ def test_each_input_can_be_typed(market, signed_in, clock, kind, fields, shown):
     )
 
 
+def test_a_file_in_baltic_time_is_stored_and_downloads_as_one_that_can_be_sent(
+    market, signed_in, clock
+):
+    client = signed_in("ee-analyst")
+
+    def send(content, **options):
+        file = SimpleUploadedFile("mine.csv", content)
+        return text_of(
+            client.post("/capacity/send/", {"kind": "bids", "file": file} | options, follow=True)
+        )
+
+    content = (
+        b"bid,zone,product,direction,start,mw,eur_per_mw_h\n=a,EE,mfrr,up,2025-03-19 01:00,5,2\n"
+    )
+    assert "Atlantis" in send(content, time_zone="Atlantis")
+    assert "00:00–00:15" in send(content, time_zone="Europe/Tallinn")
+    assert "in place of 1." in send(client.get(f"{DAY_URL}bids/?download=bids").content)
+    assert len({each.bid for each in StoredBid.objects.all()}) == 1
+
+
 def test_a_refused_file_lists_its_rows_on_the_page_and_in_the_api(market, signed_in, api, clock):
     content = (
         b"bid;zone;product;direction;start;mw;eur_per_mw_h\na;EE;rr;up;2025-03-19 10:00;5;1,5\n"
@@ -153,7 +173,7 @@ def test_a_refused_file_lists_its_rows_on_the_page_and_in_the_api(market, signed
 
     assert "mine.csv, row 2: " in text_of(signed_in("ee-analyst").post("/capacity/send/", data()))
     refused = api("ee-analyst").post(f"{API}/files/", data())
-    assert (refused.status_code, refused.json()["faults"][0]["row"]) == (400, 2)
+    assert (refused.status_code, refused.json()["faults"][0]["row"]) == (422, 2)
     taken = api("ee-analyst").post(f"{API}/files/", data(content.replace(b";rr;", b";mFRR;")))
     assert (taken.json()["days"], StoredBid.objects.get().price_cents) == ([str(DAY)], 150)
 
