@@ -77,7 +77,7 @@ def _uncleared(market: Market, now: datetime) -> Iterator[Item]:
     phases = Phases(market, days, now)
     if left := [day for day in days if phases.of(day) == Phase.CLOSED]:
         title = f"Past days of the capacity market with no auction: {len(left)}"
-        detail = "Their months cannot be settled. Load each day's record, and clear it."
+        detail = "Their months cannot be settled. Clear each from its record, or give it up."
         yield Item(title, reverse("capacity-day", args=[left[-1]]), detail)
 
 

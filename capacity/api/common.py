@@ -29,7 +29,8 @@ class MarketViewSet(GenericViewSet[Any]):
         return day
 
     def sent(self, shape: Shape | None = None) -> dict[str, Any]:
-        return dict(checked(shape or type(self.get_serializer()), self.request.data).validated_data)
+        chosen: Any = shape or self.get_serializer_class()
+        return dict(checked(chosen, self.request.data).validated_data)
 
     def one_page(self, rows: Sequence[Any]) -> list[Any]:
         return list(self.paginate_queryset(rows) or [])  # type: ignore[arg-type]

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from capacity.models import Clearing, Fallback
 from capacity.operations.storing import MARKET_LOCK, written
-from capacity.queries.inputs import clock_spans, reserve_name
+from capacity.queries.inputs import DayInputs, clock_spans, reserve_name
 from capacity.queries.phases import Phase, Phases
 from capacity.queries.terms import Market
 from capacity.rules.results import Shortage
@@ -75,19 +75,26 @@ def start(
     return fallback
 
 
-def require_open(day: date, act: Act) -> Phases:
+def require_open(day: date, act: Act) -> None:
     act.require_operator()
     lock(MARKET_LOCK)
     phases = Phases(Market(), [day], act.at)
     if phases.of(day) != Phase.FALLBACK:
         raise RefusedError(phases.firm(day) or f"{day} is not in a fallback.")
-    return phases
 
 
 @transaction.atomic
 def give_up(day: date, *, note: str, act: Act) -> None:
     """The TSOs procure by their own terms. The day has no allocation, and nothing to settle."""
-    terms, note = require_open(day, act).market.on(day), written(note, "how they were procured")
+    act.require_operator()
+    lock(MARKET_LOCK)
+    phases = Phases(Market(), [day], act.at)
+    terms, note = phases.market.on(day), written(note, "how they were procured")
+    if phases.of(day) == Phase.CLOSED and (gaps := DayInputs(terms).gaps):
+        # A past day starts no fallback by itself, and would hold up its month for good.
+        cause, details = Fallback.Cause.INPUTS, list(map(str, gaps))
+        Fallback.objects.create(day=day, cause=cause, details=details, started_at=act.at)
+    require_open(day, act)
     close(day, Fallback.Ending.OUTSIDE, act, note)
     body = f"No capacity is allocated to balancing on {day}.\n\n{note}"
     tell_members(terms, f"The reserves of {day} are procured outside the auction", body, act)

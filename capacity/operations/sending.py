@@ -134,7 +134,8 @@ def _objection(kind: str, key: Key, terms: Terms, act: Act) -> str:
     if kind in (Kind.CAPACITY, Kind.USE):
         if key[:2] not in terms.arcs:
             return f"{arc_name(key)} is not a border of the market on {terms.day}."
-        is_own = act.is_operator or set(key[:2]) & set(terms.zones_of(str(act.person.tso)))
+        is_own = any(_is_own(terms, zone, act) for zone in key[:2] if zone in terms.members)
+        is_own |= act.is_operator
         return "" if is_own else f"{arc_name(key)} is not a border of your TSO."
     zones = key[2:] if kind == Kind.PROCUREMENT else key[:1]
     allowed = terms.zones if kind == Kind.NET_POSITIONS else terms.members

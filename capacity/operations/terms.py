@@ -98,7 +98,9 @@ def set_up_baltic(
     """The zones and borders of the Baltic region, with their TSOs and parties."""
     act.require_operator()
     lock(MARKET_LOCK)
-    if MarketZone.objects.during(midnight(first_day), stop_day and midnight(stop_day)).exists():
+    if MarketZone.objects.during(
+        midnight(first_day), midnight(stop_day) if stop_day else None
+    ).exists():
         raise RefusedError("The market is already set up for those days. Change its zones instead.")
     zones = {}
     for each in catalogue.BALTIC_REGION:

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from typing import Any
 
 from capacity.models import Clearing, Curtailment, Kind
 from capacity.operations import clearing, events, limits, sending, terms
@@ -46,7 +47,8 @@ def _add_parties_and_people(act: Act) -> None:
         party = Party.objects.get(code=each.country)
         if not BillingDetails.objects.filter(party=party).exists():
             record = billing_record(serial, party.code, each.tso_name, each.country)
-            set_billing(**asdict(record) | {"party": party}, act=act)
+            details: dict[str, Any] = asdict(record) | {"party": party}
+            set_billing(**details, act=act)
         if each.zone in MEMBERS:
             save_user(
                 username=(username := f"{each.zone.lower()}-analyst"),

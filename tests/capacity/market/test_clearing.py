@@ -68,6 +68,9 @@ def test_groups_of_the_same_name_in_two_tsos_are_apart(sent):
 def test_a_published_result_is_firm(cleared):
     with pytest.raises(RefusedError, match="firm"):
         stored.clear()
+    for kind, row in (("bids", bid("late")), ("demand", stored.demand(1))):
+        with pytest.raises(ReadError, match="firm"):
+            send(kind, [row], after())
     for change in ({"state": "failed"}, {"outcome_file": cleared.alone_file}):
         with pytest.raises(DatabaseError), transaction.atomic():
             Clearing.objects.update(**change)
@@ -200,6 +203,14 @@ def test_a_day_procured_outside_has_nothing_to_settle(short):
     assert (found.cleared, found.given_up, found.outstanding[0].day) == ([], [DAY], 20)
     with pytest.raises(RefusedError, match="outside the auction"):
         stored.clear()
+
+
+def test_a_past_day_with_no_inputs_can_be_given_up_but_not_an_open_one(market):
+    with pytest.raises(RefusedError, match="not in a fallback"):
+        fallbacks.give_up(DAY, note="By national terms.", act=before())
+    fallbacks.give_up(DAY, note="By national terms.", act=after())
+    assert Fallback.objects.values_list("cause", "ending").get() == ("inputs", "outside")
+    assert days_of(Month.of(DAY)).given_up == [DAY]
 
 
 def test_the_first_page_says_what_is_missing_by_when(market, person):

@@ -26,7 +26,7 @@ from tieline.commands.common import plain_errors
 
 PERIODS = day_periods(DAY)
 DAY_URL, API = f"/capacity/days/{DAY}/", "/api/v1/capacity"
-PINNED = []
+MOST_QUERIES = [11, 9, 8, 10, 17, 13, 10, 9, 5, 5, 5, 5, 10, 8, 4, 4, 4, 5]  # of `pages_of`
 NIGHT = {"start": "2025-03-19T00:00", "end": "2025-03-19T04:00"}
 
 
@@ -107,7 +107,7 @@ def test_query_counts_do_not_grow_with_history(raised, signed_in, clock):
     few = counts()
     add_history(range(2, 6))
     assert counts() == few
-    assert few == PINNED, " ".join(map(str, few))
+    assert [row for row in zip(urls[1:], few, MOST_QUERIES, strict=True) if row[1] > row[2]] == []
 
 
 def test_an_operator_sets_an_empty_installation_up_by_page(signed_in, clock):

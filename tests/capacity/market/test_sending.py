@@ -21,7 +21,7 @@ from market.errors import RefusedError
 from market.time import midnight
 from settlement.queries.runs import visible_runs
 from tests.capacity import stored
-from tests.capacity.stored import DAY, ONE_DAY, after, analyst, before, bid, demand, send, span
+from tests.capacity.stored import DAY, ONE_DAY, analyst, before, bid, demand, send, span
 from tests.support import world
 from tieline.demo.billing import billing_record
 
@@ -231,8 +231,3 @@ def test_elerings_download_gives_an_analyst_its_own_zones(market):
     receipt = sending.send(Kind.PRICES, source, act=before(user=analyst("EE")))
     assert {row.key[0] for row in SeriesDay.objects.all()} == {"EE", "FI"}
     assert "Left out" in receipt.notes[-1]
-
-
-def test_a_published_day_takes_nothing_more(cleared):
-    for kind, row in (("bids", bid("late")), ("demand", demand(1))):
-        assert "firm" in refusal(kind, [row], after())[0][1]
