@@ -10,6 +10,7 @@ from rest_framework.exceptions import ErrorDetail
 _REFUSALS = {"refused", "does_not_exist", "unique", "overflow", "make_aware"}
 # A description cannot bound a number that travels as a string.
 _SIZES = {"min_value", "max_value", "max_digits", "max_whole_digits", "max_decimal_places"}
+_FORMATTED = (serializers.EmailField, serializers.URLField, serializers.RegexField)
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
@@ -33,6 +34,8 @@ def _flattened(field: Any, errors: Any, path: str) -> Iterator[tuple[Any, ErrorD
 
 
 def _is_refusal(field: Any, error: ErrorDetail) -> bool:
+    if error.code == "invalid" and isinstance(field, serializers.EmailField):
+        return True  # Django asks more of an address than the description's format does
     if error.code == "invalid":  # which is also the code of whatever a validator of ours raises
         own = str(field.error_messages.get("invalid", "")).partition("{")[0]
         return not (own and error.startswith(own))
@@ -50,7 +53,8 @@ def refusal_in(serializer: serializers.Serializer[Any]) -> str:
 
 def takes_numbers(field: Any) -> bool:
     """Whether text may also come as a JSON number: not prose or a name, which has a length."""
-    return isinstance(field, serializers.CharField) and field.max_length is None
+    is_plain = isinstance(field, serializers.CharField) and not isinstance(field, _FORMATTED)
+    return is_plain and field.max_length is None
 
 
 def wrong_types(field: Any, value: object) -> Any:

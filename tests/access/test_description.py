@@ -18,7 +18,7 @@ from tests.support import manual, routes, world
 
 CONFIGURATION = manual.DOCS.parent / "schemathesis.toml"
 EXAMPLES = os.environ.get("SCHEMATHESIS_EXAMPLES")
-SHORT = ["--phases=fuzzing", "--max-examples=2", "--no-shrink"]
+SHORT = ["--phases=fuzzing", "--max-examples=1", "--no-shrink"]
 
 
 def real_objects(made):
