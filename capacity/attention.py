@@ -1,19 +1,20 @@
 """What the capacity market puts on a first page."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.urls import reverse
 
-from capacity.models import Fallback, Kind, MarketZone
+from capacity.models import Fallback, Kind
 from capacity.operations.fallbacks import WAYS_FORWARD
 from capacity.queries.inputs import DayInputs
 from capacity.queries.limits import notice_due, standings, with_raises
 from capacity.queries.phases import Phase, Phases
-from capacity.queries.terms import Market
+from capacity.queries.terms import Market, shown_market
 from capacity.rules.terms import border_name
 from grid import attention
 from grid.attention import Item
+from grid.memory import remembered
 from grid.models import User
 from market.time import market_date
 from web.templatetags import figures
@@ -22,16 +23,16 @@ _MOST_NOTICES = 3
 _UNCLEARED_DAYS = 62
 
 
-@attention.source
+def _is_concerned(market: Market, user: User) -> bool:
+    tsos = {row.tso_id for row in market.zones if row.takes_part}
+    return bool(tsos) if user.is_operator else user.is_analyst and user.tso_id in tsos
+
+
+@attention.daily_source
 def _items(user: User, now: datetime) -> Iterator[Item]:
-    ties = MarketZone.objects.current().filter(takes_part=True)
-    if not (user.is_operator or user.is_analyst):
+    if not _is_concerned(market := Market(), user):
         return
-    if not (ties if user.is_operator else ties.filter(tso=user.tso)).exists():
-        return
-    market = Market()
     yield from _fallbacks()
-    yield from _inputs(market, user, now)
     yield from _notices(now)
     if user.is_operator:
         yield from _uncleared(market, now)
@@ -45,15 +46,21 @@ def _fallbacks() -> Iterator[Item]:
         yield Item(title, reverse("capacity-day", args=[each.day]), detail, is_urgent=True)
 
 
-def _inputs(market: Market, user: User, now: datetime) -> Iterator[Item]:
-    terms = market.on(market.next_open_day(now))
-    if not terms.members:
-        return
-    inputs, tso = DayInputs(terms), str(user.tso)
-    kinds = {gap.kind for gap in inputs.gaps if user.is_operator or tso in gap.tsos}
+@remembered(16, key=lambda day, user: (day, user.role, user.tso_id))
+def _lacking(day: date, user: User) -> set[str]:
+    inputs, tso = DayInputs(terms := Market().on(day)), str(user.tso)
+    kinds: set[str] = {gap.kind for gap in inputs.gaps if user.is_operator or tso in gap.tsos}
     if not all(inputs.bid_counts[zone] for zone in terms.zones_of(tso)):
         kinds.add(Kind.BIDS)
-    if kinds:
+    return kinds
+
+
+@attention.source
+def _inputs(user: User, now: datetime) -> Iterator[Item]:
+    if not _is_concerned(market := shown_market(), user):
+        return
+    terms = market.on(market.next_open_day(now))
+    if terms.members and (kinds := _lacking(terms.day, user)):
         names = ", ".join(kind.label.lower() for kind in Kind if kind in kinds)
         yield Item(
             f"Inputs are missing for the capacity auction of {figures.day(terms.day)}",

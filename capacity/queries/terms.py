@@ -7,6 +7,7 @@ from capacity.models import LimitChange, MarketBorder, MarketZone
 from capacity.rules.model import ALPHA_DECIMALS, WHOLE_BP
 from capacity.rules.terms import Arc, ArcTerms, Terms, ZoneTerms
 from grid import queries
+from grid.memory import remembered
 from market.fixed import to_scaled
 from market.time import market_date, midnight
 
@@ -35,12 +36,12 @@ class Market:
 
     def days_until(self, last: date) -> list[date]:
         """Those on which it runs, the latest first."""
-        days = set()
+        days: set[int] = set()
         for row in (row for row in self.zones if row.takes_part):
             first = market_date(row.valid.lower)
             stop = min(market_date(row.valid_to) if row.valid_to else date.max, last + _DAY)
-            days |= {first + n * _DAY for n in range((stop - first).days)}
-        return sorted(days, reverse=True)
+            days.update(range(first.toordinal(), stop.toordinal()))
+        return list(map(date.fromordinal, sorted(days, reverse=True)))
 
     def next_open_day(self, now: datetime) -> date:
         """The first whose gate has not closed, whether the market then runs or not."""
@@ -93,3 +94,9 @@ class Market:
             gap_percent=Decimal(value("gap_percent")),
             time_limit_s=int(value("time_limit_seconds")),
         )
+
+
+@remembered()
+def shown_market() -> Market:
+    """For pages, which share it until the set-up changes."""
+    return Market()
