@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test check bench faults upgrade-fixture
+.PHONY: install demo test check bench faults load tour upgrade-fixture
 
 install: .venv/installed
 	@sh scripts/system-packages.sh $(EXTRA_PACKAGES)
@@ -36,3 +36,10 @@ faults: install
 
 upgrade-fixture: install
 	$(BIN)/python -m tests.upgrades
+
+load: install
+	$(BIN)/python -m benchmarks.load $(FOLDER)
+
+tour: EXTRA_PACKAGES := --for-tests
+tour: install
+	$(BIN)/python -m tests.tour check

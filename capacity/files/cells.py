@@ -12,7 +12,7 @@ from formats import cells
 from formats.codes import Resolver
 from formats.reading import Codes, Options
 from formats.report import Report, listed, quoted
-from formats.tables.lists import one_line
+from formats.tables.lists import check_letters, one_line
 from formats.tables.table import Table
 from market.fixed import Bools, Ints
 from market.time import PERIOD_SECONDS
@@ -79,7 +79,12 @@ class Cells(cells.Cells):
         return [found[n] for n in self.parsed(name, place, None if required else 0)]
 
     def names(self, name: str, *, required: bool = False) -> list[str]:
-        return self.values(name, name_of, required=required)
+        def checked(text: str) -> str:
+            if self.table.code_page_is_assumed:
+                check_letters({name: text})
+            return name_of(text)
+
+        return self.values(name, checked, required=required)
 
     def zones(self, name: str = "zone") -> list[str]:
         return self.values(name, self.context.zone)

@@ -18,6 +18,8 @@ from capacity.rules.tangents import Place, Tangents
 MILLICENTS_PER_UNIT = 100 * MILLICENTS_PER_MW_CENT  # of the objective
 # Costs closer than this, in EUR per hour and period, are equal: each is rounded to a millicent.
 _TIE = 1.5 / MILLICENTS_PER_UNIT
+# A gap of a tenth of a cent is within the tolerances of HiGHS.
+_NOISE = 100 / MILLICENTS_PER_UNIT
 # Per MW: too small to outweigh a cent on any route, and large enough for HiGHS to see.
 _NUDGE = 2e-4
 
@@ -45,7 +47,8 @@ class Search:
 
     @property
     def gap(self) -> float:
-        return max(self.best.cost - self.bound - _TIE * len(self.periods), 0)
+        gap = self.best.cost - self.bound
+        return gap if gap > _NOISE else 0
 
     def start(self, deadline: float) -> None:
         """Finds a valid decision. Only if rounding finds none is a remedy considered."""
@@ -133,9 +136,9 @@ class Search:
             raise SolverError("A decision that was valid no longer is.")
         return values
 
-    def refine(self, found: Candidate) -> bool:
-        """False if the model is already exact where it found this."""
-        if is_new := self.tangents.touch(found.shifts_mw):
+    def refine(self, *found: Candidate) -> bool:
+        """False if the model is already exact where it found these."""
+        if is_new := sum(self.tangents.touch(each.shifts_mw) for each in found) > 0:
             self._formulate()
         return is_new
 
@@ -148,9 +151,10 @@ class Search:
             own_gap = max(gap - 1.5 * error, gap / 2, 1e-5)
             values, bound, is_finished = self.model.solve(deadline, start, gap=own_gap, **options)
             self.bound = max(self.bound, bound)
-            if values is None or (self.offer(values), self.gap)[1] <= gap or not is_finished:
+            if values is None:
                 return
-            if not self.refine(self.judge(values)) | self.refine(self.best):
+            found = self.offer(values)
+            if self.gap <= gap or not is_finished or not self.refine(found, self.best):
                 return
 
     def break_ties(self, deadline: float, **options: Any) -> None:

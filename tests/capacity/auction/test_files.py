@@ -122,6 +122,12 @@ def test_a_bad_row_is_refused_with_its_number_and_cause(compute, tmp_path, name,
     assert not (tmp_path / "out").exists()
 
 
+def test_a_name_in_an_unknown_code_page_is_not_guessed():
+    content = f"{BIDS}Рижская ГЭС,LV,afrr,up,{AT},{END},9,1,7,,\n".encode("cp1251")
+    with pytest.raises(ReadError, match="may be misread"):
+        bids_of(content)
+
+
 def test_settings_set_the_price_limit(compute):
     assert (
         "price limit of 7.00" in compute(settings="name,value\nprice_limit_eur_per_mw_h,7\n").output
