@@ -74,7 +74,7 @@ def submit(month: Month, now: datetime) -> None:
 
 def _add_daily_receipts(month: Month) -> None:
     """Synthetic: two receipts a day from each TSO, with their audit entries and no values."""
-    file_id = Submission.objects.values_list("file", flat=True).first()
+    file_id = Submission.objects.earliest("pk").file_id
     analysts = User.objects.filter(role=Role.ANALYST).select_related("tso")
     receipts = Submission.objects.bulk_create(
         Submission(

@@ -72,10 +72,10 @@ def with_answers(requests: QuerySet[ReviewRequest]) -> QuerySet[ReviewRequest]:
 
 def answers(request: ReviewRequest) -> dict[str, bool | None]:
     """By the code of each TSO that was asked: does it confirm? None until it has said."""
-    known = vars(request)
-    if "given" not in known:
-        known = with_answers(ReviewRequest.objects.filter(pk=request.pk)).values("given").get()
-    return {code: (known["given"] or {}).get(code) for code in request.neighbours}
+    if not hasattr(request, "given"):
+        request = with_answers(ReviewRequest.objects.all()).get(pk=request.pk)
+    given = vars(request)["given"] or {}
+    return {code: given.get(code) for code in request.neighbours}
 
 
 def awaiting_answer_of(user: User) -> list[ReviewRequest]:

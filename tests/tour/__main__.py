@@ -84,7 +84,7 @@ def check(open_as, usernames, only, pictures):
 
             faults = faults_of(page, path, pictures and picture)
             count, faulty = count + 1, faulty + bool(faults)
-            for fault in faults:
+            for fault in faults or ["ok"]:
                 click.echo(f"{username} {path}: {fault}")
         page.close()
     click.echo(f"{count} pages checked, {faulty} with faults.")

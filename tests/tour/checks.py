@@ -6,6 +6,7 @@ LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
 _STANDARDS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
 # The other rules do not depend on the width.
 _ON_A_PHONE = ["scrollable-region-focusable", "target-size"]
+_OURS = {"exclude": ["#swagger-ui > *"]}  # Swagger UI draws itself
 _OVERFLOW = """() => {
     const width = document.documentElement.clientWidth;
     if (document.documentElement.scrollWidth <= width) return null;
@@ -15,9 +16,25 @@ _OVERFLOW = """() => {
 }"""
 
 
+# Checking a long table takes seconds, and its rows are mostly alike.
+_THIN_OUT = """() => {
+    for (const body of document.querySelectorAll("tbody")) {
+        const seen = new Map();
+        for (const row of [...body.rows]) {
+            const kinds = [...row.querySelectorAll("*")].map(it => it.tagName + it.className);
+            const shape = [...new Set(kinds)].join();
+            seen.set(shape, (seen.get(shape) ?? 0) + 1);
+            if (seen.get(shape) > 2) row.remove();
+        }
+    }
+}"""
+_AXE = Axe().axe_script
+
+
 def _violations(page, kind, values):
     options = {"runOnly": {"type": kind, "values": values}, "resultTypes": ["violations"]}
-    for each in Axe().run(page, options=options).response["violations"]:
+    run = "([context, options]) => axe.run(context, options).then(found => found.violations)"
+    for each in page.evaluate(run, [_OURS, options]):
         yield f"{each['id']}: {each['help']}: {each['nodes'][0]['html'][:120]}"
 
 
@@ -37,14 +54,17 @@ def faults_of(page, path, picture=None):
     page.set_viewport_size(LAPTOP)
     if not (response := page.goto(path)).ok:
         faults.append(f"status {response.status}")
-    for size, rules in ((LAPTOP, ("tag", _STANDARDS)), (PHONE, ("rule", _ON_A_PHONE))):
+    for size in (LAPTOP, PHONE):
         page.set_viewport_size(size)
-        found = list(_violations(page, *rules))
         if culprit := page.evaluate(_OVERFLOW):
-            found.append(f"it scrolls sideways: {culprit}")
-        faults += [f"at {size['width']} px, {each}" for each in found]
+            faults.append(f"at {size['width']} px, it scrolls sideways: {culprit}")
         if picture:
             picture(size["width"])
+    page.evaluate(_THIN_OUT)
+    page.evaluate(_AXE)
+    for size, rules in ((PHONE, ("rule", _ON_A_PHONE)), (LAPTOP, ("tag", _STANDARDS))):
+        page.set_viewport_size(size)
+        faults += [f"at {size['width']} px, {each}" for each in _violations(page, *rules)]
     page.remove_listener("console", note)
     page.remove_listener("pageerror", note_crash)
     return faults

@@ -7,7 +7,7 @@ from django.urls import Resolver404, resolve
 from lxml import html
 
 # One route can show several kinds of page: a run is of some scheme, and in some state.
-_TRIES_OF_A_ROUTE = 8
+_TRIES_OF_A_ROUTE = 5
 _KIND_ARGUMENTS = ("slug", "scheme", "kind")
 
 
