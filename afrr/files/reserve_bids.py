@@ -3,21 +3,17 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-import numpy as np
-
 from formats.entsoe import tree
-from formats.entsoe.document import root_of
+from formats.entsoe.bids import DIRECTIONS, as_table, bid_document, inner_text
 from formats.entsoe.tree import Element, line_of
 from formats.report import Report, quoted
-from formats.tables.headers import read_header
-from formats.tables.table import Column, Table
+from formats.tables.table import Table
 from market.time import PERIOD, iso_utc
 
 _AFRR_PROCESSES = ("A51", "A67", "A68")
 _OTHERS = {"A46": "RR", "A47": "mFRR", "A52": "FCR", "A60": "mFRR", "A61": "mFRR"}
 _MFRR_PRODUCTS = ("A05", "A06", "A07")
 _PROVIDERS = ("A46", "A39")  # or whoever sends data for one
-_DIRECTIONS = {"A01": "up", "A02": "down"}
 _STATUSES = {"": "yes", "A06": "yes", "A11": "no"}
 _UNITS = {"quantity_Measure": "MAW", "currency_": "EUR", "energyPrice_Measure": "MWH"}
 _LINKS = (
@@ -30,10 +26,7 @@ _DURATIONS = ("minimum_ConstraintDuration.duration", "maximum_ConstraintDuration
 
 
 def bid_table(content: bytes, report: Report, columns: Sequence[str]) -> Table:
-    root = root_of(content, report)
-    if tree.name_of(root) != "ReserveBid_MarketDocument":
-        name = quoted(tree.name_of(root))
-        report.refuse(f"{name} holds no bids. Send a ReserveBid_MarketDocument.")
+    root = bid_document(content, report)
     header = tree.texts(root)
     if (process := header.get("process.processType", "A51")) not in _AFRR_PROCESSES:
         what = f"{_OTHERS[process]} ({process})" if process in _OTHERS else quoted(process)
@@ -46,17 +39,14 @@ def bid_table(content: bytes, report: Report, columns: Sequence[str]) -> Table:
         for cause in _departures(series):
             report.fault(cause, line_of(series))
         found += _rows(series, header, report)
-    cells = [Column.of([row[n] for _, row in found]) for n in range(len(columns))]
-    headers = [read_header(name) for name in columns]
     if header.get("sender_MarketParticipant.marketRole.type") in _PROVIDERS:
-        cells.append(Column.of([header.get("createdDateTime", "")] * len(found)))
-        headers.append(read_header("received"))
-    lines = np.array([line for line, _ in found], dtype=np.int64)
-    return Table(report, [], headers, 1, cells, lines, ",")
+        columns = (*columns, "received")
+        found = [(line, [*row, header.get("createdDateTime", "")]) for line, row in found]
+    return as_table(report, columns, found)
 
 
 def _status(series: Element) -> str:
-    return "".join(tree.texts(each).get("value", "") for each in tree.children(series, "status"))
+    return inner_text(series, "status", "value")
 
 
 def _departures(series: Element) -> Iterator[str]:
@@ -94,7 +84,7 @@ def _rows(
             except ValueError as error:
                 report.fault(str(error), line_of(point))
                 continue
-            row = [texts.get("mRID", ""), start, area, _DIRECTIONS.get(direction, direction)]
+            row = [texts.get("mRID", ""), start, area, DIRECTIONS.get(direction, direction)]
             if not (price := values.get("energy_Price.amount", "")):
                 if any(n.startswith("price_Measure") and texts[n] == "MAW" for n in texts):
                     cause = "Its price is per MW, so it offers capacity. Send the energy bids."

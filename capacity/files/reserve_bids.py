@@ -4,14 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
-import numpy as np
-
 from formats.entsoe import tree
-from formats.entsoe.document import root_of
+from formats.entsoe.bids import DIRECTIONS, as_table, bid_document, inner_text
 from formats.entsoe.tree import Element, line_of
 from formats.report import Report, quoted
-from formats.tables.headers import read_header
-from formats.tables.table import Column, Table
+from formats.tables.table import Table
 from market.time import iso_utc
 
 Row = dict[str, str]
@@ -24,7 +21,6 @@ _PRODUCTS = {
     "A68": "afrr",
 }
 _BUSINESS_PRODUCTS = {"A96": "afrr", "A97": "mfrr"}
-_DIRECTIONS = {"A01": "up", "A02": "down"}
 _YES, _NO, _AVAILABLE, _VARIABLE_BLOCKS = "A01", "A02", "A06", "A03"
 _UNITS = {"quantity_Measure": ("MAW",), "currency_": ("EUR",), "price_Measure": ("MAW", "MWH")}
 _UNSUPPORTED = {
@@ -35,24 +31,20 @@ _DURATION = re.compile(r"P(?:([0-9]{1,3})D)?(?:T(?:([0-9]{1,4})H)?(?:([0-9]{1,5}
 
 
 def bid_table(content: bytes, report: Report, columns: Sequence[str]) -> Table:
-    root = root_of(content, report)
-    if tree.name_of(root) != "ReserveBid_MarketDocument":
-        name = quoted(tree.name_of(root))
-        report.refuse(f"{name} holds no bids. Send a ReserveBid_MarketDocument.")
+    root = bid_document(content, report)
     header, found = tree.texts(root), []
     for series in tree.children(root, "Bid_TimeSeries"):
         try:
             found += _rows(series, header, report)
         except ValueError as error:
             report.fault(str(error), line_of(series))
-    cells = [Column.of([row.get(name, "") for _, row in found]) for name in columns]
-    lines = np.array([line for line, _ in found], dtype=np.int64)
-    return Table(report, [], [read_header(name) for name in columns], 1, cells, lines, ",")
+    rows = [(line, [row.get(name, "") for name in columns]) for line, row in found]
+    return as_table(report, columns, rows)
 
 
 def _rows(series: Element, header: Row, report: Report) -> list[tuple[int, Row]]:
     texts = tree.texts(series)
-    status = _inner(series, "status", "value")
+    status = inner_text(series, "status", "value")
     if status not in ("", _AVAILABLE):
         report.note(f"Bid {quoted(texts.get('mRID', ''))} is not available, and was left out.")
         return []
@@ -68,10 +60,6 @@ def _rows(series: Element, header: Row, report: Report) -> list[tuple[int, Row]]
         for _, row in points:
             row |= {name: f"{common[name]} {row['start']}" for name in ("bid", *groups)}
     return [(line, common | row) for line, row in points]
-
-
-def _inner(series: Element, child: str, name: str) -> str:
-    return "".join(tree.texts(each).get(name, "") for each in tree.children(series, child))
 
 
 def _terms(series: Element, texts: Row, header: Row) -> Row:
@@ -93,7 +81,7 @@ def _terms(series: Element, texts: Row, header: Row) -> Row:
         "bid": texts.get("mRID", ""),
         "zone": texts.get("connecting_Domain.mRID") or header.get("domain.mRID", ""),
         "product": product,
-        "direction": _DIRECTIONS.get(direction, direction),
+        "direction": DIRECTIONS.get(direction, direction),
         "exclusive_group": texts.get("exclusiveBidsIdentification", ""),
         "linked_group": texts.get("inclusiveBidsIdentification", ""),
         "multipart_group": texts.get("multipartBidIdentification", ""),
@@ -105,7 +93,7 @@ def _terms(series: Element, texts: Row, header: Row) -> Row:
             row["resource"] = (
                 texts.get("linkedBidsIdentification")
                 or texts.get("registeredResource.mRID")
-                or _inner(series, "RegisteredResource", "mRID")
+                or inner_text(series, "RegisteredResource", "mRID")
                 or row["bid"]
             )
     return row
@@ -123,7 +111,7 @@ def _points(period: Element, texts: Row, report: Report) -> Iterator[tuple[int, 
     points = [(line_of(each), tree.texts(each)) for each in tree.children(period, "Point")]
     try:
         first, end = (
-            datetime.fromisoformat(_inner(period, "timeInterval", name))
+            datetime.fromisoformat(inner_text(period, "timeInterval", name))
             for name in ("start", "end")
         )
         starts = [first + (int(values["position"]) - 1) * step for _, values in points]
