@@ -40,11 +40,11 @@ def solve(
     is_small = len(auction.bids) <= _SMALL_AUCTION or not share
 
     def exactly(search: Search, until: float) -> None:
-        search.close(0, until, mip_max_nodes=_EXACT_NODES)
+        search.close(0, until, mip_max_nodes=_EXACT_NODES, **QUICK)
 
     def finish(search: Search, until: float) -> None:
         if not search.gap and (is_small or len(search.bids) <= _SMALL_GROUP):
-            search.break_ties(until, mip_max_nodes=_EXACT_NODES)
+            search.break_ties(until, mip_max_nodes=_EXACT_NODES, **QUICK)
         else:
             search.polish(until)
 

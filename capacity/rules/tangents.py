@@ -11,6 +11,8 @@ Place = tuple[int, str]  # period and zone
 _ERROR_EUR = 0.25
 _STEPS = (1, 2, 3.5, 5.5, 8, 12, 20, 40)
 _SAME_MW = 5e-4
+# The next result tends to lie a few whole MW from the last.
+_AROUND_MW = (0, *(sign * mw for mw in (1, 2, 3, 4, 6, 9) for sign in (1, -1)))
 
 
 class Tangents(defaultdict[Place, list[float]]):
@@ -40,5 +42,5 @@ class Tangents(defaultdict[Place, list[float]]):
             if all(abs(shifts_mw[place] - at) > _SAME_MW for at in (0, *self[place]))
         ]
         for place in new:
-            self[place].append(shifts_mw[place])
+            self[place] += [round(shifts_mw[place] + mw, 3) for mw in _AROUND_MW]
         return bool(new)
