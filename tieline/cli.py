@@ -1,5 +1,8 @@
 """The `tieline` command."""
 
+import atexit
+import gc
+
 import click
 
 from market.version import __version__
@@ -44,3 +47,5 @@ from tieline.commands import (
 @click.version_option(__version__, prog_name="tieline")
 def main() -> None:
     """Settlement between Europe's transmission system operators."""
+    # Searching all that is loaded for garbage would be most of the time that ending takes.
+    atexit.register(gc.freeze)

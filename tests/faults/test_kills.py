@@ -14,6 +14,7 @@ from invoicing.rendering import pdf
 from settlement.operations import runs
 from tests.support import cli, world
 from tests.support.installing import ROOT
+from tests.support.outside import reserved_port
 from tests.support.world import MARCH, NOW, SYSTEM
 
 
@@ -25,13 +26,17 @@ def test_kills_of_each_part_and_in_each_phase_lose_and_repeat_nothing():
     assert "Everything verifies" in done.stdout
 
 
-def test_a_pdf_that_kills_every_worker_does_not_keep_the_command_waiting(
-    imported, transactional_db, services, tmp_path
+def test_a_pdf_that_kills_every_worker_and_a_dead_mail_server_are_named_by_the_command(
+    imported, transactional_db, services, tmp_path, person
 ):
     (tmp_path / "weasyprint.py").write_text("import os; os.kill(os.getpid(), 9)")
     variables = {"PYTHONPATH": str(tmp_path), "TIELINE_WORKERS": "5"}
     variables |= {"DATABASE_URL": services.home.database_url}
-    done = cli.run(tmp_path / "home", "settle", "2025-03", "--publish", variables=variables)
+    person("fr-analyst")
+    with reserved_port() as dead:
+        variables |= {"TIELINE_SMTP_HOST": "127.0.0.1", "TIELINE_SMTP_PORT": str(dead)}
+        done = cli.run(tmp_path / "home", "settle", "2025-03", "--publish", variables=variables)
+    assert f"tried again: 1. The mail server 127.0.0.1:{dead} takes no mail" in done.stderr
     assert "Documents issued: 5" in done.stdout
     assert "no PDF yet: 5. TL-" in done.stderr
     assert "The worker died on each of 3 tries" in done.stderr

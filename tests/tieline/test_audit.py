@@ -138,6 +138,6 @@ def test_the_published_runs_of_each_scheme_are_checked(faults_after):
         "runs",
     ).splitlines()
     published = set(audit.runs.published().values_list("scheme_code", flat=True))
-    assert {"fskar", "afrr", "costs"} <= published <= {each.code for each in schemes.registered()}
+    assert published == {each.code for each in schemes.registered()}
     for words in ("its evidence pack", "but the stored inputs give"):
         assert {line.split()[0] for line in said if words in line} == published

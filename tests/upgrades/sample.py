@@ -16,9 +16,10 @@ from invoicing.operations import payments, payouts, rendering
 from invoicing.operations.cancelling import cancel_and_reissue
 from invoicing.queries.documents import owed_by_parties
 from market.time import PERIOD, Month, start_of
-from settlement.operations import reviews
+from settlement.operations import reviews, runs
 from settlement.queries.previews import Question
 from tests.afrr import conftest as afrr
+from tests.capacity import stored
 from tests.governance.helpers import Committee, cost
 from tests.support import world
 from tests.support.world import MARCH, NOW, SYSTEM
@@ -30,7 +31,7 @@ _FIGURE = re.compile(rb"-?[0-9]+\.[0-9]+")
 
 @transaction.atomic
 def fill():
-    """At `world.NOW`. One document has its files, and the others wait for a worker."""
+    """At `world.NOW`. One document has its files; others wait for a worker, or billing details."""
     files = world.inputs(MARCH, AREAS).files()
     world.import_files({name: _repeating(content) for name, content in files.items()})
     committee = Committee()
@@ -41,6 +42,7 @@ def fill():
     committee.publish(committee.split(Month(2025, 1)))
     committee.cast(committee.open(title="Still open"), "RTE")
     _afrr_day()
+    _capacity_day()
     cancel_and_reissue(Document.objects.first(), reason="A wrong address.", act=SYSTEM)
     _pay()
     rendering.render(1, act=SYSTEM)
@@ -72,6 +74,14 @@ def _afrr_day():
     for area in Area.objects.all():
         terms.set_participation(area, platforms="", first_day=MARCH.last_day, act=SYSTEM)
     world.publish(afrr.settle_month())
+
+
+def _capacity_day():
+    stored.set_up(stored.DAY, stored.DAY + stored.ONE_DAY)
+    stored.send_day()
+    stored.clear()
+    stored.send_prices(stored.DAY, stored.DAY, EE=60)
+    world.publish(runs.finish(runs.start_run("capacity", MARCH, act=SYSTEM), act=SYSTEM))
 
 
 def _pay():

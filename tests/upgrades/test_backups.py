@@ -10,8 +10,11 @@ from pathlib import Path
 
 import psycopg
 import pytest
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 
 from tests.support import cli, outside
+from tieline import services
 from tieline.backup import archive, restoring, saving
 from tieline.services import ServiceError
 from tieline.services.home import Home
@@ -142,3 +145,9 @@ def test_a_backup_overwrites_nothing_and_leaves_no_part_of_itself(
     failed = cli.run(migrated.path, "backup", tmp_path / "out/backup.zip", **options)
     assert "No backup was made" in failed.stderr
     assert list((tmp_path / "out").iterdir()) == []
+
+
+def test_a_database_that_a_later_version_has_migrated_is_refused(db):
+    MigrationRecorder(connection).record_applied("grid", "9999_later")
+    with pytest.raises(ServiceError, match=r"later version .* \(grid.9999_later\)"):
+        services._migrate()

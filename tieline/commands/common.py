@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from market.time import Month
     from tieline.services import Services
 
+_MAIL_SECONDS = 30
+
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 OUT_FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -83,8 +85,23 @@ def application() -> Iterator["Services"]:
         from grid.operations import anchoring
 
         yield running
+        if running.has_used_worker:
+            _send_mail()
         anchoring.advance()
         say_what_is_held_up()
+
+
+def _send_mail() -> None:
+    """The worker may end with this command, before it has come to the mail."""
+    from django.utils import timezone
+
+    from grid.models import Mail
+    from grid.operations import mail
+    from tieline.services.daemon import wait_until
+
+    mail.send_due(now := timezone.now())
+    in_other_hands = Mail.objects.filter(sent_at=None, tries=0, next_try_at__lte=now)
+    wait_until(lambda: not in_other_hands.exists(), _MAIL_SECONDS)
 
 
 def say_what_is_held_up() -> None:

@@ -106,8 +106,8 @@ def _serve(services: "Services", host: str, port: int, welcome: str) -> None:
 
     services.start_worker()
     log = str(services.home.folder("logs") / "web.log")
-    command = processes.web(host, port, graceful_seconds=2)
-    with _child(command, patience_seconds=2, TIELINE_LOG_FILE=log) as web:
+    command = processes.web(host, port, graceful_seconds=1)
+    with _child(command, patience_seconds=1, TIELINE_LOG_FILE=log) as web:
         here = LOOPBACK if host == "0.0.0.0" else host
         probe = "/healthz" if processes.worker_count() else "/readyz"
         if not wait_until(

@@ -27,6 +27,7 @@ _OUTSIDE_WORKER_SECONDS = 60
 @dataclass
 class Services:
     home: Home
+    has_used_worker: bool = False
     _stalls_seen: int | None = None
 
     @contextmanager
@@ -46,6 +47,7 @@ class Services:
         return Daemon(self.home, "beat", stop_seconds=0.3)
 
     def start_worker(self) -> None:
+        self.has_used_worker = True
         if processes.worker_count():
             with self.control():
                 self.worker.start(processes.worker())
