@@ -1,8 +1,11 @@
+from celery.schedules import crontab
 from django.apps import AppConfig
 
 
 class InvoicingConfig(AppConfig):
     name = "invoicing"
+    resuming_tasks = ("invoicing.tasks.resume_documents",)
+    timetable = {"invoicing.tasks.send_reminders": crontab(minute=20)}
 
     def ready(self) -> None:
         from grid.operations.billing import billing_changed

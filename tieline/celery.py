@@ -1,7 +1,8 @@
 """The Celery app, its timetable, and what a worker does besides tasks.
 
 An app's config may name `resuming_tasks`, which find in PostgreSQL what is left to do, should a
-message have been lost; and a `timetable` of schedules by task, in market time.
+message have been lost; and a `timetable` of schedules by task, in market time. Repeating a
+task is harmless, so a second hour makes up for a morning on which the first was missed.
 """
 
 import gc
@@ -14,7 +15,6 @@ from typing import Any
 import redis
 from celery import Celery, signals
 from celery.exceptions import SecurityWarning
-from celery.schedules import crontab
 from django.apps import apps
 from django.conf import settings
 from kombu.exceptions import OperationalError as BrokerError
@@ -35,37 +35,17 @@ app = Celery("tieline")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 
-RESUMING_TASKS = (
-    "afrr.tasks.resume_days",
-    "settlement.tasks.resume_runs",
-    "invoicing.tasks.resume_documents",
-    "governance.tasks.tend_votes",
-    "grid.tasks.send_mail",
-)
-# Repeating one is harmless, and makes up for a morning on which it was missed.
-DAILY_TASKS = {
-    "governance.tasks.remind_of_duties": crontab(minute=5, hour="8,13"),
-    "settlement.tasks.make_preliminaries": crontab(minute=30, hour="6,12"),
-    "reconciliation.tasks.send_reminders": crontab(minute=0, hour="9-16"),
-    "reconciliation.tasks.discard_old_uploads": crontab(minute=15),
-    "afrr.tasks.compute_yesterday": crontab(minute=10, hour="0,6"),
-    "invoicing.tasks.send_reminders": crontab(minute=20),
-    "grid.tasks.anchor_chain": crontab(),
-    "grid.tasks.mail_anchor": crontab(minute=0, hour=6),
-}
-
 
 def resuming_tasks() -> list[str]:
-    declared = [getattr(config, "resuming_tasks", ()) for config in apps.get_app_configs()]
-    return [*RESUMING_TASKS, *(name for names in declared for name in names)]
+    configs = apps.get_app_configs()
+    return [name for config in configs for name in getattr(config, "resuming_tasks", ())]
 
 
 def set_timetable() -> None:
-    timetable = dict(DAILY_TASKS)
-    for config in apps.get_app_configs():
-        timetable |= getattr(config, "timetable", {})
     app.conf.beat_schedule = {
-        name: {"task": name, "schedule": when} for name, when in timetable.items()
+        name: {"task": name, "schedule": when}
+        for config in apps.get_app_configs()
+        for name, when in getattr(config, "timetable", {}).items()
     }
 
 

@@ -23,7 +23,7 @@ from tests.reconciliation.helpers import (
     without_border,
 )
 from tests.support import world
-from tieline.celery import DAILY_TASKS, app
+from tieline.celery import app, resuming_tasks
 
 SECOND = day_periods(date(2025, 3, 2))
 
@@ -144,7 +144,7 @@ def test_the_timetable_s_tasks_make_the_result_and_remind(registered, person, cl
     clock.move_to(morning(3, 3))
     person("fr-analyst")
     app.loader.import_default_modules()
-    for name in DAILY_TASKS:
+    for name in [*app.conf.beat_schedule, *resuming_tasks()]:
         app.tasks[name]()
     assert Preliminary.objects.get().days == [date(2025, 3, 1)]
     assert Mail.objects.filter(subject__contains="missing for March 2025").count() == 1

@@ -9,13 +9,17 @@ import fcntl
 import os
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from types import FrameType
+from typing import TYPE_CHECKING
 
 from tieline.services import processes, servers
 from tieline.services.daemon import Daemon, ServiceError, disk_full, wait_until
 from tieline.services.home import Home
+
+if TYPE_CHECKING:
+    from django.db.migrations.loader import MigrationLoader
 
 __all__ = ["ServiceError", "Services", "application", "running"]
 
@@ -158,7 +162,7 @@ def application() -> Iterator[Services]:
 
 def _migrate() -> None:
     from django.core.management import call_command
-    from django.db import OperationalError, connection
+    from django.db import Error, OperationalError, connection
     from django.db.migrations.executor import MigrationExecutor
 
     try:
@@ -167,16 +171,21 @@ def _migrate() -> None:
         raise ServiceError(f"Cannot reach PostgreSQL: {error}") from None
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
-        executor = MigrationExecutor(connection)
-        known = executor.loader.disk_migrations.keys() | {
-            replaced for each in executor.loader.replacements.values() for replaced in each.replaces
-        }
-        ours = executor.loader.migrated_apps
-        if later := [n for n in executor.loader.applied_migrations.keys() - known if n[0] in ours]:
-            raise ServiceError(
-                f"A later version of Tieline has migrated this database ({'.'.join(max(later))}). "
-                "Install that version, or restore a backup that this one made."
-            )
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            call_command("migrate", verbosity=0, skip_checks=True)
-        cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
+        try:
+            executor = MigrationExecutor(connection)
+            _refuse_later_version(executor.loader)
+            if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+                call_command("migrate", verbosity=0, skip_checks=True)
+        finally:
+            with suppress(Error):
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
+
+
+def _refuse_later_version(loader: "MigrationLoader") -> None:
+    replaced = {name for each in loader.replacements.values() for name in each.replaces}
+    unknown = loader.applied_migrations.keys() - loader.disk_migrations.keys() - replaced
+    if later := [name for name in unknown if name[0] in loader.migrated_apps]:
+        raise ServiceError(
+            f"A later version of Tieline has migrated this database ({'.'.join(max(later))}). "
+            "Install that version, or restore a backup that this one made."
+        )
