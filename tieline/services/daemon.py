@@ -45,6 +45,11 @@ def _is_alive(process: psutil.Process) -> bool:
         return False
 
 
+def _start_seconds(process: psutil.Process) -> float:
+    """Since the machine started, as the time of day shifts whenever the clock is set."""
+    return psutil.Process(process.pid).create_time() - psutil.boot_time()
+
+
 @dataclass(frozen=True)
 class Daemon:
     home: Home
@@ -65,7 +70,7 @@ class Daemon:
         with suppress(OSError, ValueError, psutil.Error):
             pid, started = self._pid_file.read_text().split()
             process = psutil.Process(int(pid))
-            if abs(process.create_time() - float(started)) < 2 and _is_alive(process):
+            if abs(_start_seconds(process) - float(started)) < 2 and _is_alive(process):
                 return process
         return None
 
@@ -86,7 +91,7 @@ class Daemon:
                     **popen,
                 )
             try:
-                self._pid_file.write_text(f"{child.pid} {child.create_time()}")
+                self._pid_file.write_text(f"{child.pid} {_start_seconds(child)}")
             except OSError:  # nobody could stop it later
                 os.killpg(child.pid, signal.SIGKILL)
                 child.wait()
