@@ -80,7 +80,8 @@ class AutoSchema(openapi.AutoSchema):
         content.pop("application/x-www-form-urlencoded", None)
         shape = self.get_request_serializer()
         shape = shape() if isinstance(shape, type) else shape
-        if not (files := [name for name, f in getattr(shape, "fields", {}).items() if _is_file(f)]):
+        files = [name for name, f in getattr(shape, "fields", {}).items() if _is_file(f)]
+        if shape is None or not files:
             content.pop("multipart/form-data", None)
             return
         whole = self.resolve_serializer(shape, "request").schema

@@ -109,6 +109,7 @@ in   302  403  403  403  404  403  POST /afrr/members/set/
 401  204  403  204  403  403  204  POST /api/v1/afrr/demands/
      area=FR&mw=5
 401  200  200  200  200  404  200  GET /api/v1/afrr/live/latest/
+401  200  200  200  200  404  200  GET /api/v1/afrr/live/documents/?area=FR&start=2025-03-30T12:00Z
 401  201  403  403  403  403  403  POST /api/v1/afrr/days/
      day=2025-03-30
 401  200  200  200  200  404  200  GET /api/v1/afrr/days/$afrr_day/cycle/?time=2025-03-30T12:00Z
