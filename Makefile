@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test check bench faults load tour upgrade-fixture
+.PHONY: install demo test test-all pytest check bench faults load tour upgrade-fixture
 
 install: .venv/installed
 	@sh scripts/system-packages.sh $(EXTRA_PACKAGES)
@@ -23,9 +23,14 @@ check: install
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-test: EXTRA_PACKAGES := --for-tests
-test: check
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+# mypy uses one core, so the tests run beside it.
+test test-all: EXTRA_PACKAGES := --for-tests
+test: MARKS := not slow
+test test-all: install
+	@$(MAKE) --no-print-directory --jobs=2 --old-file=install check pytest MARKS='$(MARKS)'
+
+pytest: install
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal -m '$(MARKS)'
 
 bench: install
 	$(BIN)/python -m benchmarks

@@ -139,7 +139,7 @@ def _chart(standing: Standing, contest: Ints) -> Chart:
 
 
 def _values_table(request: HttpRequest, case: Case, contest: Ints) -> Table:
-    shown = paged(request, contested_values(case, contest))
+    shown = paged(request, contested_values(case, contest), size=100)  # the longest day
     rows = [
         [
             each.start,

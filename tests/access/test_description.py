@@ -36,6 +36,7 @@ def real_objects(made):
 
 
 @pytest.mark.usefixtures("stub_pdfs")
+@pytest.mark.slow
 def test_schemathesis_finds_no_fault(live_server, clock, act, tmp_path, settings, monkeypatch):
     """`SCHEMATHESIS_EXAMPLES=25` gives the long form, with every phase."""
     monkeypatch.setattr("webhooks.transport.post", None)  # no made-up address is ever called

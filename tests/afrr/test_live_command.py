@@ -1,6 +1,5 @@
 """`tieline afrr live` on the test's database, with a clock that moves only while it sleeps."""
 
-from contextlib import nullcontext
 from datetime import timedelta
 from types import SimpleNamespace
 
@@ -17,8 +16,8 @@ from grid.acts import Act
 from market.time import PERIOD, iso_utc
 from tests.afrr.conftest import CYCLE, START
 from tests.support.cli import invoke
-from tieline import services
 from tieline.commands import afrr as command
+from tieline.commands.common import plain_errors
 
 
 @pytest.fixture
@@ -32,7 +31,7 @@ def demands_kw(db, monkeypatch):
             for area, kw in sent.items():
                 live.send_demand(area, demand_kw=kw, activated_kw=None, act=Act.of_system())
 
-        monkeypatch.setattr(services, "application", nullcontext)
+        monkeypatch.setattr(command, "application", plain_errors)
         monkeypatch.setattr(command, "time", SimpleNamespace(sleep=sleep))
         yield sent
 

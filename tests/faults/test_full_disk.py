@@ -30,6 +30,7 @@ def home(tmp_path):
     subprocess.run(["umount", "--lazy", disk], check=True)
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_loses_nothing_and_work_goes_on_after_it(home, tmp_path):
     files = world.inputs(Month(2025, 4), sample.AREAS).files()
     april, filler = world.write(tmp_path / "april", files), home.parent / "filler"

@@ -89,7 +89,7 @@ def _decide(rng, model, case, act):
         assert all(period.contested for period in periods)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.slow), 1])
 def test_any_order_of_events_ends_as_the_plain_model_does(registered, send, act, seed):
     rng, model = random.Random(seed), [Period() for _ in range(COUNT)]
     for _ in range(45):

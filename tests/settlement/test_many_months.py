@@ -143,6 +143,7 @@ class Year:
         assert balances[Account.BANK] == self.paid_in_eur
 
 
+@pytest.mark.slow
 @pytest.mark.django_db
 @pytest.mark.parametrize("seed", [1, 2])
 def test_documents_always_add_up_to_the_latest_published_total_and_the_ledger_to_zero(seed, person):

@@ -12,6 +12,8 @@ from tests.support import world
 from tests.upgrades import sample
 from tieline import audit
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def anchor(services, django_db_blocker):

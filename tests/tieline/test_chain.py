@@ -141,9 +141,9 @@ def test_the_page_and_the_api_find_the_same(trail, signed_in, search, found):
 
 def test_a_day_that_cannot_be_is_refused(trail, signed_in):
     client = signed_in("auditor")
-    for day in ("yesterday", "9999-12-31"):
+    for day, status in (("yesterday", 400), ("9999-12-31", 409)):
         assert "errorlist" in client.get("/audit/", {"last_day": day}).text
-        assert client.get("/api/v1/audit/", {"last_day": day}).status_code == 400
+        assert client.get("/api/v1/audit/", {"last_day": day}).status_code == status
 
 
 def test_an_export_can_be_checked_with_nothing_but_a_hash_function(trail, signed_in):

@@ -39,6 +39,7 @@ def may(tmp_path):
     return case
 
 
+@pytest.mark.slow
 def test_a_month_has_the_same_figures_in_its_export_pages_api_and_pdfs(
     home, may, tmp_path, open_site
 ):
@@ -87,6 +88,7 @@ def test_a_month_has_the_same_figures_in_its_export_pages_api_and_pdfs(
             expect(row.locator("td").last).to_have_text(f"{way} {abs(Decimal(amount)):,}")
 
 
+@pytest.mark.slow
 def test_what_cannot_be_done_is_said_plainly(home, tmp_path, empty_database):
     run = partial(cli.run, home, variables=empty_database)
     assert "YYYY-MM" in run("settle", "May", succeeds=False).stderr
@@ -111,6 +113,7 @@ def test_no_model_lacks_its_migration_and_the_api_is_described_in_full(
     assert "/api/v1/invoices/{id}/pdf/" in schema.read_text()
 
 
+@pytest.mark.slow
 def test_the_demonstration_takes_a_newcomer_to_an_invoice_and_moves_to_outside_servers(
     home, open_site, tmp_path
 ):

@@ -87,6 +87,7 @@ def ask(home, statement):
         return found.fetchone()[0] if found.description else None
 
 
+@pytest.mark.slow
 def test_a_restore_is_whole_or_nothing_and_its_audit_names_tampering(
     migrated, empty_database, tmp_path
 ):
