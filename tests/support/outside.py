@@ -15,6 +15,7 @@ import psutil
 import psycopg
 
 from tieline.services.daemon import wait_until
+from tieline.services.programs import system_postgres_folders
 from tieline.services.servers import redis_answers
 
 PATIENCE_SECONDS = 300  # only ever used up by a failure
@@ -88,9 +89,9 @@ class Process:
 
 
 def _postgres_programs():
-    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
-    assert found[-1], f"PostgreSQL {_MISSING}"
-    return Path(found[-1]).parent
+    found = next(system_postgres_folders(), None)
+    assert found, f"PostgreSQL {_MISSING}"
+    return found
 
 
 def _answers(url):

@@ -1,7 +1,6 @@
 """Running PostgreSQL's own programs against the installation's database."""
 
 import os
-import re
 import shutil
 import subprocess
 import tempfile
@@ -14,7 +13,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from tieline.services.daemon import ServiceError
-from tieline.services.servers import postgres_programs
+from tieline.services.programs import major_version, postgres_folders
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 
@@ -26,16 +25,10 @@ def connect(url: str) -> Connection:
         raise ServiceError(f"Cannot reach PostgreSQL: {error}") from None
 
 
-def _major_version(program: str | Path) -> int:
-    said = subprocess.run([program, "--version"], capture_output=True, text=True).stdout
-    return int(found[1]) if (found := re.search(r"\) (\d+)", said)) else 0
-
-
 def _find(name: str, server_version: int) -> str | Path:
-    """For an outside server the system's comes first, since the embedded one lacks TLS."""
-    system = shutil.which(name) if os.environ.get("DATABASE_URL") else None
-    for program in (system, postgres_programs() / name):
-        if program and _major_version(program) >= server_version:
+    """The system's comes first, since the wheel's lacks TLS."""
+    for program in (shutil.which(name), *(folder / name for folder in postgres_folders())):
+        if program and major_version(program) >= server_version:
             return program
     raise ServiceError(f"Install {name} of version {server_version} or later, as the server has.")
 
