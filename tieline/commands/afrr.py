@@ -11,7 +11,7 @@ from typing import IO
 
 import click
 
-from tieline.commands.common import FOLDER, OUT_FOLDER, application, note
+from tieline.commands.common import FOLDER, OUT_FOLDER, application, note, reading_options
 
 _RETRY_SECONDS = 1
 
@@ -20,9 +20,7 @@ _RETRY_SECONDS = 1
 @click.argument("source", metavar="IN", type=FOLDER)
 @click.argument("target", metavar="OUT", type=OUT_FOLDER)
 @click.option("--workers", type=click.IntRange(1, 64), default=2, help="Threads to optimise on.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="Settles numbers such as 1.234.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Settles 01/02/2025.")
-@click.option("--encoding", help="Of text that is not Unicode, such as cp1250.")
+@reading_options
 def replay(source: Path, target: Path, workers: int, **given: str | None) -> None:
     """Optimise and settle the aFRR cycles of IN/demands.csv, and write the results to OUT."""
     from rich.console import Console

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from tieline.commands.common import FOLDER, OUT_FOLDER, note, write_files
+from tieline.commands.common import FOLDER, OUT_FOLDER, note, reading_options, write_files
 
 
 @click.command()
@@ -25,9 +25,7 @@ from tieline.commands.common import FOLDER, OUT_FOLDER, note, write_files
     help="Seconds, after which the best valid result counts.",
 )
 @click.option("--workers", type=click.IntRange(1, 64), default=2, help="Threads to solve on.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="Settles numbers such as 1.234.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Settles 01/02/2025.")
-@click.option("--encoding", help="Of text that is not Unicode, such as cp1250.")
+@reading_options
 def capacity(
     source: Path, target: Path, gap: float, time_limit: float, workers: int, **given: str | None
 ) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tieline.commands.common import OUT_FOLDER, application, note, write_files
+from tieline.commands.common import OUT_FOLDER, application, note, reading_options, write_files
 
 if TYPE_CHECKING:
     from capacity.models import Clearing
@@ -66,9 +66,7 @@ def setup(day: date, until: date | None, alpha: float) -> None:
 @click.option("--replace-all", is_flag=True, help="Withdraw the other bids of its zones and days.")
 @click.option("--zone", default="", help="For a file of prices that names none.")
 @click.option("--time-zone", help="Of times with no offset, if not market time.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="Decides what 1.234 means.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Decides 01/02/2025.")
-@click.option("--encoding", help="Of text that is not Unicode, such as cp1257.")
+@reading_options
 def load(paths: tuple[Path, ...], kind: str | None, **options: Any) -> None:
     """Store files of inputs or bids: all of them, or none."""
     kinds = {path: kind or path.name.split(".")[0].lower() for path in paths}

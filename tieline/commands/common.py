@@ -1,9 +1,9 @@
 """Arguments and output that several commands share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from market.time import Month
     from tieline.services import Services
 
+_Command = TypeVar("_Command", bound=Callable[..., None])
 _MAIL_SECONDS = 30
 
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -29,6 +30,18 @@ def parse_month(
 
 
 month_argument = click.argument("month", metavar="YYYY-MM", callback=parse_month)
+decimal_option = click.option(
+    "--decimal", type=click.Choice([".", ","]), help="Decides what 1.234 means."
+)
+encoding_option = click.option("--encoding", help="Of text that is not Unicode, such as cp1250.")
+_date_order_option = click.option(
+    "--date-order", type=click.Choice(["dmy", "mdy"]), help="Decides 01/02/2025."
+)
+
+
+def reading_options(command: _Command) -> _Command:
+    """What a file may leave open."""
+    return decimal_option(_date_order_option(encoding_option(command)))
 
 
 def note(text: str) -> None:

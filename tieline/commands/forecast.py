@@ -5,16 +5,14 @@ from typing import Any
 
 import click
 
-from tieline.commands.common import FOLDER, OUT_FOLDER, note, write_files
+from tieline.commands.common import FOLDER, OUT_FOLDER, note, reading_options, write_files
 
 
 @click.command()
 @click.argument("source", metavar="IN", type=FOLDER)
 @click.argument("target", metavar="OUT", type=OUT_FOLDER)
 @click.option("--time-zone", default="", help="Of times with no offset, if not market time.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="Settles numbers such as 1.234.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Settles 01/02/2025.")
-@click.option("--encoding", help="Of text that is not Unicode, such as cp1250.")
+@reading_options
 def forecast(source: Path, target: Path, **given: Any) -> None:
     """Forecast what the borders of IN/borders.csv are worth day-ahead, and write it to OUT."""
     from capacity.files.forecast import read_inputs

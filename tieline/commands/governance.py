@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from tieline.commands.common import FOLDER, OUT_FOLDER, note, write_files
+from tieline.commands.common import (
+    FOLDER,
+    OUT_FOLDER,
+    decimal_option,
+    encoding_option,
+    note,
+    write_files,
+)
 
 if TYPE_CHECKING:
     from formats.declared import ListKind, Lists
@@ -16,8 +23,8 @@ T = TypeVar("T")
 
 def _on_files(function: Callable[..., None]) -> click.Command:
     for decorate in (
-        click.option("--encoding", default="", help="Of text that is not Unicode, as cp1250."),
-        click.option("--decimal", type=click.Choice([".", ","]), help="Decides what 1.234 means."),
+        encoding_option,
+        decimal_option,
         click.argument("target", metavar="OUT", type=OUT_FOLDER),
         click.argument("source", metavar="IN", type=FOLDER),
     ):

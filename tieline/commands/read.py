@@ -7,6 +7,7 @@ import click
 
 from formats.kinds import KINDS
 from formats.records import RECORDS
+from tieline.commands.common import note, reading_options
 
 
 @click.command()
@@ -17,9 +18,7 @@ from formats.records import RECORDS
 @click.option("--neighbour", default="", help="The area that flows enter.")
 @click.option("--block", default="", help="The LFC block of imbalance prices.")
 @click.option("--time-zone", default="", help="Of times with no offset, if not market time.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="Decides what 1.234 means.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Decides 01/02/2025.")
-@click.option("--encoding", default="", help="Of text that is not Unicode, such as cp1250.")
+@reading_options
 def read(kind: str, file: Path, **given: Any) -> None:
     """Print what FILE holds as our own CSV, or say all that is wrong with it.
 
@@ -36,8 +35,8 @@ def read(kind: str, file: Path, **given: Any) -> None:
         reading = reader.read(kind, reader.load(file), options)
     except ReadError as error:
         raise click.ClickException(str(error)) from None
-    for note in reading.notes:
-        click.echo(f"Note: {note}", err=True)
+    for text in reading.notes:
+        note(text)
     if kind in KINDS:
         click.echo(series_csv(KINDS[kind], reading.series), nl=False)
     else:
