@@ -4,7 +4,7 @@ from django.apps import AppConfig
 
 class CapacityConfig(AppConfig):
     name = "capacity"
-    resuming_tasks = ("capacity.tasks.tend_auctions", "capacity.publications_tasks.publish_due")
+    resuming_tasks = ("capacity.tasks.tend_auctions", "capacity.tasks.publish_due")
     timetable = {"capacity.tasks.make_forecasts": crontab(minute=20)}
 
     def ready(self) -> None:

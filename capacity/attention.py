@@ -5,11 +5,12 @@ from datetime import date, datetime, timedelta
 
 from django.urls import reverse
 
-from capacity.models import Fallback, Kind
+from capacity.models import Fallback, Kind, Topic
 from capacity.operations.fallbacks import WAYS_FORWARD
 from capacity.queries.inputs import DayInputs
 from capacity.queries.limits import notice_due, standings, with_raises
 from capacity.queries.phases import Phase, Phases
+from capacity.queries.publications import due
 from capacity.queries.terms import Market, shown_market
 from capacity.rules.terms import border_name
 from grid import attention
@@ -21,6 +22,8 @@ from web.templatetags import figures
 
 _MOST_NOTICES = 3
 _UNCLEARED_DAYS = 62
+# How long before its deadline a publication is on the first page. The rest make themselves.
+_WARNING_DAYS = {Topic.ANNOUNCEMENT: 60, Topic.REPORT: 60, Topic.USE: 6}
 
 
 def _is_concerned(market: Market, user: User) -> bool:
@@ -74,8 +77,10 @@ def _inputs(user: User, now: datetime) -> Iterator[Item]:
 def _notices(now: datetime) -> Iterator[Item]:
     for each in with_raises().filter(notice=None)[:_MOST_NOTICES]:
         title = f"Notify the regulators of the raised limits of {figures.day(each.day)}"
-        url, due = reverse("capacity-notify", args=[each.pk]), notice_due(each)
-        yield Item(title, url, ", ".join(each.raised_periods), due, due <= market_date(now))
+        url, last_day = reverse("capacity-notify", args=[each.pk]), notice_due(each)
+        yield Item(
+            title, url, ", ".join(each.raised_periods), last_day, last_day <= market_date(now)
+        )
 
 
 def _uncleared(market: Market, now: datetime) -> Iterator[Item]:
@@ -94,3 +99,32 @@ def _limits(market: Market, now: datetime) -> Iterator[Item]:
             step = "may rise" if each.allowed_bp > each.limit_bp else "has to go back"
             title = f"The default limit of {border_name(border)} {step}"
             yield Item(title, reverse("capacity-limits"), f"{each.grounds} Give two weeks' notice.")
+
+
+@attention.source
+def _publications(user: User, now: datetime) -> Iterator[Item]:
+    """Operators see all. A member's analysts see the days whose use is to be reported."""
+    if not (user.is_operator or user.is_analyst):
+        return
+    pressing = [
+        (each, each.due_at)
+        for each in due(now)
+        if each.due_at and now > each.due_at - timedelta(days=_WARNING_DAYS.get(each.topic, 0))
+    ]
+    if user.tso and pressing:
+        market, tso = Market(), user.tso.code
+        pressing = [
+            (each, at)
+            for each, at in pressing
+            if each.topic == Topic.USE and tso in market.on(each.day).member_tsos
+        ]
+    for topic in Topic:
+        if own := [pair for pair in pressing if pair[0].topic == topic]:
+            (first, due_at), more = own[0], f" (and {len(own) - 1} more)" * (len(own) > 1)
+            yield Item(
+                f"To publish: {first.title}{more}",
+                reverse("capacity-publications"),
+                f"{first.waits_for or 'It should have been made by now: check the worker'}.",
+                market_date(due_at - timedelta(seconds=1)),
+                first.is_overdue(now),
+            )

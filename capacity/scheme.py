@@ -1,7 +1,6 @@
 """The capacity market, as a scheme."""
 
 from collections.abc import Iterator
-from importlib import import_module
 from typing import Any
 
 from django.db.models import Exists, Q
@@ -68,5 +67,3 @@ class CapacityMarket(Scheme):
 
 def register() -> None:
     schemes.register(CapacityMarket())
-    import_module("capacity.publications_attention")
-    import_module("capacity.publications_tasks")

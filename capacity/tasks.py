@@ -4,7 +4,7 @@ from datetime import timedelta
 from celery import shared_task
 
 from capacity.models import Clearing, ClearingState
-from capacity.operations import clearing, forecasts
+from capacity.operations import clearing, forecasts, publications
 from grid.acts import Act
 from market.errors import RefusedError
 from market.time import market_date
@@ -30,3 +30,8 @@ def make_forecasts() -> None:
     for ahead in (1, 2):
         with suppress(RefusedError):
             forecasts.make_forecast(market_date(act.at) + timedelta(days=ahead), act=act)
+
+
+@shared_task
+def publish_due() -> None:
+    publications.publish_due(act=Act.of_system())

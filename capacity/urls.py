@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import path
 
 from capacity.views import (
     bids,
@@ -7,11 +7,15 @@ from capacity.views import (
     forecasts,
     inputs,
     limits,
+    money,
     periods,
+    publications,
     results,
     selection,
     setup,
 )
+
+_MONEY_DAY = "money/<int:pk>/<str:party>/<day:day>/"
 
 urlpatterns = [
     path("", days.day_list, name="capacity-days"),
@@ -49,5 +53,13 @@ urlpatterns = [
     path("setup/zones/<int:pk>/", setup.set_zone, name="capacity-zone"),
     path("setup/borders/add/", setup.set_border, name="capacity-border"),
     path("setup/borders/<int:pk>/", setup.set_border, name="capacity-border"),
-    path("", include("capacity.money_urls")),
+    path("money/<int:pk>/", money.comparison, name="capacity-money-comparison"),
+    path(_MONEY_DAY, money.day, name="capacity-money-day"),
+    path(f"{_MONEY_DAY}<int:number>/", money.period, name="capacity-money-period"),
+    path("publications/", publications.overview, name="capacity-publications"),
+    path("publications/announce/", publications.announce, name="capacity-announce"),
+    path("publications/report/", publications.report, name="capacity-report"),
+    path("publications/use/<day:day>/", publications.publish_use, name="capacity-publish-use"),
+    path("publications/<int:pk>/", publications.detail, name="capacity-publication"),
+    path("publications/<int:pk>/file/", publications.file, name="capacity-publication-file"),
 ]

@@ -8,7 +8,7 @@ from django.db.models import F, Q
 
 from afrr.rules import capacity, gates
 from grid.db import values_field
-from grid.models import Area, StoredFile, Tso, User
+from grid.models import Area, BaseUpload, Tso, User
 from grid.models.guards import append_only, fixed_but_for
 
 NAME_LENGTH = 100
@@ -18,19 +18,8 @@ PART_PERIODS = models.Func(
 )
 
 
-class Upload(models.Model):
-    """Who sent something, when, and in which file."""
-
+class Upload(BaseUpload):
     kind = models.CharField(max_length=10)
-    name = models.CharField(max_length=255)
-    file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
-    at = models.DateTimeField()
-    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    tso = models.ForeignKey(Tso, models.PROTECT, null=True, related_name="+")
-
-    class Meta:
-        ordering = ["-id"]
-        triggers = append_only()
 
     def __str__(self) -> str:
         return f"aFRR {self.kind} {self.pk} ({self.name})"

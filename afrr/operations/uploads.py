@@ -11,7 +11,6 @@ from formats import limits
 from formats.reading import Source
 from formats.report import Report
 from grid.acts import Act
-from grid.models import StoredFile
 from market.time import day_of
 
 
@@ -28,14 +27,7 @@ def report_on(source: Source, act: Act) -> Report:
 
 
 def record(kind: str, source: Source | None, act: Act, **details: Any) -> Upload:
-    upload = Upload.objects.create(
-        kind=kind,
-        name=source.name[-255:] if source else "typed",
-        file=StoredFile.keep(source.content) if source else None,
-        at=act.at,
-        user=act.user,
-        tso=act.user.tso if act.user else None,
-    )
+    upload = Upload.keep(kind, source, act)
     act.record(f"sent aFRR {kind}", upload, **details)
     return upload
 

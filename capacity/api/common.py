@@ -7,7 +7,7 @@ from rest_framework import exceptions, serializers, status
 from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
-from capacity.api.shapes import CapacityDayAsked
+from capacity.api.serializers.fields import CapacityDayAsked
 from capacity.queries.visible import for_all_tsos
 from grid.acts import user_of
 from grid.api.views import VisibleViewSet

@@ -7,8 +7,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from capacity.api import event_shapes as shapes
 from capacity.api.common import ForAllTsos, MarketViewSet
+from capacity.api.serializers import events as shapes
 from capacity.models import Curtailment, Fallback, LimitChange, Release
 from capacity.operations import events, limits
 from capacity.queries.limits import notice_due, with_raises

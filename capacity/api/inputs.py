@@ -11,9 +11,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from capacity.api import input_shapes as shapes
 from capacity.api.common import MarketViewSet
-from capacity.api.shapes import CapacityDayAsked, CapacityNote
+from capacity.api.serializers import inputs as shapes
+from capacity.api.serializers.fields import CapacityDayAsked, CapacityNote
 from capacity.files.sent import NO_BOUND
 from capacity.models import Kind, StoredBid
 from capacity.operations import bids, fallbacks, sending

@@ -12,12 +12,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from capacity.api.shapes import Day
+from capacity.api.serializers.fields import Day
+from capacity.forms.publications import MOST_CHARACTERS
 from capacity.models import Disclosure
 from capacity.operations import publications, publications_written
-from capacity.publications_forms import MOST_CHARACTERS
-from capacity.publications_pdf import table_of
 from capacity.queries import publications as queries
+from capacity.rendering import table_of
 from capacity.rules.model import MOST_MW
 from capacity.rules.publications import Cell
 from capacity.rules.publications_notices import RESERVES, Plan

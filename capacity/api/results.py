@@ -11,10 +11,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from capacity.api import result_shapes as shapes
 from capacity.api.common import MarketViewSet, Shape
-from capacity.api.event_shapes import CapacityNotice
-from capacity.api.shapes import CapacityNote
+from capacity.api.serializers import results as shapes
+from capacity.api.serializers.events import CapacityNotice
+from capacity.api.serializers.fields import CapacityNote
 from capacity.models import Clearing
 from capacity.operations import clearing as clearings
 from capacity.operations import limits

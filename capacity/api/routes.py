@@ -1,6 +1,6 @@
 from rest_framework.routers import SimpleRouter
 
-from capacity.api import events, inputs, money_routes, results
+from capacity.api import events, inputs, money, publications, results
 
 router = SimpleRouter()
 router.register("capacity/days", inputs.Days, "capacity-day")
@@ -14,4 +14,5 @@ router.register("capacity/curtailments", events.Curtailments, "capacity-curtailm
 router.register("capacity/releases", events.Releases, "capacity-release")
 router.register("capacity/raises", events.Raises, "capacity-raise")
 router.register("capacity/limit-changes", events.LimitChanges, "capacity-limit-change")
-money_routes.register(router)
+router.register("capacity/settlements", money.Settlements, "capacity-settlement")
+router.register("capacity/publications", publications.Publications, "capacity-disclosure")

@@ -7,7 +7,7 @@ from django.db.models import F, Q
 
 from capacity.rules.model import Bid
 from grid.db import values_field
-from grid.models import StoredFile, Tso, User
+from grid.models import BaseUpload, Tso
 from grid.models.guards import append_only, fixed_but_for
 
 NAME_LENGTH = 200
@@ -26,26 +26,11 @@ class Kind(models.TextChoices):
     USE = "use", "Use of allocated capacity"  # zone, neighbour, product: kW
 
 
-class Upload(models.Model):
-    """Who sent something, when, and in which file."""
-
+class Upload(BaseUpload):
     kind = models.CharField(max_length=20, choices=Kind)
-    name = models.CharField(max_length=255)
-    file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
-    at = models.DateTimeField()
-    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    tso = models.ForeignKey(Tso, models.PROTECT, null=True, related_name="+")
-
-    class Meta:
-        ordering = ["-id"]
-        triggers = append_only()
 
     def __str__(self) -> str:
         return f"capacity market, upload {self.pk} ({self.name})"
-
-    @property
-    def sender(self) -> str:
-        return self.tso.code if self.tso else "Operator"
 
 
 class SeriesDay(models.Model):

@@ -6,10 +6,10 @@ from django.db import transaction
 
 from capacity.models import Disclosure, Topic
 from capacity.operations.publications import LOCK, store
-from capacity.publications_pdf import pdf_of
 from capacity.queries import publications as queries
 from capacity.queries.report import report_content
 from capacity.queries.terms import Market
+from capacity.rendering import pdf_of
 from capacity.rules import publications as rules
 from capacity.rules import publications_notices as notices
 from grid import queries as grid

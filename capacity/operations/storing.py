@@ -12,7 +12,6 @@ from capacity.queries.series import latest, values_of
 from formats.reading import Source
 from grid.acts import Act
 from grid.db import copy_rows, lock
-from grid.models import StoredFile
 from market.errors import RefusedError
 from market.fixed import MISSING
 from market.series import Key, Series
@@ -25,14 +24,7 @@ _COLUMNS = {"upload_id": "int8", "kind": "text", "key": "text[]", "day": "date",
 
 
 def record(kind: str, source: Source | None, act: Act, name: str = "typed", **more: Any) -> Upload:
-    upload = Upload.objects.create(
-        kind=kind,
-        name=(source.name if source else name)[-255:],
-        file=StoredFile.keep(source.content) if source else None,
-        at=act.at,
-        user=act.user,
-        tso=act.user.tso if act.user else None,
-    )
+    upload = Upload.keep(kind, source, act, name)
     act.record(f"sent {Kind(kind).label.lower()}", upload, **more)
     return upload
 

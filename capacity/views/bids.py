@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from capacity.files.bids import bids_csv
-from capacity.forms import BidFilter
+from capacity.forms.market import BidFilter
 from capacity.models import Kind
 from capacity.operations import bids
 from capacity.queries.days import published

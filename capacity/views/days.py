@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from capacity import forms
+from capacity.forms import market as forms
 from capacity.models import Clearing, ClearingState, DayForecast, Fallback, Kind
 from capacity.operations import clearing as clearings
 from capacity.operations import fallbacks

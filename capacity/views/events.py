@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from capacity import forms
+from capacity.forms import market as forms
 from capacity.models import Clearing, Curtailment
 from capacity.operations import events
 from capacity.queries.days import curtailment_costs, losses, published, usage_of

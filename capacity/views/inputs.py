@@ -9,7 +9,8 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from capacity.files.sent import NO_BOUND
-from capacity.forms import UploadForm
+from capacity.forms.market import UploadForm
+from capacity.forms.rows import FORMS
 from capacity.models import Kind, SeriesDay
 from capacity.operations import sending
 from capacity.queries.inputs import reserve_name, senders_for
@@ -17,7 +18,6 @@ from capacity.queries.phases import Phases
 from capacity.queries.series import latest
 from capacity.queries.terms import Market
 from capacity.queries.visible import visible_uploads
-from capacity.row_forms import FORMS
 from capacity.rules.model import PRODUCT_NAMES
 from capacity.rules.terms import Terms, arc_name
 from capacity.views.common import columns, day_charts, may_send, sender, viewer

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.http import urlencode
 
-from capacity import forms
+from capacity.forms import market as forms
 from capacity.models import Clearing, RaiseNotice
 from capacity.operations import limits
 from capacity.queries.limits import notice_due, standings, with_raises

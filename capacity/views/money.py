@@ -11,8 +11,8 @@ from django.urls import reverse
 
 from capacity.files.evidence import SCHEME
 from capacity.models import SettledDay
-from capacity.publications_pdf import table_of
 from capacity.queries.money import month_of
+from capacity.rendering import table_of
 from capacity.rules import publications_notices as notices
 from capacity.rules.money_days import BORNE, DAY_AHEAD, INCOME, PAID, Figures
 from capacity.rules.money_month import amount_millicents, savings_millicents

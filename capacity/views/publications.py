@@ -10,11 +10,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from capacity.forms.publications import AnnouncementForm, ReportForm
 from capacity.models import Disclosure, Topic
 from capacity.operations import publications, publications_written
-from capacity.publications_forms import AnnouncementForm, ReportForm
-from capacity.publications_pdf import pdf_of, table_of
 from capacity.queries import publications as queries
+from capacity.rendering import pdf_of, table_of
 from capacity.rules.publications_notices import Plan
 from formats.pack import zip_parts
 from grid.acts import Act, user_of

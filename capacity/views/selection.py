@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 
-from capacity.forms import BidFilter
+from capacity.forms.market import BidFilter
 from capacity.queries.inputs import reserve_name
 from capacity.queries.results import Shown
 from capacity.rules.naming import SHARED_NAMES

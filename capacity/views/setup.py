@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from capacity import forms
+from capacity.forms import market as forms
 from capacity.models import MarketBorder, MarketZone
 from capacity.operations import terms
 from capacity.queries.terms import Market

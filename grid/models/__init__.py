@@ -18,6 +18,7 @@ from grid.models.registry import (
     Tso,
     Zone,
 )
+from grid.models.uploads import BaseUpload
 
 __all__ = [
     "Area",
@@ -25,6 +26,7 @@ __all__ = [
     "AuditEntry",
     "AuditLink",
     "BankChange",
+    "BaseUpload",
     "BillingDetails",
     "Block",
     "Border",

@@ -9,13 +9,13 @@ from django.db import InternalError, ProgrammingError, transaction
 from capacity.models import Disclosure, Topic
 from capacity.operations import publications_written as written
 from capacity.operations.publications import publish_due, publish_use
-from capacity.publications_tasks import publish_due as task
 from capacity.queries.days import usage_of
 from capacity.queries.publications import due
 from capacity.rules import publications as rules
 from capacity.rules import publications_days
 from capacity.rules.publications_notices import Plan
 from capacity.rules.results import Substitution
+from capacity.tasks import publish_due as task
 from grid.acts import Act
 from grid.attention import items_for
 from grid.models import Mail

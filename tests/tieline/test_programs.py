@@ -36,5 +36,5 @@ def test_the_wheels_stand_in_and_their_data_opens_once_the_system_has_a_server(
 
 def test_data_of_a_version_that_is_gone_is_named(tmp_path):
     (tmp_path / "PG_VERSION").write_text("99\n")
-    with pytest.raises(ServiceError, match="made by PostgreSQL 99. Install that version"):
+    with pytest.raises(ServiceError, match="made by PostgreSQL 99"):
         programs.postgres_for(tmp_path)

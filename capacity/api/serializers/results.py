@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from capacity.api.shapes import Day, Plain, Scaled, texts
+from capacity.api.serializers.fields import Day, Plain, Scaled, texts
 from capacity.models import (
     Clearing,
 )

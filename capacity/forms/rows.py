@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from capacity.forms import DIRECTION_CHOICES, PRODUCT_CHOICES, mw_field
+from capacity.forms.market import DIRECTION_CHOICES, PRODUCT_CHOICES, mw_field
 from capacity.models import Kind
 from capacity.rules.model import MOST_MW
 from web.forms import QuarterHourField, WithChoices

@@ -1,4 +1,4 @@
-"""The market's forms, but for those that type an input."""
+"""Forms for the market's set-up, runs and events."""
 
 import re
 from decimal import Decimal

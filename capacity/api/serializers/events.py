@@ -2,7 +2,7 @@
 
 from rest_framework import serializers
 
-from capacity.api.shapes import Day, Plain, Scaled, addresses, texts, tso_field
+from capacity.api.serializers.fields import Day, Plain, Scaled, addresses, texts, tso_field
 from capacity.models import (
     Curtailment,
     CurtailmentCost,
