@@ -13,6 +13,7 @@ from grid.models import Area
 from grid.operations.registry import set_parameter
 from market.time import day_periods, midnight, start_of
 from settlement.operations import runs
+from tests.support.replaying import replayed
 from tests.support.world import MARCH, SYSTEM
 
 DAY = date(2025, 3, 30)
@@ -33,6 +34,15 @@ def settle_month():
 
 @pytest.fixture
 def platform(imported):
+    replayed("platform", _set_up_platform, after="imported")
+
+
+@pytest.fixture
+def one_day(platform):
+    replayed("one_day", _send_a_day, after="platform")
+
+
+def _set_up_platform():
     """France is cheap, and can send Belgium 60 MW."""
     set_parameter(name="afrr_cycle_seconds", value="300", valid_from=START, act=SYSTEM)
     for area in Area.objects.filter(code__in=PRICES):
@@ -47,8 +57,7 @@ def platform(imported):
     send("capacity", [(START, END, "FR", "BE", "intraday", 60)])
 
 
-@pytest.fixture
-def one_day(platform):
+def _send_a_day():
     """Belgium is 100 MW short all day, and activates 1 MW too much. Then all leave."""
     cycles = [START + n * CYCLE for n in range(3 * len(PERIODS))]
     sizes = {"BE": (100, 41), "DE-AMP": (0, None), "FR": (0, 60)}

@@ -24,6 +24,7 @@ from settlement.queries.runs import evidence
 from tests.afrr.conftest import CYCLE, DAY, END, PERIODS, START, send, settle_month
 from tests.support import world
 from tests.support.cli import invoke
+from tests.support.replaying import replayed
 from tests.support.world import SHARED, SYSTEM, needs_shared, write
 
 HOUR = timedelta(hours=1)
@@ -31,7 +32,7 @@ HOUR = timedelta(hours=1)
 
 @pytest.fixture
 def run(one_day):
-    return world.publish(settle_month())
+    return replayed("afrr run", lambda: world.publish(settle_month()), after="one_day")
 
 
 def euros(run):

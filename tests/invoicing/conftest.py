@@ -3,17 +3,19 @@ import pytest
 from invoicing.rendering import pdf
 from tests.invoicing.helpers import publish
 from tests.support import world
+from tests.support.replaying import replayed
 
 
 @pytest.fixture
 def areas(db):
-    world.import_files({"areas.csv": world.files()["areas.csv"]})
+    replayed("areas", lambda: world.import_files({"areas.csv": world.files()["areas.csv"]}))
 
 
 @pytest.fixture
 def registry(areas):
     """The entity is in Belgium: BE pays VAT, FR has the reverse charge, and CH is out of scope."""
-    world.import_files({"billing.csv": world.billing_csv()})
+    billing = {"billing.csv": world.billing_csv()}
+    replayed("billing", lambda: world.import_files(billing), after="areas")
 
 
 @pytest.fixture

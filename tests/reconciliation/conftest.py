@@ -6,12 +6,13 @@ from reconciliation.operations.submitting import submit
 from reconciliation.queries.plans import unpacked
 from tests.reconciliation.helpers import small_month
 from tests.support import world
+from tests.support.replaying import replayed
 
 
 @pytest.fixture
 def registered(db):
     """The five areas and their borders, from March 2025 on. Only 1 March has values."""
-    world.import_files(small_month())
+    replayed("registered", lambda: world.import_files(small_month()))
 
 
 @pytest.fixture

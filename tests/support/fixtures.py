@@ -9,6 +9,7 @@ from grid.acts import Act
 from grid.models import Membership, User
 from grid.operations.people import create_token
 from tests.support import world
+from tests.support.replaying import replayed
 
 PASSWORD = "a long enough password"
 
@@ -35,17 +36,19 @@ def clock():
 @pytest.fixture
 def imported(db):
     """March 2025, complete and with billing details."""
-    world.import_files(world.files())
+    replayed("imported", lambda: world.import_files(world.files()))
 
 
 @pytest.fixture
 def draft(imported):
-    return world.settle()
+    return replayed("draft", world.settle, after="imported")
 
 
 @pytest.fixture
 def published(draft):
-    return world.publish(draft)
+    replayed("published", lambda: world.publish(draft), after="draft")
+    draft.refresh_from_db()
+    return draft
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from capacity.rules import solving
 from grid.models import User
 from tests.capacity import stored
 from tests.support.fixtures import PASSWORD
+from tests.support.replaying import replayed
 
 _solve_once = cache(solving.solve)
 
@@ -19,21 +20,24 @@ def _each_auction_is_solved_once(monkeypatch):
 
 @pytest.fixture
 def market(db, person):
-    stored.set_up()
-    person("operator")
-    for zone in ("EE", "LV", "LT", "PL"):
-        stored.analyst(zone)
-    User.objects.update(password=make_password(PASSWORD))
+    def set_up():
+        stored.set_up()
+        person("operator")
+        for zone in ("EE", "LV", "LT", "PL"):
+            stored.analyst(zone)
+        User.objects.update(password=make_password(PASSWORD))
+
+    replayed("market", set_up)
 
 
 @pytest.fixture
 def sent(market):
-    stored.send_day()
+    replayed("sent", stored.send_day, after="market")
 
 
 @pytest.fixture
 def cleared(sent):
-    return stored.clear()
+    return replayed("cleared", stored.clear, after="sent")
 
 
 @pytest.fixture
