@@ -116,7 +116,7 @@ class Publications(VisibleViewSet):
             parts.append(vars(part) | {"rows": rows})
         return Response(CapacityPublicationPart(parts, many=True).data)
 
-    @file_schema("application/octet-stream")
+    @file_schema("application/pdf", "application/zip")
     @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)
     def file(self, request: Request, pk: str) -> HttpResponse:
         """The PDF of an announcement or a report; of any other, a zip of its tables."""

@@ -31,8 +31,8 @@ from web.downloads import download
 
 def _listing(shape: Shape) -> Callable[[Any], Any]:
     def decorate(view: Any) -> Any:
-        described = extend_schema(responses=shape(many=True))(view)
-        return action(detail=True, serializer_class=shape, filter_backends=())(described)
+        routed = action(detail=True, serializer_class=shape, filter_backends=())(view)
+        return extend_schema(responses=shape(many=True))(routed)  # `action` would drop it
 
     return decorate
 

@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from django.test import Client
@@ -22,16 +22,20 @@ SHORT = ["--phases=fuzzing", "--max-examples=1", "--no-shrink"]
 
 
 def real_objects(made):
-    """As settings, so that a route with an id is asked for something that is there."""
+    """As settings, so that a route for one object is asked for something that is there."""
     found = {}
     for row in routes.rows():
-        match = resolve(urlsplit(routes.filled(row.path, made)).path)
+        url = urlsplit(routes.filled(row.path, made))
+        match = resolve(url.path)
         path = re.sub(r"\(\?P<(\w+)>[^)]+\)", r"{\1}", match.route).replace("{pk}", "{id}")
-        if match.namespace == "api" and "pk" in match.kwargs:
-            found.setdefault(f"{row.method} /{path.rstrip('$')}", match.kwargs["pk"])
+        if match.namespace == "api" and match.kwargs:
+            given = {f"path.{'id' if k == 'pk' else k}": v for k, v in match.kwargs.items()}
+            given |= {f"query.{name}": value for name, value in parse_qsl(url.query)}
+            found.setdefault(f"{row.method} /{path.rstrip('$')}", given)
     return "".join(
-        f'\n[[operations]]\ninclude-name = "{name}"\nparameters = {{ "path.id" = {pk} }}\n'
-        for name, pk in found.items()
+        f'\n[[operations]]\ninclude-name = "{name}"\n[operations.parameters]\n'
+        + "".join(f'"{k}" = {v if v.isdigit() else repr(v)}\n' for k, v in given.items())
+        for name, given in found.items()
     )
 
 
