@@ -10,6 +10,9 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("grid", "0002_last_change"),
+        # Early, as each of their steps builds anew every model that is related to a user.
+        ("mfa", "0003_authenticator_type_uniq"),
+        ("socialaccount", "0006_alter_socialaccount_extra_data"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

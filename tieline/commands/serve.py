@@ -1,5 +1,6 @@
 """`tieline serve` and `demo`, and their parts `web`, `worker` and `beat`. All run until Ctrl-C."""
 
+import gc
 import http.client
 import os
 import signal
@@ -51,18 +52,24 @@ def _claim(host: str, port: int) -> None:
     os.environ.setdefault("TIELINE_URL", f"http://{host}:{port}")
 
 
+def _release(child: Child) -> None:
+    if child.stdin:
+        child.stdin.close()
+
+
 @contextmanager
 def _child(command: Sequence[str], *, patience_seconds: float, **variables: str) -> Iterator[Child]:
     from django.db import connections
 
     connections.close_all()
     process = subprocess.Popen(
-        command, stdin=subprocess.DEVNULL, cwd="/", env=os.environ | variables, process_group=0
+        command, stdin=subprocess.PIPE, cwd="/", env=os.environ | variables, process_group=0
     )
     try:
         yield process
     finally:
         process.terminate()
+        _release(process)
         with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
             process.wait(timeout=patience_seconds)
         with suppress(ProcessLookupError):
@@ -95,7 +102,8 @@ def _watch(child: Child, revive: Callable[[], None]) -> int:
             complaint = str(error)
 
 
-def _serve(services: "Services", host: str, port: int, welcome: str) -> None:
+def _serve(services: "Services", host: str, port: int, prepare: Callable[[], str]) -> None:
+    """The web server loads while `prepare` runs, which gives the words of welcome."""
     from tieline.services import processes
     from tieline.services.daemon import wait_until
 
@@ -104,10 +112,12 @@ def _serve(services: "Services", host: str, port: int, welcome: str) -> None:
         services.start_worker()
         services.start_beat()
 
-    services.start_worker()
     log = str(services.home.folder("logs") / "web.log")
     command = processes.web(host, port, graceful_seconds=1)
-    with _child(command, patience_seconds=1, TIELINE_LOG_FILE=log) as web:
+    with _child(command, patience_seconds=1, TIELINE_LOG_FILE=log, TIELINE_WEB_HELD="1") as web:
+        welcome = prepare()
+        services.start_worker()
+        _release(web)
         here = LOOPBACK if host == "0.0.0.0" else host
         probe = "/healthz" if processes.worker_count() else "/readyz"
         if not wait_until(
@@ -138,7 +148,7 @@ def serve(port: int, host: str) -> None:
         from grid.queries import operators
 
         hint = "There is no operator yet. Add one with `tieline user NAME --role operator`."
-        _serve(services, host, port, "" if operators().exists() else hint)
+        _serve(services, host, port, lambda: "" if operators().exists() else hint)
 
 
 @click.command()
@@ -146,11 +156,15 @@ def serve(port: int, host: str) -> None:
 def demo(port: int) -> None:
     """Serve a demonstration on loopback, with made-up data for 29 areas."""
     _claim(LOOPBACK, port)
+    gc.set_threshold(50_000, 20, 100)  # a first start makes millions of objects, and few cycles
     with suppress(KeyboardInterrupt), application() as services:
         from tieline.demo import seed
 
-        seed.ensure(services)
-        _serve(services, LOOPBACK, port, seed.logins())
+        def prepare() -> str:
+            seed.ensure(services)
+            return seed.logins()
+
+        _serve(services, LOOPBACK, port, prepare)
 
 
 @click.command()
