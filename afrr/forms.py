@@ -103,7 +103,9 @@ class PartForm(WithChoices):
 
 class ParticipationForm(forms.Form):
     area = forms.ModelChoiceField(Area.objects.all())
-    platforms = forms.ChoiceField(choices=[*PLATFORMS.items(), ("", "Leaves")], required=False)
+    platforms = forms.ChoiceField(
+        choices=[*PLATFORMS.items(), ("", "None: it leaves")], initial="both", required=False
+    )
     control_area = CheckedField(clean_code, required=False, help_text="If not the area itself.")
     first_day = DayField(label="From")
 

@@ -6,6 +6,7 @@ from celery import shared_task
 from capacity.models import Clearing, ClearingState
 from capacity.operations import clearing, forecasts, publications
 from grid.acts import Act
+from grid.attempts import alone
 from market.errors import RefusedError
 from market.time import market_date
 
@@ -34,4 +35,7 @@ def make_forecasts() -> None:
 
 @shared_task
 def publish_due() -> None:
-    publications.publish_due(act=Act.of_system())
+    """It is queued each minute, and a backlog must not take up every worker."""
+    with alone(publications.LOCK) as is_alone:
+        if is_alone:
+            publications.publish_due(act=Act.of_system())

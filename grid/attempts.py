@@ -34,6 +34,18 @@ def _call(function: str, key: str) -> bool:
 
 
 @contextmanager
+def alone(key: str) -> Iterator[bool]:
+    """Whether no other process is at this work. If so, none can start it until the block ends."""
+    is_alone = _call("pg_try_advisory_lock", key)
+    try:
+        yield is_alone
+    finally:
+        if is_alone:
+            with suppress(Error):  # a lost connection has let go of its lock
+                _call("pg_advisory_unlock", key)
+
+
+@contextmanager
 def attempt(
     key: str, *, most_deaths: int, pause: timedelta = timedelta.max, now: datetime
 ) -> Iterator[Try]:
@@ -42,24 +54,17 @@ def attempt(
     Work may not start while another process is at it; nor, once it is hopeless, within `pause`
     of its last try.
     """
-    if not _call("pg_try_advisory_lock", key):
-        yield Try()
-        return
-    may_start, died = False, 0
-    try:
+    with alone(key) as is_alone:
+        if not is_alone:
+            yield Try()
+            return
         last = Attempt.objects.filter(key=key).first() or Attempt(key, 0, now)
         died = last.tries
         if may_start := died < most_deaths or now - last.began_at >= pause:
             Attempt(key, died + 1, now).save()
-        yield Try(died, died >= most_deaths, may_start)
-    finally:
-        with suppress(Error):  # a lost connection has let go of its lock
-            _end(key, forget_it=may_start)
-
-
-def _end(key: str, *, forget_it: bool) -> None:
-    try:
-        if forget_it:
-            forget(key)
-    finally:
-        _call("pg_advisory_unlock", key)
+        try:
+            yield Try(died, died >= most_deaths, may_start)
+        finally:
+            if may_start:
+                with suppress(Error):
+                    forget(key)

@@ -97,7 +97,9 @@ class AutoSchema(openapi.AutoSchema):
         if isinstance(field, MonthField):
             return schema | {"pattern": MONTH_PATTERN}
         if isinstance(field, serializers.CharField | serializers.SlugRelatedField):
-            may_be_blank = getattr(field, "allow_blank", False)
+            may_be_blank = getattr(field, "allow_blank", field.allow_null)  # a code: "" is null
+            if may_be_blank:
+                schema.pop("minLength", None)
             schema.setdefault("pattern", _ANY_TEXT if may_be_blank else _SOME_TEXT)
         if isinstance(field, serializers.DecimalField):
             schema["pattern"] = r"^-?[0-9]{1,24}(\.[0-9]{1,24})?$"
@@ -106,6 +108,14 @@ class AutoSchema(openapi.AutoSchema):
         about = {key: schema.pop(key) for key in ("description", "default") if key in schema}
         number = "integer" if isinstance(field, NoFloats) else "number"
         return about | {"anyOf": [schema, {"type": number}]}
+
+    def _insert_field_validators(self, field: Any, schema: Schema) -> None:
+        """The library offers "" beside a pattern as `oneOf`, which rules it out if both fit."""
+        super()._insert_field_validators(field, schema)  # type: ignore[no-untyped-call]
+        if getattr(field, "allow_blank", False) and "oneOf" in schema:
+            text, blank = schema.pop("oneOf")
+            is_free = text.get("pattern") == _ANY_TEXT and not text.keys() & {"format", "minLength"}
+            schema |= text if is_free else {"anyOf": [text, blank]}
 
 
 class Generator(SchemaGenerator):

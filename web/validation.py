@@ -36,6 +36,8 @@ def _flattened(field: Any, errors: Any, path: str) -> Iterator[tuple[Any, ErrorD
 def _is_refusal(field: Any, error: ErrorDetail) -> bool:
     if error.code == "invalid" and isinstance(field, serializers.EmailField):
         return True  # Django asks more of an address than the description's format does
+    if error.code == "empty" and isinstance(field, serializers.FileField):
+        return True  # to the description, a file is any bytes
     if error.code == "invalid":  # which is also the code of whatever a validator of ours raises
         own = str(field.error_messages.get("invalid", "")).partition("{")[0]
         return not (own and error.startswith(own))

@@ -38,6 +38,7 @@ def steps(months: int, now: datetime) -> Iterator[Step]:
         yield f"{month}: aFRR", partial(platforms.copy_afrr_day, month)
     yield "an auction", partial(capacity.add, now)
     yield "earlier auctions", partial(platforms.copy_auctions, first)
+    yield "their publications", platforms.note_publications
 
 
 def _spare_the_worker(now: datetime) -> None:
@@ -67,7 +68,7 @@ def build(months: int) -> None:
                 step()
                 _spare_the_worker(now)
                 cursor.execute("INSERT INTO load_step VALUES (%s, %s)", [name, now])
-    if not done:
+    if len(done) < len(list(steps(months, now))):
         with connection.cursor() as cursor:
             cursor.execute("VACUUM ANALYZE")  # as autovacuum would have, over the years
 

@@ -4,13 +4,14 @@ from datetime import date, datetime, timedelta
 
 from afrr.models import Day
 from benchmarks.load.fskar import as_operator, settle
-from capacity.models import Clearing
+from capacity.models import Clearing, Disclosure, Topic
 from capacity.operations.terms import set_up_baltic
 from governance.operations import drafting
 from governance.operations.drafting import Wording
 from governance.rules.statement_files import SCHEME
 from governance.rules.voting import Vote
-from market.time import Month, market_date
+from grid.models import StoredFile
+from market.time import Month, market_date, midnight
 from tieline.demo import capacity, platform
 from tieline.demo.governance import Year
 
@@ -60,3 +61,14 @@ def copy_auctions(first: Month) -> None:
     days = (first.first_day + timedelta(n) for n in range((real["day"] - first.first_day).days))
     plain = real | {"id": None, "raised_periods": {}}
     Clearing.objects.bulk_create(Clearing(**plain | {"day": day}) for day in days)
+
+
+def note_publications() -> None:
+    """Synthetic: each auction's allocation and use count as published, with no content."""
+    file = StoredFile.keep(b"Not published.")
+    rows = (
+        Disclosure(topic=topic, day=day, version=1, title=topic, made_at=midnight(day), file=file)
+        for day in Clearing.objects.values_list("day", flat=True)
+        for topic in (Topic.ALLOCATION, Topic.USE)
+    )
+    Disclosure.objects.bulk_create(rows, ignore_conflicts=True)

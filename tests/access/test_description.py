@@ -30,13 +30,18 @@ def real_objects(made):
         path = re.sub(r"\(\?P<(\w+)>[^)]+\)", r"{\1}", match.route).replace("{pk}", "{id}")
         if match.namespace == "api" and match.kwargs:
             given = {f"path.{'id' if k == 'pk' else k}": v for k, v in match.kwargs.items()}
-            given |= {f"query.{name}": value for name, value in parse_qsl(url.query)}
+            if not EXAMPLES:  # the long form makes its own queries up
+                given |= {f"query.{name}": value for name, value in parse_qsl(url.query)}
             found.setdefault(f"{row.method} /{path.rstrip('$')}", given)
-    return "".join(
-        f'\n[[operations]]\ninclude-name = "{name}"\n[operations.parameters]\n'
-        + "".join(f'"{k}" = {v if v.isdigit() else repr(v)}\n' for k, v in given.items())
-        for name, given in found.items()
-    )
+    return "".join(_setting(name, given) for name, given in found.items())
+
+
+def _setting(operation, given):
+    lines = ["\n[[operations]]", f'include-name = "{operation}"']
+    if len(given) > 1:  # Schemathesis would replace its wrong value, and still expect a refusal
+        lines.append("checks.negative_data_rejection.enabled = false")
+    lines += [f'parameters."{k}" = {v if v.isdigit() else repr(v)}' for k, v in given.items()]
+    return "\n".join(lines) + "\n"
 
 
 @pytest.mark.usefixtures("stub_pdfs")

@@ -3,12 +3,13 @@ import zipfile
 from datetime import date, timedelta
 from decimal import Decimal
 
+import psycopg
 import pytest
 from django.db import InternalError, ProgrammingError, transaction
 
 from capacity.models import Disclosure, Topic
 from capacity.operations import publications_written as written
-from capacity.operations.publications import publish_due, publish_use
+from capacity.operations.publications import LOCK, publish_due, publish_use
 from capacity.queries.days import usage_of
 from capacity.queries.publications import due
 from capacity.rules import publications as rules
@@ -18,6 +19,7 @@ from capacity.rules.results import Substitution
 from capacity.tasks import publish_due as task
 from grid.acts import Act
 from grid.attention import items_for
+from grid.db import lock_number
 from grid.models import Mail
 from market.errors import RefusedError
 from market.time import iso_utc, midnight, start_of
@@ -230,3 +232,12 @@ def test_the_report_covers_all_that_the_article_asks_for(db, api):
     assert all(each in text for each in [*(f"({x})" for x in "abcdefg"), *words.values()])
     following = next(each for each in due(NOW) if each.topic == Topic.REPORT)
     assert (following.day, following.due_at) == (DAY + ONE_DAY, midnight(date(2026, 4, 11)))
+
+
+def test_only_one_worker_at_a_time_takes_up_what_is_due(cleared, services):
+    with psycopg.connect(services.home.database_url) as other_worker:
+        other_worker.execute("SELECT pg_advisory_xact_lock(3, %s)", [lock_number(LOCK)])
+        task()
+        assert not Disclosure.objects.exists()
+    task()
+    assert Disclosure.objects.exists()

@@ -54,6 +54,8 @@ def faults_of(page, path, picture=None):
     page.set_viewport_size(LAPTOP)
     if not (response := page.goto(path)).ok:
         faults.append(f"status {response.status}")
+    if "/api/" in path:
+        page.locator("#swagger-ui main").wait_for()
     for size in (LAPTOP, PHONE):
         page.set_viewport_size(size)
         if culprit := page.evaluate(_OVERFLOW):

@@ -31,7 +31,7 @@ def kinds_of_page(page):
         if tries[route := _route_of(path := queue.popleft())] >= _TRIES_OF_A_ROUTE:
             continue
         tries[route] += 1
-        response = page.request.get(path, timeout=120_000)
+        response = page.request.get(path, timeout=120_000, max_retries=2)  # as a browser does
         if response.ok and not response.headers["content-type"].startswith("text/html"):
             tries[route] = _TRIES_OF_A_ROUTE
             continue
