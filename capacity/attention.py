@@ -10,14 +10,14 @@ from capacity.operations.fallbacks import WAYS_FORWARD
 from capacity.queries.inputs import DayInputs
 from capacity.queries.limits import notice_due, standings, with_raises
 from capacity.queries.phases import Phase, Phases
-from capacity.queries.publications import due
+from capacity.queries.publications import Due, due
 from capacity.queries.terms import Market, shown_market
 from capacity.rules.terms import border_name
 from grid import attention
 from grid.attention import Item
 from grid.memory import remembered
 from grid.models import User
-from market.time import market_date
+from market.time import market_date, midnight
 from web.templatetags import figures
 
 _MOST_NOTICES = 3
@@ -101,6 +101,11 @@ def _limits(market: Market, now: datetime) -> Iterator[Item]:
             yield Item(title, reverse("capacity-limits"), f"{each.grounds} Give two weeks' notice.")
 
 
+@remembered(2)
+def _due_on(day: date) -> list[Due]:
+    return due(midnight(day))
+
+
 @attention.source
 def _publications(user: User, now: datetime) -> Iterator[Item]:
     """Operators see all. A member's analysts see the days whose use is to be reported."""
@@ -108,11 +113,11 @@ def _publications(user: User, now: datetime) -> Iterator[Item]:
         return
     pressing = [
         (each, each.due_at)
-        for each in due(now)
+        for each in _due_on(market_date(now))
         if each.due_at and now > each.due_at - timedelta(days=_WARNING_DAYS.get(each.topic, 0))
     ]
     if user.tso and pressing:
-        market, tso = Market(), user.tso.code
+        market, tso = shown_market(), user.tso.code
         pressing = [
             (each, at)
             for each, at in pressing

@@ -8,13 +8,13 @@ from grid.models import User
 from invoicing.models import Document
 from invoicing.queries.documents import months_and_parties
 from market.time import Month
-from web.forms import SourceField
+from web.forms import LongSelect, SourceField
 from web.templatetags.figures import in_words
 
 
 class DocumentFilter(forms.Form):
-    month = forms.CharField(required=False, widget=forms.Select)
-    party = forms.CharField(required=False, widget=forms.Select)
+    month = forms.CharField(required=False, widget=LongSelect)
+    party = forms.CharField(required=False, widget=LongSelect)
     show = forms.ChoiceField(required=False, choices=[("", "All"), ("open", "Open items")])
 
     def __init__(self, data: Any, user: User) -> None:

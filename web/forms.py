@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from html import escape
+from typing import Any, cast
 
 from django import forms
 from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.forms.renderers import TemplatesSetting
+from django.forms.utils import flatatt
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.safestring import SafeString
 
 from formats.reading import ReadError, Source
 from market.errors import RefusedError
@@ -19,6 +22,19 @@ from market.time import PERIOD_SECONDS, YEARS
 
 class Renderer(TemplatesSetting):
     form_template_name = "web/form.html"
+
+
+class LongSelect(forms.Select):
+    """For a filter with many plain choices, which a template would take long to draw."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        chosen, choices = self.format_value(value), cast(list[tuple[str, str]], self.choices)
+        options = "".join(
+            f'<option value="{escape(key)}"{" selected" * (key in chosen)}>{escape(label)}</option>'
+            for key, label in choices
+        )
+        about = flatatt(self.build_attrs(self.attrs, attrs) | {"name": name})
+        return SafeString(f"<select{about}>{options}</select>")
 
 
 class MarketTimeField(forms.DateTimeField):

@@ -2,7 +2,6 @@ import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 
 from governance.models.meetings import Meeting
 from governance.models.parts import choices_of, motion_is, only_if
@@ -10,6 +9,7 @@ from governance.rules import effects
 from governance.rules.voting import Procedure
 from grid.models import StoredFile, Tso, User
 from grid.models.guards import append_only, kept
+from web.paths import path_to
 
 PROCEDURES = choices_of(
     Procedure, committee="Steering committee", regional="A region's members", all_tsos="All TSOs"
@@ -78,7 +78,7 @@ class Motion(models.Model):
         return f"M{self.pk}"
 
     def get_absolute_url(self) -> str:
-        return reverse("motion", args=[self.pk])
+        return path_to("motion", self.pk)
 
     @property
     def name(self) -> str:

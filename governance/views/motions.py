@@ -31,6 +31,7 @@ from grid.acts import Act
 from market.time import YEARS, market_date
 from web.downloads import download_upload
 from web.forms import refusals_shown_on
+from web.paths import path_to
 from web.tables import Badge, Column, Link, Table, paged
 
 _CARRIES = {
@@ -133,7 +134,7 @@ def register(request: HttpRequest) -> HttpResponse:
         Column("Record"),
     ]
     rows = [
-        [e.title, e.starts_at, Link("PDF", reverse("meeting-minutes", args=[e.pk]))]
+        [e.title, e.starts_at, Link("PDF", path_to("meeting-minutes", e.pk))]
         for e in (minutes if is_complete else minutes[:_LATEST_MINUTES])
     ]
     tables = [
@@ -159,7 +160,7 @@ def _decision_row(decision: Decision) -> list[object]:
         state_badge(motion),
         decision.countries_pct,
         decision.population_pct,
-        Link("PDF", reverse("motion-record", args=[motion.pk])),
+        Link("PDF", path_to("motion-record", motion.pk)),
     ]
 
 

@@ -4,12 +4,12 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 
 from grid.models import Party, StoredFile, User
 from grid.models.guards import append_only
 from invoicing.models.documents import Document
 from settlement.models.statements import money_field
+from web.paths import path_to
 
 
 class Payout(models.Model):
@@ -89,10 +89,11 @@ class BankLine(models.Model):
 
     class Meta:
         ordering = ["-booked_on", "-id"]
+        indexes = [models.Index(fields=["booked_on", "id"], name="bank_lines_in_order")]
         triggers = append_only()
 
     def __str__(self) -> str:
         return f"bank line {self.pk}"
 
     def get_absolute_url(self) -> str:
-        return reverse("bank-line", args=[self.pk])
+        return path_to("bank-line", self.pk)

@@ -7,7 +7,6 @@ from django.contrib.postgres.fields import ArrayField
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import F, Q
-from django.urls import reverse
 
 from grid.models import Party, StoredFile, User
 from grid.models.guards import append_only, fixed_but_for
@@ -15,6 +14,7 @@ from invoicing.rules.content import Content
 from invoicing.rules.differences import Kind
 from settlement.models import Run
 from settlement.models.statements import money_field
+from web.paths import path_to
 
 # A number can be taken only once the one before it is committed, or is in the same transaction.
 # So whoever sees a document also sees all earlier ones, which the API's feed relies on.
@@ -102,7 +102,7 @@ class Document(models.Model):
         return self.number
 
     def get_absolute_url(self) -> str:
-        return reverse("invoice", args=[self.pk])
+        return path_to("invoice", self.pk)
 
     @cached_property
     def content(self) -> Content:

@@ -93,6 +93,12 @@ def with_balances(documents: QuerySet[Document]) -> QuerySet[Document]:
     return documents.annotate(**_BALANCES).select_related("party", "run")
 
 
+def for_a_table(documents: QuerySet[Document]) -> QuerySet[Document]:
+    """Documents with balances, and only the columns that their rows show."""
+    own = ("number", "type_code", "issued_at", "due_on", "net_eur", "vat_eur", "cancels_id")
+    return documents.only(*own, "party__code", "run__scheme_code", "run__first_day", "run__number")
+
+
 def in_outline(documents: QuerySet[Document]) -> QuerySet[Document]:
     """The annex is most of a document's content, and no list shows it."""
     template = "jsonb_set(%(expressions)s, '{figures,annex}', '[]')"

@@ -11,7 +11,7 @@ from invoicing.operations.cancelling import cancel_and_reissue
 from invoicing.operations.rendering import file_of
 from invoicing.queries.accounts import with_running_sum
 from invoicing.queries.documents import (
-    documents_of_month,
+    for_a_table,
     open_items,
     visible_documents,
     with_balances,
@@ -40,7 +40,7 @@ def listing(request: HttpRequest) -> HttpResponse:
     if party := form.cleaned_data.get("party"):
         documents = documents.filter(party__code=party)
     documents = (open_items if form.cleaned_data.get("show") else with_balances)(documents)
-    shown = paged(request, documents.defer("content_json").order_by("-pk"), 30)
+    shown = paged(request, for_a_table(documents).order_by("-pk"), 30)
     empty = "No document to show. Invoices are issued when a month is published."
     backlog = Backlog.objects.all() if act.person.sees_everything else Backlog.objects.none()
     context = {
@@ -53,8 +53,12 @@ def listing(request: HttpRequest) -> HttpResponse:
 
 def _month_table(document: Document, act: Act) -> Table:
     own = act.person.is_analyst
-    siblings = documents_of_month(document.run) & visible_documents(act.person)
-    documents = list(with_balances(siblings.filter(party=document.party)).defer("content_json"))
+    siblings = visible_documents(act.person).filter(
+        party=document.party_id,
+        run__scheme_code=document.run.scheme_code,
+        run__first_day=document.run.first_day,
+    )
+    documents = list(for_a_table(with_balances(siblings)))
     rows = [
         [
             link_to(each),
@@ -99,8 +103,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "state": state_badge(document, act),
         "position": visible_positions(act.person)
         .select_related("party")
-        .defer("annex_json")
-        .filter(statement_id=document.run_id, party=document.party)
+        .only("statement_id", "amount_eur", "party__code")
+        .filter(statement_id=document.run_id, party=document.party_id)
         .first(),
         "payment_terms": wording.payment_terms(document.content),
         "lines": _lines_table(document.content, own),

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.urls import reverse
-
 from grid.acts import Act
 from invoicing.models import Document, Posting
 from invoicing.queries.documents import state_of
 from market.time import market_date
+from web.paths import path_to
 from web.tables import Badge, Column, Link, Money, Table
 
 _TONES = {"overdue": "bad", "open": "warn", "being paid": "info", "settled": "good"}
@@ -40,7 +39,7 @@ def documents_table(name: str, documents: Iterable[Document], act: Act, **option
             Money(each.open_eur, own),
             each.due_on,
             state_badge(each, act),
-            Link(f"{each}.pdf", reverse("invoice-file", args=[each.pk, "pdf"]), "PDF"),
+            Link(f"{each}.pdf", path_to("invoice-file", each.pk, "pdf"), "PDF"),
         ]
         for each in documents
     ]

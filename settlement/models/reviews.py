@@ -3,13 +3,13 @@ from decimal import Decimal
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.urls import reverse
 
 from grid.models import StoredFile, Tso, User
 from grid.models.guards import append_only, fixed_but_for
 from market.time import period_of
 from settlement.models.runs import Run
 from settlement.models.statements import only_while_running
+from web.paths import path_to
 
 
 class ReviewState(models.TextChoices):
@@ -52,7 +52,7 @@ class ReviewRequest(models.Model):
         return f"review {self.pk}"
 
     def get_absolute_url(self) -> str:
-        return reverse("review", args=[self.pk])
+        return path_to("review", self.pk)
 
     @property
     def title(self) -> str:

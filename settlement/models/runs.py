@@ -1,12 +1,12 @@
 import pgtrigger
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 
 from grid.models import StoredFile, User
 from grid.models.guards import append_only, fixed_but_for
 from market.time import Month
 from settlement import schemes
+from web.paths import path_to
 
 
 class RunState(models.TextChoices):
@@ -64,7 +64,7 @@ class Run(models.Model):
         return f"{self.scheme.title} {self.month}, run {self.number}"
 
     def get_absolute_url(self) -> str:
-        return reverse("run", args=[self.pk])
+        return path_to("run", self.pk)
 
     @property
     def scheme(self) -> schemes.Scheme:

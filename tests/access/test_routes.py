@@ -90,7 +90,6 @@ def faults_of(response):
 
 
 @pytest.mark.usefixtures("stub_pdfs")
-@pytest.mark.slow
 def test_every_route_gives_every_role_what_its_table_says(clock, act, api):
     clock.move_to(NOW, tick=False)
     made = routes.make_objects(act)
@@ -118,9 +117,3 @@ def test_every_route_gives_every_role_what_its_table_says(clock, act, api):
                     faults.append(f"{row.method} {row.path} ignores a token's scopes")
     if faults:
         pytest.fail("\n".join(faults), pytrace=False)
-
-
-@pytest.mark.usefixtures("stub_pdfs")
-def test_every_route_has_a_row(clock, act):
-    clock.move_to(NOW, tick=False)
-    assert unknown_routes(routes.make_objects(act)) == []

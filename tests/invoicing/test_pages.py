@@ -171,3 +171,10 @@ def test_more_documents_take_no_more_queries(invoiced, signed_in):
         return {url: count(url) for url in urls}
 
     assert counts_after(world.MARCH + -1) == counts_after(world.MARCH + -2)
+
+
+def test_a_filter_offers_what_was_asked_for_as_text(invoiced, signed_in):
+    page = signed_in("operator").get("/invoices/", {"party": '"><script>', "month": "2025-03"}).text
+    assert '<option value="&quot;&gt;&lt;script&gt;" selected>&quot;&gt;&lt;script&gt;<' in page
+    assert '<option value="2025-03" selected>March 2025</option>' in page
+    assert '<option value="FR">FR</option>' in page

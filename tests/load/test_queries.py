@@ -20,7 +20,7 @@ from tieline.demo import payments, reviews
 USERNAMES = ("operator", "fr-analyst", "RTE")
 # Once the server remembers what it can: the most of any role, without those for signing in.
 PINNED = {
-    "/": 4,
+    "/": 1,
     "/months/": 1,
     "/runs/{run}/": 4,
     "/runs/{run}/parties/{party}/": 3,

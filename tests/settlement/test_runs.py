@@ -7,12 +7,12 @@ from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, OperationalError, connection, transaction
 
 from grid.acts import Act
-from grid.models import AuditEntry, Mail
+from grid.models import AuditEntry, Mail, Tso, User
 from invoicing.queries.documents import documents_of
 from market.errors import RefusedError
 from settlement.models import Position, Publication, Run, Statement
 from settlement.operations import publishing, runs
-from settlement.queries.runs import evidence
+from settlement.queries.runs import evidence, visible_runs
 from tests.support import world
 from tests.support.world import MARCH, NOW, SYSTEM
 from tieline.services.daemon import wait_until
@@ -189,3 +189,15 @@ def test_postgresql_refuses_a_statement_that_does_not_add_up(imported):
     with pytest.raises(DatabaseError, match="does not add up"), transaction.atomic():  # noqa: PT012
         Statement.objects.create(run=run, shared_cost_eur=1)
         connection.check_constraints()
+
+
+def test_the_runs_remembered_for_a_tso_follow_publication_and_are_its_own(
+    transactional_db, draft, person
+):
+    analyst, delegate = person("fr-analyst"), person("fr-delegate")
+    outsider = User.objects.create(
+        username="outsider", role="analyst", tso=Tso.objects.create(code="FAR", name="Far away")
+    )
+    assert list(visible_runs(analyst)) == []
+    world.publish(draft)
+    assert [list(visible_runs(each)) for each in (analyst, delegate, outsider)] == [[draft], [], []]
