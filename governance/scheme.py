@@ -11,7 +11,7 @@ from django.db.models.functions import TruncDate
 from governance.operations.common import lock_governance
 from governance.operations.costs import split_run
 from governance.queries import splits
-from governance.queries.members import membership_of
+from governance.queries.members import has_membership
 from governance.reviewer import CostReviewer, changes_between, late_patch
 from governance.rules import statement_files
 from governance.views import statement_panels
@@ -32,7 +32,7 @@ class SharedCosts(Scheme):
     shares_costs = True
 
     def audience(self, user: User) -> Q:
-        return Q(membership_of(user))
+        return Q(scheme_code=self.code) if has_membership(user) else Q(pk__in=[])
 
     def is_overtaken(self, month: Month) -> bool:
         later = Run.objects.filter(scheme_code=self.code, first_day__gt=month.first_day)

@@ -25,7 +25,7 @@ class Renderer(TemplatesSetting):
 
 
 class LongSelect(forms.Select):
-    """For a filter with many plain choices, which a template would take long to draw."""
+    """For many plain choices, which a template would take long to draw."""
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         chosen, choices = self.format_value(value), cast(list[tuple[str, str]], self.choices)

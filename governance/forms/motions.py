@@ -19,7 +19,7 @@ from governance.rules.voting import Vote
 from grid import queries as grid
 from grid.models import Party, Tso
 from market.parameters import DEFINITIONS
-from web.forms import FilesField, MarketTimeField
+from web.forms import FilesField, LongSelect, MarketTimeField
 
 VOTES = [(each.value, each.value.capitalize()) for each in Vote]
 
@@ -154,7 +154,9 @@ class BallotForm(forms.Form):
 class ProxyForm(forms.Form):
     def __init__(self, *arguments: Any, among: Iterable[str], own: Tso | None) -> None:
         super().__init__(*arguments)
-        tsos = Tso.objects.filter(code__in=list(among))
-        if not own:
-            self.fields["giver"] = tso_field(tsos, label="Proxy from")
-        self.fields["holder"] = tso_field(tsos.exclude(pk=own.pk if own else 0), label="Proxy to")
+        codes = sorted(code for code in among if not own or code != own.code)
+        labels = {"holder": "Proxy to"} if own else {"giver": "Proxy from", "holder": "Proxy to"}
+        for name, label in labels.items():
+            field = tso_field(Tso.objects.filter(code__in=codes), label=label, widget=LongSelect)
+            field.choices = [("", "Choose one"), *((code, code) for code in codes)]
+            self.fields[name] = field

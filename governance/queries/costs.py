@@ -6,7 +6,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from governance.models import Budget, Cost, Portion
 from governance.queries.impact import runs_in_force
-from governance.queries.members import membership_of
+from governance.queries.members import has_membership
 from governance.queries.splits import Register, published_items
 from governance.rules.statement import Item
 from governance.rules.statement_files import SCHEME
@@ -18,7 +18,7 @@ from settlement.queries.runs import visible_runs
 def sees_costs(user: User) -> bool:
     if user.sees_everything:
         return True
-    return user.is_delegate and User.objects.filter(membership_of(user), pk=user.pk).exists()
+    return user.is_delegate and has_membership(user)
 
 
 def visible_costs(user: User) -> QuerySet[Cost]:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Exists, QuerySet
+from django.db.models import QuerySet
 
 from governance.models import Member, Platform, Population, Voter, VoteSplit
 from governance.rules.voting import Procedure
+from grid.memory import remembered
 from grid.models import Dated, Role, Tso, User
 from market.errors import RefusedError
 
@@ -22,9 +23,10 @@ def visible_platform(user: User) -> QuerySet[Platform]:
     return latest if user.sees_governance else latest.none()
 
 
-def membership_of(user: User) -> Exists:
-    """That the user's TSO is a member, has been, or is to be."""
-    return Exists(Member.objects.current().filter(tso=user.tso_id))
+@remembered(128, key=lambda user: user.tso_id)
+def has_membership(user: User) -> bool:
+    """Whether the user's TSO is a member, has been, or is to be."""
+    return Member.objects.current().filter(tso=user.tso_id).exists()
 
 
 def visible_facts(model: type[Dated], user: User) -> QuerySet[Any]:

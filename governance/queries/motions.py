@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from text_unidecode import unidecode
 
 from governance.models import Ballot, Enactment, Meeting, Motion, MotionState, Proxy, Voter
-from governance.queries.members import member_tsos, membership_of
+from governance.queries.members import has_membership, member_tsos
 from governance.rules.voting import Outcome
 from grid.models import Tso, User
 from grid.origins import Origin
@@ -21,24 +21,25 @@ def visible_motions(user: User) -> QuerySet[Motion]:
         return Motion.objects.all()
     if not user.is_delegate:
         return Motion.objects.none()
-    is_entitled = Exists(Voter.objects.filter(motion=OuterRef("pk"), tso=user.tso))
-    is_put = Q(opened_at__isnull=False) & (membership_of(user) | is_entitled)
+    is_put = Q(opened_at__isnull=False)
+    if not has_membership(user):
+        is_put &= Q(Exists(Voter.objects.filter(motion=OuterRef("pk"), tso=user.tso)))
     return Motion.objects.filter(Q(proposer=user.tso) | is_put)
 
 
 def visible_meetings(user: User) -> QuerySet[Meeting]:
-    if user.sees_everything:
+    if user.sees_everything or (user.is_delegate and has_membership(user)):
         return Meeting.objects.all()
     if not user.is_delegate:
         return Meeting.objects.none()
     takes_part = Exists(Voter.objects.filter(motion__meeting=OuterRef("pk"), tso=user.tso))
-    return Meeting.objects.filter(membership_of(user) | takes_part)
+    return Meeting.objects.filter(takes_part)
 
 
 def visible_minutes(user: User) -> QuerySet[Meeting]:
     """They tell of the members' own decisions too."""
-    closed = visible_meetings(user).exclude(closed_at=None)
-    return closed if user.sees_everything else closed.filter(membership_of(user))
+    may_read = user.sees_everything or (user.is_delegate and has_membership(user))
+    return Meeting.objects.filter(closed_at__isnull=False) if may_read else Meeting.objects.none()
 
 
 def visible_ballots(user: User) -> QuerySet[Ballot]:
