@@ -74,3 +74,12 @@ def _resume_at_start(**_: Any) -> None:
 def _freeze(**_: Any) -> None:
     """What is loaded stays shared with the forked processes, and is never searched for garbage."""
     gc.freeze()
+
+
+@signals.worker_init.connect
+def _mend_the_pool(**_: Any) -> None:
+    from celery.concurrency.prefork import TaskPool
+
+    from tieline.pool import Pool
+
+    TaskPool.Pool = Pool
