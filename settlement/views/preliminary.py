@@ -12,8 +12,10 @@ from django.shortcuts import redirect
 from grid.models import User
 from market.time import Month
 from reconciliation.views.frame import data_page, viewer
+from settlement.fskar import FSKAR
 from settlement.models import Preliminary
 from settlement.operations.preliminary import make_preliminary, published_months
+from settlement.queries.runs import visible_runs
 from settlement.rules.amounts import LINES
 from settlement.rules.statements import AnnexRow
 from web.charts import money_chart
@@ -41,6 +43,8 @@ def preliminary(request: HttpRequest, month: Month) -> HttpResponse:
     result, before = [*results[:2], None, None][:2]
     positions = visible_positions(result, act.person)
     context: dict[str, Any] = {"month": month, "is_published": month in published_months()}
+    runs = visible_runs(act.person).filter(scheme_code=FSKAR, first_day=month.first_day)
+    context["sees_result"] = context["is_published"] and runs.exists()
     if result and positions:
         own = act.person.is_analyst
         context |= {"result": result, "own": own}

@@ -201,3 +201,12 @@ def test_the_runs_remembered_for_a_tso_follow_publication_and_are_its_own(
     assert list(visible_runs(analyst)) == []
     world.publish(draft)
     assert [list(visible_runs(each)) for each in (analyst, delegate, outsider)] == [[draft], [], []]
+
+
+def test_a_tso_with_no_part_in_a_month_is_not_led_to_its_result(published, signed_in, client):
+    tso = Tso.objects.create(code="FAR", name="Far away")
+    client.force_login(User.objects.create(username="outsider", role="analyst", tso=tso))
+    path, link = "/data/2025-03/preliminary/", 'href="/months/fskar/2025-03/"'
+    assert link in signed_in("fr-analyst").get(path).text
+    assert link not in (page := client.get(path).text)
+    assert "your TSO has no part in it" in page

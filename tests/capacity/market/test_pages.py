@@ -16,7 +16,7 @@ from capacity.operations import clearing, events, sending
 from capacity.queries.terms import Market
 from capacity.rules import solving
 from formats.reading import Source
-from grid.models import User
+from grid.models import Tso, User
 from market.time import day_periods, start_of
 from tests.capacity import stored
 from tests.capacity.stored import DAY, ONE_DAY, after, analyst, bid, span
@@ -297,3 +297,11 @@ def test_a_typed_bid_is_cleared_by_a_worker_and_explained(transactional_db, pers
     page.get_by_role("link", name="<i>peaker</i>").click()
     expect(page.get_by_role("heading", name="it asked more than the zone's price")).to_be_visible()
     expect(page.get_by_text("The price in EE was 20.00")).to_be_visible()
+
+
+def test_only_a_tso_of_the_market_is_offered_to_add_a_bid(market, clock, signed_in, client):
+    tso = Tso.objects.create(code="FAR", name="Far away")
+    client.force_login(User.objects.create(username="outsider", role="analyst", tso=tso))
+    path = f"/capacity/days/{stored.DAY}/bids/"
+    assert "Add a bid" in signed_in("ee-analyst").get(path).text
+    assert "Add a bid" not in client.get(path).text
