@@ -100,6 +100,8 @@ class AutoSchema(openapi.AutoSchema):
             may_be_blank = getattr(field, "allow_blank", field.allow_null)  # a code: "" is null
             if may_be_blank:
                 schema.pop("minLength", None)
+            if may_be_blank and isinstance(field, serializers.SlugRelatedField):
+                schema["pattern"] = _ANY_TEXT  # in place of that of the code's own column
             schema.setdefault("pattern", _ANY_TEXT if may_be_blank else _SOME_TEXT)
         if isinstance(field, serializers.DecimalField):
             schema["pattern"] = r"^-?[0-9]{1,24}(\.[0-9]{1,24})?$"
