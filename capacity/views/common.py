@@ -13,7 +13,6 @@ from capacity.models import Clearing
 from capacity.operations.storing import require_sender
 from capacity.queries.inputs import clock_spans, reserve_name
 from capacity.queries.phases import Phase
-from capacity.queries.terms import shown_market
 from capacity.queries.visible import visible_clearings
 from capacity.rules.model import Bid
 from grid.acts import Act, user_of
@@ -41,9 +40,7 @@ def viewer(request: HttpRequest) -> User:
 
 
 def may_send(user: User) -> bool:
-    """Whether to offer it: a TSO with no zone would meet a form with nothing to choose."""
-    tsos = {row.tso_id for row in shown_market().zones}
-    return user.is_operator or (user.is_analyst and user.tso_id in tsos)
+    return user.is_operator or user.is_analyst
 
 
 def sender(request: HttpRequest) -> Act:
