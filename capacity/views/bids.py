@@ -54,8 +54,7 @@ def bids_page(request: HttpRequest, day: date) -> HttpResponse:
     if request.GET.get("download") == "bids":  # as a file that can be changed and sent again
         return download(f"bids-{day}.csv", bids_csv([each.bid for each in found]))
     shown = paged(request, found)
-    takes_part = user.is_operator or user.tso_id in {row.tso_id for row in market.zones}
-    is_sender = may_send(user) and takes_part
+    is_sender = may_send(user, market.near(day))
     is_open = {
         is_backup: is_sender and not phases.objection(day, act, is_primary_bid=not is_backup)
         for is_backup in (False, True)

@@ -15,6 +15,7 @@ from capacity.queries.inputs import clock_spans, reserve_name
 from capacity.queries.phases import Phase
 from capacity.queries.visible import visible_clearings
 from capacity.rules.model import Bid
+from capacity.rules.terms import Terms
 from grid.acts import Act, user_of
 from grid.models import User
 from market.fixed import MISSING, divide, to_decimal, trimmed
@@ -39,8 +40,9 @@ def viewer(request: HttpRequest) -> User:
     return user
 
 
-def may_send(user: User) -> bool:
-    return user.is_operator or user.is_analyst
+def may_send(user: User, terms: Terms) -> bool:
+    """Whether to offer it: a TSO with no zone would meet a form with nothing to choose."""
+    return user.is_operator or (user.is_analyst and bool(terms.zones_of(str(user.tso))))
 
 
 def sender(request: HttpRequest) -> Act:

@@ -124,8 +124,7 @@ def day_page(request: HttpRequest, day: date) -> HttpResponse:
     terms = phases.terms_of(day)
     context: dict[str, Any] = {"day": day, "terms": terms, "phase": phase, "run": run}
     context["badge"] = phase_badge(phase)
-    takes_part = user.is_operator or bool(terms.zones_of(str(user.tso)))
-    context["may_send"] = may_send(user) and takes_part and not phases.objection(day, act)
+    context["may_send"] = may_send(user, terms) and not phases.objection(day, act)
     if terms.members:
         inputs, is_live = DayInputs(terms), not phases.firm(day)
         context |= {

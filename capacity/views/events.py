@@ -19,7 +19,6 @@ from capacity.rules.terms import Arc, arc_name
 from capacity.views.common import (
     columns,
     day_charts,
-    may_send,
     mw,
     operator,
     period_link,
@@ -132,7 +131,8 @@ def use_page(request: HttpRequest, pk: int) -> HttpResponse:
             "use", heads["use"], rows, "Each allocation", "Nothing is allocated.", page=shown
         ),
     }
-    context["may_send"] = may_send(user) and bool(_own_arcs(clearing, Act.of(request)))
+    is_sender = user.is_operator or user.is_analyst  # also of a zone beyond the borders
+    context["may_send"] = is_sender and bool(_own_arcs(clearing, Act.of(request)))
     return page(request, "capacity/use.html", context)
 
 

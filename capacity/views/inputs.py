@@ -143,13 +143,13 @@ def series_page(request: HttpRequest, day: date, kind: str) -> HttpResponse:
     if versions:
         heads = columns("Series", "Sent by", "At", "File")
         tables.insert(0, Table("versions", heads, versions, "Versions in force"))
-    is_open = kind in (Kind.PRICES, Kind.USE) or not Phases(Market(), [day], act.at).objection(
-        day, act
-    )
+    market = Market()
+    has_gate = kind not in (Kind.PRICES, Kind.USE)
+    is_closed = has_gate and Phases(market, [day], act.at).objection(day, act)
     context = {
         "day": day,
         "kind": found,
-        "may_send": may_send(act.person) and is_open,
+        "may_send": may_send(act.person, market.near(day)) and not is_closed,
         "half_charts": [
             chart for t, own in groups.items() for chart in day_charts(t, unit, day, own, decimals)
         ],

@@ -110,6 +110,17 @@ def test_query_counts_do_not_grow_with_history(raised, signed_in, clock):
     assert [row for row in zip(urls[1:], few, MOST_QUERIES, strict=True) if row[1] > row[2]] == []
 
 
+@pytest.mark.parametrize("path", ["", "bids/", "demand/", "day_ahead_prices/"])
+def test_only_a_tso_of_the_market_is_offered_its_forms(market, signed_in, clock, path):
+    tso = Tso.objects.create(code="FAR", name="Far away")
+    User.objects.create(username="far-analyst", role="analyst", tso=tso)
+
+    def is_offered(username):
+        return "/add/" in text_of(signed_in(username).get(DAY_URL + path))
+
+    assert (is_offered("ee-analyst"), is_offered("far-analyst")) == (True, False)
+
+
 def test_an_operator_sets_an_empty_installation_up_by_page(signed_in, clock):
     client = signed_in("operator")
     for url in ("/capacity/", "/capacity/forecast/"):
@@ -297,11 +308,3 @@ def test_a_typed_bid_is_cleared_by_a_worker_and_explained(transactional_db, pers
     page.get_by_role("link", name="<i>peaker</i>").click()
     expect(page.get_by_role("heading", name="it asked more than the zone's price")).to_be_visible()
     expect(page.get_by_text("The price in EE was 20.00")).to_be_visible()
-
-
-def test_only_a_tso_of_the_market_is_offered_to_add_a_bid(market, clock, signed_in, client):
-    tso = Tso.objects.create(code="FAR", name="Far away")
-    client.force_login(User.objects.create(username="outsider", role="analyst", tso=tso))
-    path = f"/capacity/days/{stored.DAY}/bids/"
-    assert "Add a bid" in signed_in("ee-analyst").get(path).text
-    assert "Add a bid" not in client.get(path).text
