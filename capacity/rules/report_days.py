@@ -6,6 +6,7 @@ from collections.abc import Callable
 from capacity.rules.energy import day_ahead
 from capacity.rules.model import KW_PER_MW, WHOLE_BP, Capacity
 from capacity.rules.money_days import COVER, INCOME, Cleared, Figures
+from capacity.rules.publications import ratio
 from capacity.rules.terms import arc_name
 
 # By table ("all", "zones", "arcs"), row and figure. Figures named `most_…` are maxima; others add.
@@ -85,7 +86,7 @@ def _limits(cleared: Cleared, period: int, energy_millicents: int, found: Digest
             raised_periods=bool(raised_mw),
             raised_mw=raised_mw,
             most_raised_mw=raised_mw,
-            most_raised_bp=mw * KW_PER_MW * WHOLE_BP // each.kw if raised_mw else 0,
+            most_raised_bp=int(ratio(mw * KW_PER_MW * WHOLE_BP, each.kw, 0)) if raised_mw else 0,
             stepped_mw=max(min(mw, each.limit_mw) - base_mw(each), 0),
             most_markup_cents=each.markup_cents,
         )

@@ -234,6 +234,18 @@ def test_the_report_covers_all_that_the_article_asks_for(db, api):
     assert (following.day, following.due_at) == (DAY + ONE_DAY, midnight(date(2026, 4, 11)))
 
 
+def test_the_report_rounds_a_raised_share_to_the_nearest(db):
+    stored.set_up(DAY)
+    stored.send_day()
+    stored.send("capacity", [stored.span(DAY) | {"zone": "LV", "neighbour": "EE", "mw": 209}])
+    stored.send("demand", [stored.demand(180) | stored.span(DAY, 0, 8)])
+    stored.clear()
+    stored.send_prices(DAY, DAY, EE=60)
+    draft = written.draft_report(DAY, DAY, assessment="Enough.", proposals="None.", act=SYSTEM)
+    (row,) = next(each for each in draft.parts if each.name == "raises").rows
+    assert str(row[-1]) == "57.42"  # 120 of 209 MW is 57.416 %
+
+
 def test_only_one_worker_at_a_time_takes_up_what_is_due(cleared, services):
     with psycopg.connect(services.home.database_url) as other_worker:
         other_worker.execute("SELECT pg_advisory_xact_lock(3, %s)", [lock_number(LOCK)])
