@@ -6,10 +6,12 @@ BIN := .venv/bin
 install: .venv/installed
 	@sh scripts/system-packages.sh $(EXTRA_PACKAGES)
 
+# pip compiles on one core, and the libraries' own tests too, so compileall does it instead.
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Tieline needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
+	-$(BIN)/python -m compileall -q -j 0 -x '/tests/' .venv/lib
 	$(BIN)/python -m compileall -q $(dir $(wildcard */__init__.py))
 	$(BIN)/tieline afrr compile
 	touch $@

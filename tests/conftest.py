@@ -1,5 +1,6 @@
 """Every test process has its own PostgreSQL and Redis, started when a test first needs them."""
 
+import gc
 import os
 import shutil
 import tempfile
@@ -38,6 +39,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 pytest_plugins = ["tests.support.fixtures", "tests.support.browser"]
+
+
+def pytest_collection_finish():
+    # Every full collection would otherwise walk all the modules that the tests import.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 def pytest_unconfigure():
