@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import fields
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import BooleanField, Func, Q, QuerySet
 from django.db.models.expressions import RawSQL
 
 from formats import kinds
@@ -68,7 +68,14 @@ def current_inputs(month: Month) -> tuple[list[int], Inputs]:
 
 def versions_of(basis: Basis) -> QuerySet[SeriesDay]:
     ids = f"SELECT unnest(series_day_ids) FROM {Basis._meta.db_table} WHERE id = %s"
-    return SeriesDay.objects.filter(pk__in=RawSQL(ids, [basis.pk]))
+    # IS TRUE makes PostgreSQL hash the ids once. As a join it would read them anew for every row,
+    # while its statistics know nothing of a month that has just arrived.
+    is_used = Func(
+        Q(pk__in=RawSQL(ids, [basis.pk])),
+        template="(%(expressions)s) IS TRUE",
+        output_field=BooleanField(),
+    )
+    return SeriesDay.objects.filter(needed_for(basis.month.periods), is_used)
 
 
 def inputs_of(

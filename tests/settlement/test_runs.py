@@ -1,3 +1,4 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from threading import Barrier
@@ -10,8 +11,10 @@ from grid.acts import Act
 from grid.models import AuditEntry, Mail, Tso, User
 from invoicing.queries.documents import documents_of
 from market.errors import RefusedError
+from reconciliation.queries.basis import versions_of
 from settlement.models import Position, Publication, Run, Statement
 from settlement.operations import publishing, runs
+from settlement.queries.fskar import basis_of
 from settlement.queries.runs import evidence, visible_runs
 from tests.support import world
 from tests.support.world import MARCH, NOW, SYSTEM
@@ -51,6 +54,12 @@ def test_a_run_with_data_missing_lists_every_gap_by_sender(signed_in):
 
 def test_a_second_start_joins_the_run_under_way(imported):
     assert runs.start_run("fskar", MARCH, act=SYSTEM) == runs.start_run("fskar", MARCH, act=SYSTEM)
+
+
+def test_a_runs_versions_are_found_with_one_reading_of_their_ids(draft):
+    plan = versions_of(basis_of(draft)).filter(kind="meters").explain(analyze=True)
+    assert "hashed SubPlan" in plan
+    assert re.findall(r"ProjectSet .* loops=(\d+)", plan) == ["1"]
 
 
 def test_a_step_that_dies_halfway_is_done_again_whole(imported, monkeypatch):
