@@ -38,7 +38,6 @@ def main() -> bool:
         scratch = Path(folder)
         month_folder = _month_folder(scratch)
         print(f"The month: {month_folder}. Cores: {os.cpu_count()}.")
-        # Whole processes first: a child's peak memory is never below its parent's when it began.
         met = [compute.main(month_folder, scratch), frequency.main(), afrr.main(), capacity.main()]
         return all([*met, _in_a_database(month_folder, scratch)])
 

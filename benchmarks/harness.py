@@ -1,14 +1,15 @@
 """Measuring two things side by side. Only ratios within one run mean anything."""
 
-import os
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 REPEATS = 5
+_METER = Path(__file__).with_name("meter.py")
 
 
 @dataclass(frozen=True)
@@ -19,13 +20,8 @@ class Cost:
 
 def run_process(command: Sequence[str | Path]) -> Cost:
     """Wall time and peak resident memory of a whole process, start-up included."""
-    started = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+    seconds, peak_kib = subprocess.check_output([sys.executable, "-I", _METER, *command]).split()
+    return Cost(float(seconds), int(peak_kib) / 1024)
 
 
 def run_call(call: Callable[[], object]) -> Cost:
