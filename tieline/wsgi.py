@@ -11,3 +11,5 @@ application = get_wsgi_application()
 get_resolver().reverse("home")
 # A full collection over all that is loaded would stall a request, and un-share the forked memory.
 gc.freeze()
+# A full page of a list holds thousands of objects, which by default are scanned while still in use.
+gc.set_threshold(20_000, 10, 10)
