@@ -11,7 +11,7 @@ from grid.models import User
 
 @attention.daily_source
 def _fallbacks(user: User, now: datetime) -> Iterator[Item]:
-    if user.is_operator or user.is_analyst:
+    if user.handles_data:
         out = Fallback.objects.filter(end=None, **({"tso": user.tso} if user.tso else {}))
         if areas := sorted(out.values_list("area__code", flat=True)):
             detail = "An area is back with the next demand that it sends."

@@ -109,7 +109,7 @@ def _due_on(day: date) -> list[Due]:
 @attention.source
 def _publications(user: User, now: datetime) -> Iterator[Item]:
     """Operators see all. A member's analysts see the days whose use is to be reported."""
-    if not (user.is_operator or user.is_analyst):
+    if not user.handles_data:
         return
     pressing = [
         (each, each.due_at)

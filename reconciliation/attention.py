@@ -20,7 +20,7 @@ _MOST_CASES = 3
 
 @attention.daily_source
 def _cases(user: User, now: datetime) -> Iterator[Item]:
-    if not (user.is_operator or user.is_analyst):
+    if not user.handles_data:
         return
     memberships = Membership.objects.current().filter(tso=user.tso)
     own_areas = set(memberships.values_list("area__code", flat=True))
@@ -48,7 +48,7 @@ def _is_turn_of(areas: set[str], case: Case) -> bool:
 
 @attention.source
 def _missing_values(user: User, now: datetime) -> Iterator[Item]:
-    if not (user.is_operator or user.is_analyst):
+    if not user.handles_data:
         return
     today = market_date(now)
     for month in open_months(now):

@@ -57,7 +57,7 @@ def _bids_table(request: HttpRequest, areas: list[str], bids: Rows, sources: Int
     ordered = [n for sign in DIRECTIONS for n in merit_order(bids, sign).tolist()]
     ordered += (~bids["available"]).nonzero()[0].tolist()
     shown = paged(request, [n for n in ordered if names[n] is not None])
-    changes = user.is_operator or user.is_analyst
+    changes = user.handles_data
     rows = [
         [
             Link(names[n], reverse("afrr-change", args=sources[n].tolist()))

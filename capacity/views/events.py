@@ -131,8 +131,7 @@ def use_page(request: HttpRequest, pk: int) -> HttpResponse:
             "use", heads["use"], rows, "Each allocation", "Nothing is allocated.", page=shown
         ),
     }
-    is_sender = user.is_operator or user.is_analyst  # also of a zone beyond the borders
-    context["may_send"] = is_sender and bool(_own_arcs(clearing, Act.of(request)))
+    context["may_send"] = user.handles_data and bool(_own_arcs(clearing, Act.of(request)))
     return page(request, "capacity/use.html", context)
 
 

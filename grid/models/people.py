@@ -83,6 +83,11 @@ class User(AbstractUser):
         return self.role == Role.ANALYST
 
     @property
+    def handles_data(self) -> bool:
+        """Sends data and takes part in reviews, where an auditor only reads."""
+        return self.is_operator or self.is_analyst
+
+    @property
     def is_delegate(self) -> bool:
         return self.role == Role.DELEGATE
 

@@ -191,7 +191,7 @@ def mark_corrected(run: Run, *, act: Act) -> None:
 
 
 def _begin(request: ReviewRequest, act: Act, *, undecided: bool = False) -> None:
-    writes = act.person.is_operator or act.person.is_analyst
+    writes = act.person.handles_data
     if not writes or not involving(act.person).filter(pk=request.pk).exists():
         raise PermissionDenied("You have no part in this review.")
     lock_month(request.run.scheme_code, request.run.month)

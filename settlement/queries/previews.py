@@ -51,7 +51,7 @@ def in_force(run: Run) -> Run:
 
 
 def subjects(run: Run, act: Act) -> dict[str, str]:
-    if not (act.person.is_analyst or act.person.is_operator):
+    if not act.person.handles_data:
         raise PermissionDenied("Only analysts and operators ask for reviews.")
     return {CALCULATION: "The calculation"} | run.scheme.reviewer.subjects(run, act.person)
 

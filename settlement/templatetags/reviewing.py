@@ -19,7 +19,7 @@ def review_link(
 ) -> SafeString:
     """Opens the request form on a figure: a button, or with a text and a subject, a small link."""
     user = user_of(context.request)
-    if run.state != RunState.PUBLISHED or not (user.is_analyst or user.is_operator):
+    if run.state != RunState.PUBLISHED or not user.handles_data:
         return SafeString()
     query = {"first": str(periods.start), "stop": str(periods.stop)} if periods else {}
     query |= {"subject": "/".join(subject)} if subject else {}

@@ -96,7 +96,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             reviews.take_step(review, request.POST.get("step", ""), **form.cleaned_data, act=act)
             return redirect(review)
     events = queries.visible_events(user).filter(request=review).select_related("user__tso")
-    takes_part = bool(events) and (user.is_operator or user.is_analyst)
+    takes_part = bool(events) and user.handles_data
     context = {
         "review": review,
         "run": review.run,
