@@ -9,8 +9,8 @@ from grid.attention import Item
 from grid.models import User
 from grid.operations.billing import may_confirm
 from grid.queries import pending_bank_changes, visible_bank_changes
-from invoicing.models import Backlog, Document
-from invoicing.queries import bank, documents
+from invoicing.models import Account, Backlog
+from invoicing.queries import accounts, bank, documents
 from invoicing.rules.differences import ZERO_EUR
 from invoicing.rules.matching import GRACE_WORKING_DAYS
 from market.time import market_date
@@ -18,7 +18,7 @@ from market.workdays import add_working_days
 from web.templatetags.figures import unsigned
 
 
-@attention.daily_source
+@attention.source
 def _held_up(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
@@ -35,12 +35,13 @@ def _held_up(user: User, now: datetime) -> Iterator[Item]:
         yield Item(title, first.get_absolute_url(), detail, is_urgent=True)
 
 
-@attention.daily_source
+@attention.source
 def _to_pay(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_analyst:
         return
-    questioned = bank.in_question()
-    for each in documents.owed_by_parties(documents.visible_documents(user)).defer("content_json"):
+    unpaid = documents.for_a_table(documents.owed_by_parties(documents.visible_documents(user)))
+    questioned = bank.in_question() if unpaid else set()
+    for each in unpaid:
         detail = f"{unsigned(each.open_eur)} EUR is open for {each.run.month.name}."
         if is_questioned := each.pk in questioned:
             detail += " A payment that names it has arrived, and is being checked."
@@ -48,32 +49,32 @@ def _to_pay(user: User, now: datetime) -> Iterator[Item]:
         yield Item(f"Pay {each}", each.get_absolute_url(), detail, each.due_on, is_urgent=is_late)
 
 
-@attention.daily_source
+@attention.source
 def _payments(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
     today = market_date(now)
-    if count := bank.unassigned(bank.bank_lines()).count():
+    open_items = accounts.open_amounts()
+    if count := len(open_items[Account.UNASSIGNED]):
         detail = "They did not fit a document by reference and amount."
         yield Item(f"Payments to assign: {count}", reverse("payments"), detail)
-    if owed := list(documents.owed_to_parties(Document.objects.defer("content_json"))):
+    if owed := [each for each in open_items[Account.PARTIES] if each.debit_eur < 0]:
         due_on = min(each.due_on for each in owed)
         title = f"Payouts to make: {len(owed)}"
         yield Item(title, reverse("payouts"), _total(owed), due_on, is_urgent=due_on < today)
-    past_due = Document.objects.filter(due_on__lt=today).defer("content_json")
-    if late := list(documents.owed_by_parties(past_due)):
+    if late := [e for e in open_items[Account.PARTIES] if e.debit_eur > 0 and e.due_on < today]:
         yield Item(f"Overdue invoices: {len(late)}", reverse("accounts"), _total(late))
-    days = [each.execute_on for each in bank.in_transit()]
+    days = [each.execute_on for each in bank.in_transit()] if open_items[Account.IN_TRANSIT] else []
     if count := sum(add_working_days(day, GRACE_WORKING_DAYS) <= today for day in days):
         detail = "Import the bank's statements, or withdraw what the bank has rejected."
         yield Item(f"Transfers on no statement yet: {count}", reverse("payouts"), detail)
 
 
-def _total(items: list[Document]) -> str:
-    return f"{unsigned(sum((each.open_eur for each in items), ZERO_EUR))} EUR in all."
+def _total(items: list[accounts.OpenAmount]) -> str:
+    return f"{unsigned(sum((each.debit_eur for each in items), ZERO_EUR))} EUR in all."
 
 
-@attention.daily_source
+@attention.source
 def _bank_changes(user: User, now: datetime) -> Iterator[Item]:
     for change in visible_bank_changes(user, now) & pending_bank_changes():
         if may_confirm(change, Act(user, now)):

@@ -71,6 +71,7 @@ class Document(models.Model):
 
     class Meta:
         ordering = ["id"]
+        indexes = [models.Index(fields=["id"], condition=Q(pdf=None), name="documents_without_pdf")]
         constraints = [
             models.CheckConstraint(
                 name="type_fits_sign",

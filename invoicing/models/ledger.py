@@ -1,4 +1,4 @@
-"""The settlement entity's books. What is open on a document is read from here, and nowhere kept."""
+"""The settlement entity's books. What is open on a document is read from its postings."""
 
 from decimal import Decimal
 
@@ -66,6 +66,18 @@ _BALANCES = """
     END IF;
     RETURN NULL;
 """
+_KEEP_BALANCES = """
+    INSERT INTO invoicing_balance AS kept (account, item_id, debit_eur)
+    SELECT account, coalesce(CASE account
+        WHEN 'parties' THEN added.document_id
+        WHEN 'unassigned' THEN e.bank_line_id
+        WHEN 'in_transit' THEN e.transfer_id
+    END, 0), sum(debit_eur)
+    FROM added JOIN invoicing_entry e ON e.id = added.entry_id GROUP BY 1, 2 ORDER BY 1, 2
+    ON CONFLICT (account, item_id) DO UPDATE SET debit_eur = kept.debit_eur + excluded.debit_eur;
+    DELETE FROM invoicing_balance WHERE debit_eur = 0;
+    RETURN NULL;
+"""
 
 
 class Posting(models.Model):
@@ -95,4 +107,28 @@ class Posting(models.Model):
                 referencing=pgtrigger.Referencing(new="added"),
                 func=_BALANCES,
             ),
+            pgtrigger.Trigger(
+                name="keeps_balances",
+                level=pgtrigger.Statement,
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert,
+                referencing=pgtrigger.Referencing(new="added"),
+                func=_KEEP_BALANCES,
+            ),
         ]
+
+
+class Balance(models.Model):
+    """The sum of the postings on one account for one item, as long as that sum is not zero.
+
+    A trigger keeps it in the transaction that books, so open items are found without reading the
+    whole ledger. The item is a document on the parties' account, a bank line on the account of
+    unassigned payments, and a transfer on that of payouts in transit.
+    """
+
+    account = models.CharField(max_length=32)
+    item_id = models.BigIntegerField(help_text="0 on an account that has no items.")
+    debit_eur = models.DecimalField(max_digits=30, decimal_places=2)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["account", "item_id"], name="balance_once")]

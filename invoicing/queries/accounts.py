@@ -1,16 +1,17 @@
 """The ledger, and each party's account in it."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import QuerySet, Sum, Window
+from django.db import connection
+from django.db.models import Exists, OuterRef, QuerySet, Sum, Window
 
-from grid.memory import remembered
 from grid.models import Party, User
-from invoicing.models import Account, Document, Posting
+from invoicing.models import Account, Balance, Document, Posting
 from invoicing.queries.documents import open_items, visible_documents
 from invoicing.rules.differences import ZERO_EUR
 
@@ -33,16 +34,39 @@ def with_running_sum(postings: QuerySet[Posting]) -> QuerySet[Posting]:
     return shown.annotate(**sums).order_by(*order)
 
 
-@remembered(4)
 def closing_balances(until: date | None) -> dict[Account, Decimal]:
-    postings = Posting.objects.all()
-    return trial_balance(postings.filter(entry__booked_on__lte=until) if until else postings)
+    """Return each account's debit balance at the end of a day, or after all that is booked."""
+    if until:
+        return trial_balance(Posting.objects.filter(entry__booked_on__lte=until))
+    return trial_balance(Balance.objects.all())
 
 
-def trial_balance(postings: QuerySet[Posting]) -> dict[Account, Decimal]:
+def trial_balance(postings: QuerySet[Posting] | QuerySet[Balance]) -> dict[Account, Decimal]:
     """Each account's debit balance. Over whole entries, they add up to zero."""
     sums = dict(postings.order_by().values_list("account").annotate(Sum("debit_eur")))
     return {account: sums.get(account, ZERO_EUR) for account in Account}
+
+
+class OpenAmount(NamedTuple):
+    debit_eur: Decimal
+    due_on: date  # a document's; `date.max` for any other item
+
+
+_OPEN_AMOUNTS = f"""
+    SELECT account, debit_eur, (
+        SELECT due_on FROM invoicing_document WHERE id = item_id AND account = '{Account.PARTIES}'
+    ) FROM invoicing_balance WHERE item_id <> 0
+"""
+
+
+def open_amounts() -> dict[str, list[OpenAmount]]:
+    """Return what is open on each account, in one light query for the first page."""
+    found = defaultdict(list)
+    with connection.cursor() as cursor:
+        cursor.execute(_OPEN_AMOUNTS)
+        for account, debit_eur, due_on in cursor.fetchall():
+            found[account].append(OpenAmount(debit_eur, due_on or date.max))
+    return found
 
 
 def _open_eur(documents: Iterable[Document]) -> Decimal:
@@ -74,11 +98,10 @@ class PartyAccount:
         return min((each.due_on for each in self.open_items), default=None)
 
 
-@remembered(64, key=lambda user, today: (user.role, user.tso_id, today))
 def visible_accounts(user: User, today: date) -> dict[str, PartyAccount]:
     """By party. They hold only the documents that the user may see."""
     documents = visible_documents(user)
-    parties = Party.objects.filter(pk__in=documents.values("party"))
+    parties = Party.objects.filter(Exists(documents.filter(party=OuterRef("pk"))))
     accounts = {party.code: PartyAccount(party, today) for party in parties}
     for each in open_items(documents).defer("content_json"):
         accounts.setdefault(each.party.code, PartyAccount(each.party, today)).open_items.append(

@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from grid.models import User
 from grid.queries import pending_bank_changes
 from invoicing.models import Account, BankLine, Document, Entry, EntryKind, Payout, Transfer
-from invoicing.queries.documents import credit_eur, owed_to_parties, unbalanced, with_balances
+from invoicing.queries.documents import credit_eur, open_on, owed_to_parties, with_balances
 from invoicing.rules.matching import numbers_in
 
 
@@ -23,7 +23,7 @@ def bank_lines() -> QuerySet[BankLine]:
 
 
 def unassigned(lines: QuerySet[BankLine]) -> QuerySet[BankLine]:
-    return lines.filter(pk__in=unbalanced(Account.UNASSIGNED, "entry__bank_line"))
+    return lines.filter(pk__in=open_on(Account.UNASSIGNED))
 
 
 def transfers() -> QuerySet[Transfer]:
@@ -40,7 +40,7 @@ def transfers() -> QuerySet[Transfer]:
 
 
 def in_transit() -> QuerySet[Transfer]:
-    return transfers().filter(pk__in=unbalanced(Account.IN_TRANSIT, "entry__transfer"))
+    return transfers().filter(pk__in=open_on(Account.IN_TRANSIT))
 
 
 def visible_bank_lines(user: User) -> QuerySet[BankLine]:

@@ -3,13 +3,11 @@
 from datetime import date
 from typing import Any
 
-from django.db import connection
-from django.db.models import BooleanField, F, Field, Func, QuerySet, Subquery, Sum
+from django.db.models import BooleanField, Exists, F, Field, Func, OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
-from grid.memory import remembered
-from grid.models import User
-from invoicing.models import Account, Backlog, Document, Posting
+from grid.models import Party, User
+from invoicing.models import Account, Backlog, Balance, Document, Posting
 from invoicing.rules.differences import ZERO_EUR
 from market.time import Month
 from settlement.models import Run
@@ -24,12 +22,13 @@ def visible_documents(user: User) -> QuerySet[Document]:
     return Document.objects.none()
 
 
-@remembered(64, key=lambda user: (user.role, user.tso_id))
 def months_and_parties(user: User) -> tuple[list[Month], list[str]]:
     """Those that the user's documents are for."""
     documents = visible_documents(user)
-    codes = documents.order_by("party__code").values_list("party__code", flat=True).distinct()
-    return list(map(Month.of, documents.dates("run__first_day", "month", "DESC"))), list(codes)
+    runs = Run.objects.filter(Exists(documents.filter(run=OuterRef("pk"))))
+    days = runs.order_by("-first_day").values_list("first_day", flat=True).distinct()
+    parties = Party.objects.filter(Exists(documents.filter(party=OuterRef("pk"))))
+    return list(map(Month.of, days)), list(parties.order_by("code").values_list("code", flat=True))
 
 
 def documents_of(run: Run) -> QuerySet[Document]:
@@ -61,7 +60,11 @@ def credit_eur(**conditions: Any) -> Coalesce:
     return Coalesce(Subquery(postings.values(eur=-Func(F("debit_eur"), function="SUM"))), ZERO_EUR)
 
 
-@remembered(4)
+def open_on(account: Account) -> QuerySet[Balance, Any]:
+    """Select the ids of the items that are open on an account. `Balance` says what an item is."""
+    return Balance.objects.filter(account=account).values("item_id")
+
+
 def unbalanced(account: Account, by: str) -> list[int]:
     """The ids, of documents for example, whose postings on an account do not add up to zero."""
     sums = Posting.objects.filter(account=account).order_by().values_list(by)
@@ -107,23 +110,20 @@ def in_outline(documents: QuerySet[Document]) -> QuerySet[Document]:
 
 
 def _open(documents: QuerySet[Document], **conditions: Any) -> QuerySet[Document]:
-    # An operation asks about a few documents, and a page about all that there have ever been.
-    if not connection.in_atomic_block:
-        documents = documents.filter(pk__in=unbalanced(Account.PARTIES, "document"))
-    return with_balances(documents).filter(**conditions)
+    balances = open_on(Account.PARTIES).filter(**conditions)
+    return with_balances(documents.filter(pk__in=balances))
 
 
 def open_items(documents: QuerySet[Document]) -> QuerySet[Document]:
-    nothing_open: dict[str, Any] = {"open_eur": 0}
-    return _open(documents).exclude(**nothing_open)
+    return _open(documents)
 
 
 def owed_to_parties(documents: QuerySet[Document]) -> QuerySet[Document]:
-    return _open(documents, open_eur__gt=0)
+    return _open(documents, debit_eur__lt=0)
 
 
 def owed_by_parties(documents: QuerySet[Document]) -> QuerySet[Document]:
-    return _open(documents, open_eur__lt=0)
+    return _open(documents, debit_eur__gt=0)
 
 
 def state_of(document: Document, today: date) -> str:

@@ -16,7 +16,8 @@ from invoicing.models import Account, Document, Posting
 from invoicing.operations.cancelling import cancel_and_reissue
 from invoicing.operations.payments import assign, import_statement
 from invoicing.operations.payouts import create_payout
-from invoicing.queries.documents import open_items, owed_by_parties, owed_to_parties
+from invoicing.queries.accounts import closing_balances
+from invoicing.queries.documents import open_items, owed_by_parties, owed_to_parties, with_balances
 from market.errors import RefusedError
 from market.time import PERIOD, Month, iso_utc, market_date
 from reconciliation.operations.submitting import submit
@@ -138,6 +139,9 @@ class Year:
         balances = Counter(
             dict(Posting.objects.order_by().values_list("account").annotate(Sum("debit_eur")))
         )
+        assert Counter(closing_balances(None)) == balances
+        is_open = [each for each in with_balances(Document.objects.all()) if each.open_eur]
+        assert list(open_items(Document.objects.all())) == is_open
         assert balances.total() == 0
         assert balances[Account.SETTLEMENT] == 0
         assert balances[Account.BANK] == self.paid_in_eur

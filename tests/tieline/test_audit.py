@@ -102,6 +102,7 @@ TAMPERINGS = [
     ("documents", "DELETE FROM invoicing_document WHERE id = 2", "the documents of FR add up to"),
     ("ledger", "UPDATE invoicing_posting SET debit_eur = debit_eur + 0.01 "
      "WHERE id = (SELECT min(id) FROM invoicing_posting)", "does not balance: 0.01 EUR is left"),
+    ("ledger", "DELETE FROM invoicing_balance", "is 0.00 EUR, but its postings give"),
     ("ledger", doubled("document"), "TL-2025-000001 is not booked with its amounts"),
     ("ledger", removed("document"), "TL-2025-000001 is booked 0 times"),
     ("ledger", removed("set_off"), "is printed, but not booked"),

@@ -10,6 +10,7 @@ from formats.banking import camt053
 from formats.reading import ReadError
 from invoicing.models import (
     Account,
+    Balance,
     BankLine,
     BankStatement,
     Document,
@@ -44,7 +45,7 @@ def _legs(*legs: Leg) -> Counter[Leg]:
 
 def faults() -> Iterator[str]:
     books = _Books()
-    for check in (_entries, _documents, _transfers, _bank_lines, _payments):
+    for check in (_entries, _documents, _transfers, _bank_lines, _payments, _balances):
         yield from check(books)
     yield from _statements()
 
@@ -126,6 +127,23 @@ def _payments(books: _Books) -> Iterator[str]:
         low, high = sorted((eur if is_whole else ZERO_EUR, eur))
         if not low <= assigned[pk] <= high:
             yield f"of bank line {pk}, which has {eur} EUR, {assigned[pk]} EUR is assigned"
+
+
+def _balances(books: _Books) -> Iterator[str]:
+    """Compare the stored balances, by which open items are found, with the postings."""
+    sums: dict[tuple[str, int], Decimal] = defaultdict(lambda: ZERO_EUR)
+    for entry in books.entries:
+        items: dict[str, int | None] = {
+            Account.UNASSIGNED: entry.bank_line_id,
+            Account.IN_TRANSIT: entry.transfer_id,
+        }
+        for account, document_id, debit_eur in books.legs[entry.pk]:
+            sums[account, document_id or items.get(account) or 0] += debit_eur
+    stored = {(each.account, each.item_id): each.debit_eur for each in Balance.objects.all()}
+    for account, item_id in sorted(sums.keys() | stored.keys()):
+        if (kept := stored.get((account, item_id), ZERO_EUR)) != (booked := sums[account, item_id]):
+            name = f"{account}, item {item_id}," if item_id else account
+            yield f"the stored balance of {name} is {kept} EUR, but its postings give {booked} EUR"
 
 
 def _statements() -> Iterator[str]:
