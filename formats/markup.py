@@ -16,6 +16,12 @@ def optional(path: str, text: str, *rest: Any) -> Node:
     return (path, text, *rest) if text else None
 
 
+def with_double_quotes(xml: bytes) -> bytes:
+    """Rewrite the declaration, which lxml puts in single quotes. Some banks refuse those."""
+    declaration, newline, rest = xml.partition(b"\n")
+    return declaration.replace(b"'", b'"') + newline + rest
+
+
 def serialise(root: str, namespaces: Mapping[Any, str], *nodes: Node, prefix: str | None) -> bytes:
     """A name with no prefix of its own takes `prefix`."""
 

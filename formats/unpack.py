@@ -46,15 +46,23 @@ class Member:
     is_workbook: bool = False
 
 
-def unpack(content: bytes, report: Report, depth: int = 0) -> list[Member]:
+def is_archive(content: bytes) -> bool:
+    return content.startswith((_GZIP, *_ZIP))
+
+
+def unpack(
+    content: bytes, report: Report, depth: int = 0, *, most_bytes: int | None = None
+) -> list[Member]:
+    """Return the files inside. `most_bytes` replaces the usual limit on their total size."""
+    most_bytes = most_bytes or limits.UNPACKED_BYTES
     if depth > _DEPTH:
         report.refuse("It has archives within archives. Send the files in one plain zip.")
     if content.startswith(_GZIP):
         with refusing_damage(report), gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-            content = inflated(stream, report)
-        return unpack(content, report, depth + 1)
+            content = inflated(stream, report, most_bytes)
+        return unpack(content, report, depth + 1, most_bytes=most_bytes)
     if content.startswith(_ZIP):
-        return _unzip(content, report, depth)
+        return _unzip(content, report, depth, most_bytes)
     for start, name in _UNREAD_FORMATS.items():
         if content.startswith(start):
             report.refuse(f"This is {name}. Send CSV, xlsx or XML: plain, gzipped or zipped.")
@@ -69,20 +77,22 @@ def refusing_damage(report: Report) -> Iterator[None]:
         report.refuse("It is damaged, cut short or locked with a password. Pack and send it again.")
 
 
-def inflated(stream: IO[bytes] | gzip.GzipFile, report: Report) -> bytes:
+def inflated(
+    stream: IO[bytes] | gzip.GzipFile, report: Report, most_bytes: int | None = None
+) -> bytes:
     out = io.BytesIO()
     while chunk := stream.read(_CHUNK_BYTES):
-        report.spend("bytes when unpacked", len(chunk), limits.UNPACKED_BYTES)
+        report.spend("bytes when unpacked", len(chunk), most_bytes or limits.UNPACKED_BYTES)
         out.write(chunk)
     return out.getvalue()
 
 
-def _unzip(content: bytes, report: Report, depth: int) -> list[Member]:
+def _unzip(content: bytes, report: Report, depth: int, most_bytes: int) -> list[Member]:
     with refusing_damage(report), zipfile.ZipFile(io.BytesIO(content)) as archive:
         entries = [entry for entry in archive.infolist() if not _is_litter(entry)]
         report.spend("files in an archive", len(entries), limits.ARCHIVE_MEMBERS)
         declared_bytes = sum(entry.file_size for entry in entries)
-        report.spend("bytes in an archive", declared_bytes, limits.UNPACKED_BYTES)
+        report.spend("bytes in an archive", declared_bytes, most_bytes)
         names = {entry.filename.replace("\\", "/").lower() for entry in entries}
         if "xl/workbook.xml" in names:
             return [Member(report, content, is_workbook=True)]
@@ -91,8 +101,12 @@ def _unzip(content: bytes, report: Report, depth: int) -> list[Member]:
         files = []
         for entry in _data_entries(entries, report):
             with archive.open(entry) as stream:
-                files.append((entry.filename, inflated(stream, report)))
-    return [each for name, data in files for each in unpack(data, report.part(name), depth + 1)]
+                files.append((entry.filename, inflated(stream, report, most_bytes)))
+    return [
+        each
+        for name, data in files
+        for each in unpack(data, report.part(name), depth + 1, most_bytes=most_bytes)
+    ]
 
 
 def _is_litter(entry: zipfile.ZipInfo) -> bool:

@@ -9,7 +9,9 @@ from decimal import Decimal
 
 from text_unidecode import unidecode
 
-from formats.markup import Node, optional, serialise
+from formats.banking.messages import find_all, text_at, texts_at
+from formats.entsoe.tree import parse
+from formats.markup import Node, optional, serialise, with_double_quotes
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:pain.001.001.09"
 
@@ -26,7 +28,7 @@ _NOT_FOR_BANKS = re.compile(r"[^A-Za-z0-9/?:().,'+-]+")
 
 @dataclass(frozen=True)
 class Holder:
-    name: str
+    name: str  # as the bank knows the account's holder, since banks check it against the IBAN
     street: str
     postcode: str
     city: str
@@ -44,12 +46,30 @@ class Order:
     text: str
 
 
-def write(message_id: str, created_at: datetime, payer: Holder, orders: Sequence[Order]) -> bytes:
-    """One block for each day, with what SEPA cannot carry in a block of its own."""
+def is_sepa(payer_iban: str, payee_iban: str, amount_eur: Decimal = Decimal(0)) -> bool:
+    """Say whether SEPA carries a transfer. Any other needs the BIC of the payee's bank."""
+    return {payer_iban[:2], payee_iban[:2]} <= _SEPA and amount_eur <= _MOST_SEPA_EUR
+
+
+def _blocks(message_id: str, payer: Holder, orders: Sequence[Order]) -> dict[str, list[Order]]:
+    """Group orders under their blocks' ids: by day, with those outside SEPA apart."""
     blocks: dict[tuple[date, bool], list[Order]] = defaultdict(list)
     for order in orders:
-        is_sepa = {payer.iban[:2], order.payee.iban[:2]} <= _SEPA
-        blocks[order.execute_on, is_sepa and order.amount_eur <= _MOST_SEPA_EUR].append(order)
+        in_sepa = is_sepa(payer.iban, order.payee.iban, order.amount_eur)
+        blocks[order.execute_on, in_sepa].append(order)
+    return {f"{message_id}-{n}": blocks[key] for n, key in enumerate(sorted(blocks), 1)}
+
+
+def block_ids(content: bytes) -> dict[str, str]:
+    """Read back from a file that `write` made the block of each end-to-end id."""
+    return {
+        end_to_end_id: text_at(block, "PmtInfId")
+        for block in find_all(parse(content), "CstmrCdtTrfInitn/PmtInf")
+        for end_to_end_id in texts_at(block, "CdtTrfTxInf/PmtId/EndToEndId")
+    }
+
+
+def write(message_id: str, created_at: datetime, payer: Holder, orders: Sequence[Order]) -> bytes:
     header = (
         "GrpHdr",
         ("MsgId", message_id),
@@ -57,12 +77,10 @@ def write(message_id: str, created_at: datetime, payer: Holder, orders: Sequence
         *_control(orders),
         ("InitgPty/Nm", _latin(payer.name, 70)),
     )
-    body = [
-        _block(f"{message_id}-{n}", payer, *key, blocks[key])
-        for n, key in enumerate(sorted(blocks), 1)
-    ]
-    return serialise(
-        "Document", {None: NAMESPACE}, ("CstmrCdtTrfInitn", header, *body), prefix=None
+    blocks = _blocks(message_id, payer, orders)
+    body = [_block(block_id, payer, block) for block_id, block in blocks.items()]
+    return with_double_quotes(
+        serialise("Document", {None: NAMESPACE}, ("CstmrCdtTrfInitn", header, *body), prefix=None)
     )
 
 
@@ -87,18 +105,21 @@ def _holder(role: str, holder: Holder) -> list[Node]:
     return [(role, ("Nm", _latin(holder.name, 70)), address), (f"{role}Acct/Id/IBAN", holder.iban)]
 
 
-def _block(block_id: str, payer: Holder, day: date, is_sepa: bool, orders: list[Order]) -> Node:
+def _block(block_id: str, payer: Holder, orders: list[Order]) -> Node:
+    """Outside SEPA no service level is named, and each side pays its own bank."""
+    first = orders[0]
+    in_sepa = is_sepa(payer.iban, first.payee.iban, first.amount_eur)
     return (
         "PmtInf",
         ("PmtInfId", block_id),
         ("PmtMtd", "TRF"),
         ("BtchBookg", "false"),  # so that each comes back on the statement with its reference
         *_control(orders),
-        ("PmtTpInf/SvcLvl/Cd", "SEPA") if is_sepa else None,
-        ("ReqdExctnDt/Dt", day.isoformat()),
+        ("PmtTpInf/SvcLvl/Cd", "SEPA") if in_sepa else None,
+        ("ReqdExctnDt/Dt", first.execute_on.isoformat()),
         *_holder("Dbtr", payer),
         ("DbtrAgt/FinInstnId", optional("BICFI", payer.bic) or ("Othr/Id", "NOTPROVIDED")),
-        ("ChrgBr", "SLEV" if is_sepa else "SHAR"),
+        ("ChrgBr", "SLEV" if in_sepa else "SHAR"),
         *(
             (
                 "CdtTrfTxInf",

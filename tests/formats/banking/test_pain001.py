@@ -6,7 +6,7 @@ from importlib.resources import files
 import pytest
 from lxml import etree
 
-from formats.banking.pain001 import Holder, Order, write
+from formats.banking.pain001 import Holder, Order, block_ids, write
 
 PAYER = Holder("Entity", "Street 1", "1000", "City", "BE", "BE68539007547034")
 GREEK = Holder("ΑΔΜΗΕ & <Č>" * 9, "Οδός", "1", "Αθήνα", "GR", "GR1601101250000000012300695")
@@ -42,3 +42,17 @@ def test_blocks_go_by_day_and_by_whether_sepa_reaches_the_payee(xml):
 def test_names_are_written_in_the_letters_that_banks_take(xml):
     turkish, greek, *_ = texts(xml, "Cdtr/Nm")
     assert (turkish, greek[:9]) == ("Turkiye", "ADMEE + C")
+
+
+def test_a_transfer_outside_sepa_has_the_bic_and_shared_charges(xml):
+    outside, inside, _ = xml.iter("{*}PmtInf")
+    assert texts(outside, "CdtrAgt/FinInstnId/BICFI") == ["TCZBTR2A"]
+    assert texts(outside, "ChrgBr") + texts(inside, "ChrgBr") == ["SHAR", "SLEV"]
+
+
+def test_the_declaration_has_double_quotes_and_the_blocks_can_be_read_back():
+    order = Order("A", GREEK, Decimal(1), date(2025, 5, 12), "L'été")
+    content = write("PAYOUT-1", datetime(2025, 5, 1, tzinfo=UTC), PAYER, [order])
+    assert content.startswith(b'<?xml version="1.0" encoding="UTF-8"?>\n')
+    assert b"L'ete" in content
+    assert block_ids(content) == {"A": "PAYOUT-1-1"}
