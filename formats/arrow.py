@@ -29,3 +29,17 @@ def to_ints(array: pa.Array) -> NDArray[Any]:
     if not len(array):
         return np.zeros(0, dtype)
     return np.frombuffer(array.buffers()[1], dtype, len(array), array.offset * dtype.itemsize)
+
+
+def owned_reader(content: bytes, offset: int = 0) -> pa.BufferReader:
+    """Copy `content[offset:]` into Arrow's own memory, and open it for one of Arrow's readers.
+
+    A reader's threads may let go of their source after the read has returned. To free Python's
+    memory, such a thread needs the interpreter. If that is shutting down, it ends the thread
+    inside a C++ destructor, which aborts the process. So never give a reader a `py_buffer`, a
+    Python file or a callback. Compute functions run on the caller's thread, and may have them.
+    """
+    source = memoryview(content)[offset:]
+    copy = pa.allocate_buffer(len(source))
+    memoryview(copy).cast("B")[:] = source
+    return pa.BufferReader(copy)

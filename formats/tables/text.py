@@ -83,7 +83,7 @@ def _even_cells(content: bytes, offset: int, separator: str, lines: int) -> list
     names = [str(n) for n in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(content).slice(offset)),
+            arrow.owned_reader(content, offset),
             pyarrow.csv.ReadOptions(column_names=names),
             pyarrow.csv.ParseOptions(
                 delimiter=separator, newlines_in_values=has_quotes, ignore_empty_lines=False
