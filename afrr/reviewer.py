@@ -26,9 +26,8 @@ from market.fixed import TooLargeError, Wide
 from market.time import PERIOD_SECONDS, days_touching
 from reconciliation.rules.changes import Change
 from settlement.models import Run
-from settlement.rules.proposals import LATE
 from settlement.rules.statements import PositionDraft
-from settlement.schemes import CALCULATION, Causes, Proposed, Reviewer
+from settlement.schemes import CALCULATION, LATE, Causes, Proposed, Reviewer
 
 
 def _typed_kw(text: str, subject: str) -> int:

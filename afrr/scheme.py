@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Exists, Q
 
+from afrr.declaration import DECLARATION
 from afrr.files import evidence
 from afrr.models import DemandStretch, Participation
 from afrr.operations.settling import collect_days, compute_days, settle_days
@@ -21,8 +22,8 @@ from web.templatetags import figures
 
 
 class Afrr(Scheme):
-    code = evidence.SCHEME
-    title = "aFRR"
+    code = DECLARATION.code
+    title = DECLARATION.title
     legal_basis = "Articles 21 and 50(1) of Regulation (EU) 2017/2195"
     steps = (
         Step("Collecting the days", collect_days),

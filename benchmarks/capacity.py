@@ -14,7 +14,7 @@ from benchmarks.compute import TIELINE
 from benchmarks.harness import report_memory, run_call, run_process
 from capacity.files.folder import auction_files
 from capacity.rules.model import Auction
-from tieline.commands.common import write_files
+from formats.command_line import write_files
 
 _PATIENCE_S = 1800
 

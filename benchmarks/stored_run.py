@@ -17,11 +17,11 @@ from grid.acts import Act
 from grid.models import Role, User
 from market.time import PERIOD
 from reconciliation.operations.importing import import_folder
-from settlement.fskar import FSKAR
+from settlement.fskar.declaration import FSKAR
+from settlement.fskar.queries.results import results_of
 from settlement.models import Run
 from settlement.operations import publishing, runs
 from settlement.queries import previews
-from settlement.queries.fskar import results_of
 from tieline.demo.billing import billing_records
 
 _TABLE = """

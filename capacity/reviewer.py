@@ -28,10 +28,10 @@ from market.fixed import to_decimal
 from market.series import Series
 from market.time import day_of, day_periods
 from reconciliation.rules.changes import Change
+from reconciliation.rules.subjects import Subject, typed_file
 from settlement.models import Run
-from settlement.rules.proposals import LATE, Subject, typed_file
 from settlement.rules.statements import PositionDraft
-from settlement.schemes import CALCULATION, Causes, Proposed, Reviewer
+from settlement.schemes import CALCULATION, LATE, Causes, Proposed, Reviewer
 
 PRICES = DAY_AHEAD_PRICES.name
 

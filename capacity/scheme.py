@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Exists, Q
 
+from capacity.declaration import DECLARATION
 from capacity.files import evidence
 from capacity.models import MarketZone
 from capacity.operations.money import settle_days, settle_month
@@ -22,8 +23,8 @@ from web.templatetags import figures
 
 
 class CapacityMarket(Scheme):
-    code = evidence.SCHEME
-    title = "Balancing capacity"
+    code = DECLARATION.code
+    title = DECLARATION.title
     legal_basis = "Articles 33 and 41 of Regulation (EU) 2017/2195"
     steps = (Step("Settling the days", settle_days), Step("Packing the evidence", settle_month))
     reviewer = CapacityReviewer()

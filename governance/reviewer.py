@@ -25,9 +25,8 @@ from market.fixed import MILLICENTS_PER_CENT, to_decimal, trimmed
 from market.time import Month, as_array, midnight
 from reconciliation.rules.changes import Change
 from settlement.models import Run
-from settlement.rules.proposals import LATE
 from settlement.rules.statements import PositionDraft
-from settlement.schemes import CALCULATION, Causes, Proposed, Reviewer
+from settlement.schemes import CALCULATION, LATE, Causes, Proposed, Reviewer
 
 _CONSUMPTION = "consumption/"
 

@@ -8,6 +8,7 @@ from django.db import connection
 from django.db.models import Q
 from django.db.models.functions import TruncDate
 
+from governance.declaration import DECLARATION
 from governance.operations.common import lock_governance
 from governance.operations.costs import split_run
 from governance.queries import splits
@@ -23,8 +24,8 @@ from settlement.schemes import IncompleteError, Scheme, Step
 
 
 class SharedCosts(Scheme):
-    code = statement_files.SCHEME
-    title = "Shared cost"
+    code = DECLARATION.code
+    title = DECLARATION.title
     legal_basis = "Article 23 of Regulation (EU) 2017/2195"
     steps = (Step("Splitting the costs", split_run),)
     reviewer = CostReviewer()

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from market.errors import RefusedError
+from market.schemes import declarations
 
 ALL = "all"
 READ = "read"
@@ -13,12 +14,15 @@ AREAS = {
     "reconciliation": "data",
     "settlement": "settlement",
     "invoicing": "invoices",
-    "governance": "governance",
-    "afrr": "afrr",
-    "capacity": "capacity",
+    **{scheme.package: scheme.api_area for scheme in declarations().values() if scheme.api_area},
     "webhooks": "webhooks",
 }
 SCOPES = (ALL, READ, *(f"{area}:{verb}" for area in AREAS.values() for verb in ("read", "write")))
+
+
+def area_of(module: str) -> str | None:
+    """Return the area that a view in this module belongs to."""
+    return next((area for name, area in AREAS.items() if module.startswith(f"{name}.")), None)
 
 
 def cleaned(scopes: Iterable[str]) -> list[str]:

@@ -13,8 +13,9 @@ from django.db.models import Q
 
 from market.errors import RefusedError
 from market.time import Month
-from settlement.rules.proposals import LATE
 from settlement.rules.statements import PositionDraft
+from settlement.rules.subjects import CALCULATION as CALCULATION
+from settlement.rules.subjects import LATE as LATE
 
 if TYPE_CHECKING:
     from formats.reading import Source
@@ -50,8 +51,6 @@ class IncompleteError(Exception):
 
 # Proposed values, in the scheme's own JSON.
 Proposed = dict[str, Any]
-# The subject of a review that doubts no input.
-CALCULATION = "calculation"
 
 
 @dataclass(frozen=True)
@@ -181,6 +180,10 @@ class Scheme(ABC):
     def each_file(self, run: Run) -> Iterator[tuple[str, bytes]]:
         """The same, one at a time. A scheme whose files do not fit in memory overrides this."""
         yield from sorted(self.files(run).items())
+
+    def results_file(self, run: Run, form: str, reader: User) -> tuple[str, bytes] | None:
+        """Return the name and content of the results as `xlsx` or `xml`, if the scheme has that."""
+        return None
 
     @abstractmethod
     def run_panels(self, run: Run) -> dict[str, Any]:

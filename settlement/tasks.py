@@ -1,9 +1,8 @@
 from celery import shared_task
 
 from grid.acts import Act
-from reconciliation.published import open_months
 from settlement.models import Run, RunState
-from settlement.operations import preliminary, runs
+from settlement.operations import runs
 
 
 @shared_task(reject_on_worker_lost=True)
@@ -15,10 +14,3 @@ def advance_run(run_id: int) -> None:
 def resume_runs() -> None:
     for run_id in Run.objects.filter(state=RunState.RUNNING).values_list("id", flat=True):
         runs.queue_step(run_id)
-
-
-@shared_task
-def make_preliminaries() -> None:
-    act = Act.of_system()
-    for month in open_months(act.at):
-        preliminary.make_preliminary(month, act=act)

@@ -3,26 +3,17 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from afrr.files import evidence
-from capacity.files import evidence as capacity
 from formats import pack
 from formats.reading import ReadError
-from governance.rules import statement_files as costs
 from settlement.rules import verifying
 
 if TYPE_CHECKING:
     from settlement.models import Run
 
-_RECOMPUTATIONS = {
-    evidence.SCHEME: verifying.Recomputation(evidence.recomputed, evidence.KEY_COLUMNS),
-    capacity.SCHEME: verifying.Recomputation(capacity.recomputed, capacity.KEY_COLUMNS),
-    costs.SCHEME: verifying.Recomputation(costs.recompute, costs.KEY_COLUMNS),
-}
-
 
 def verify_pack(files: Mapping[str, bytes], manifest_sha256: str = "") -> verifying.Verdict:
     """Needs no Django. Raises ReadError."""
-    verdict, digest = verifying.verify(files, _RECOMPUTATIONS), pack.sha256(files[pack.MANIFEST])
+    verdict, digest = verifying.verify(files), pack.sha256(files[pack.MANIFEST])
     if manifest_sha256 and "".join(manifest_sha256.lower().split()) != digest:
         verdict.faults.append([f"{pack.MANIFEST}: its hash is {digest}, not the one given"])
     return verdict

@@ -1,31 +1,31 @@
+from importlib import import_module
+from importlib.util import find_spec
+
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
-import afrr.api.routes
-import capacity.api.routes
-import governance.api.routes
-import grid.api.routes
-import invoicing.api.routes
-import reconciliation.api.routes
-import settlement.api.routes
-import webhooks.api.routes
+from market.schemes import declarations
 from tieline import views
 from web.schema import Generator
 
+# Each package with the start of its pages' addresses.
+_PREFIXES = {
+    **dict.fromkeys(("access", "grid", "reconciliation", "settlement", "invoicing"), ""),
+    **{scheme.package: scheme.url_prefix for scheme in declarations().values()},
+    "webhooks": "webhooks/",
+}
+
+
+def _having(module: str) -> list[str]:
+    """Return the packages that have this module."""
+    return [package for package in _PREFIXES if find_spec(f"{package}.{module}")]
+
+
 router = DefaultRouter()
 router.include_format_suffixes = False
-for app in (
-    grid,
-    reconciliation,
-    settlement,
-    invoicing,
-    governance,
-    afrr,
-    capacity,
-    webhooks,
-):
-    router.registry.extend(app.api.routes.router.registry)
+for package in _having("api"):
+    router.registry.extend(import_module(f"{package}.api.routes").router.registry)
 
 api = [
     path("schema/", SpectacularAPIView.as_view(generator_class=Generator), name="schema"),
@@ -43,13 +43,5 @@ urlpatterns = [
     path("", views.home, name="home"),
     path("", include("tieline.monitoring.urls")),
     path("api/v1/", include((api, "api"))),
-    path("", include("access.urls")),
-    path("", include("grid.urls")),
-    path("", include("reconciliation.urls")),
-    path("", include("settlement.urls")),
-    path("", include("invoicing.urls")),
-    path("governance/", include("governance.urls")),
-    path("afrr/", include("afrr.urls")),
-    path("capacity/", include("capacity.urls")),
-    path("webhooks/", include("webhooks.urls")),
+    *(path(_PREFIXES[package], include(f"{package}.urls")) for package in _having("urls")),
 ]

@@ -10,6 +10,7 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from afrr.declaration import DECLARATION
 from afrr.files.folder import Folder
 from afrr.files.pack import input_files
 from afrr.files.results import quarter_hour_table
@@ -19,8 +20,10 @@ from afrr.rules.statement import ENERGY, SettledDay, positions
 from formats.output import rows_csv, undefused
 from formats.reading import Options
 from market.fixed import Ints
+from market.time import Month
+from settlement.rules.verifying import Recomputed
 
-SCHEME = "afrr"
+SCHEME = DECLARATION.code
 KEY_COLUMNS = {
     "totals.csv": ("party",),
     "lines.csv": ("party", "line"),
@@ -58,6 +61,10 @@ def results(days: Sequence[SettledDay]) -> dict[str, bytes]:
         "days.csv": rows_csv(("party", "day", "net_export_mwh", "amount_eur"), annex),
         "quarter_hours.csv": b"".join([first, *(each.partition(b"\n")[2] for each in rest)]),
     }
+
+
+def recompute_pack(folder: Path, month: Month, edition: int) -> Recomputed:
+    return Recomputed(recomputed(folder), KEY_COLUMNS)
 
 
 def recomputed(source: Path) -> dict[str, bytes]:

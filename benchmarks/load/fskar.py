@@ -7,6 +7,7 @@ from pathlib import Path
 from django.contrib.auth.hashers import make_password
 
 from formats import catalogue, kinds
+from formats.command_line import write_files
 from formats.folder import read_folder
 from formats.kinds import KINDS
 from grid.acts import Act
@@ -18,11 +19,10 @@ from invoicing.queries.documents import open_items
 from market.time import Month, market_date, midnight
 from reconciliation.models import Channel, Submission
 from reconciliation.operations.importing import import_folder
-from settlement.fskar import FSKAR
+from settlement.fskar.declaration import FSKAR
 from settlement.models import Run
 from settlement.operations import publishing, runs
 from settlement.operations.reviews import reject
-from tieline.commands.common import write_files
 from tieline.demo import payments, reviews
 from tieline.demo.billing import billing_records
 from tieline.demo.data import inputs_for, month_files

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from pathlib import Path
 
+from capacity.declaration import DECLARATION
 from capacity.files.folder import auction_files, read_auction
 from capacity.files.outputs import decision_files, read_decision
 from capacity.rules.checking import faults
@@ -31,9 +32,10 @@ from capacity.rules.terms import Terms
 from formats.kinds import DAY_AHEAD_PRICES
 from formats.output import rows_csv, undefused
 from market.fixed import to_decimal, to_scaled
-from market.time import day_periods, iso_period, start_of
+from market.time import Month, day_periods, iso_period, start_of
+from settlement.rules.verifying import Recomputed
 
-SCHEME = "capacity"
+SCHEME = DECLARATION.code
 KEY_COLUMNS = {
     "totals.csv": ("party",),
     "lines.csv": ("party", "line"),
@@ -124,6 +126,10 @@ def _money_files(day: MoneyDay) -> dict[str, bytes]:
         _PRICES: rows_csv(DAY_AHEAD_PRICES.columns, prices),
         _COSTS: rows_csv(("curtailment", "payer", "payee", "amount_eur"), costs),
     }
+
+
+def recompute_pack(folder: Path, month: Month, edition: int) -> Recomputed:
+    return Recomputed(recomputed(folder), KEY_COLUMNS)
 
 
 def recomputed(source: Path) -> dict[str, bytes]:

@@ -11,12 +11,12 @@ from market.fixed import TooLargeError
 from market.time import as_array
 from reconciliation.queries.basis import inputs_of
 from reconciliation.rules.gaps import GapError
-from settlement.fskar import FSKAR
+from settlement.fskar.declaration import FSKAR
+from settlement.fskar.queries.results import basis_of
+from settlement.fskar.rules.results import settle
 from settlement.models import Run, RunState
-from settlement.queries.fskar import basis_of
 from settlement.queries.reviews import totals_of
 from settlement.rules.comparing import totals_eur
-from settlement.rules.fskar import settle
 
 MONTHS = 3
 

@@ -7,13 +7,16 @@ from pathlib import Path
 
 from formats.declared import ListKind, Lists
 from formats.output import rows_csv
+from governance.declaration import DECLARATION
 from governance.rules import cells
 from governance.rules.cost_files import COSTS, TSOS
 from governance.rules.statement import LINES, Basis, Item, Key, cents_of, owed_eur
 from market.errors import RefusedError
 from market.fixed import to_decimal
+from market.time import Month
+from settlement.rules.verifying import Recomputed
 
-SCHEME = "costs"
+SCHEME = DECLARATION.code
 KEY_COLUMNS = {
     "shares.csv": ("cost", "tso"),
     "totals.csv": ("party",),
@@ -118,6 +121,10 @@ def _read(folder: Path) -> Basis:
         for cost in (row.record for row in lists[COSTS])
     ]
     return Basis(items, {row.record.tso: row.record.party for row in lists[PARTIES]})
+
+
+def recompute_pack(folder: Path, month: Month, edition: int) -> Recomputed:
+    return Recomputed(recompute(folder), KEY_COLUMNS)
 
 
 def recompute(folder: Path) -> dict[str, bytes]:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def area_of(view: object) -> str | None:
-    return scopes.AREAS.get(type(view).__module__.partition(".")[0])
+    return scopes.area_of(type(view).__module__)
 
 
 def require_scope(token: object, area: str | None, *, writes: bool = False) -> None:

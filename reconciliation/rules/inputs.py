@@ -17,11 +17,15 @@ from formats.reading import Reading
 from formats.records import RECORDS, AreaRecord, KFactorRecord, LinkRecord, ParameterRecord
 from market.fixed import MISSING, Ints
 from market.parameters import Parameters
+from market.schemes import declarations
 from market.series import Key, Series, border_key, by_border
 from market.time import day_of, day_periods
 
 REGISTRY_FILES = ("areas", "k_factors", "borders", "hvdc", "parameters")
 REQUIRED_FILES = ("areas", "k_factors", "frequency", "meters", "schedules", "day_ahead_prices")
+
+# The scheme that these inputs are for. It lies above this package, so it is looked up by its code.
+SCHEME_CODE = "fskar"
 
 SeriesByKind = dict[str, dict[Key, Series]]
 
@@ -60,6 +64,13 @@ class Registry:
 
     def dated_parameters(self) -> Parameters:
         return Parameters((each.name, each.valid_from, each.value) for each in self.parameters)
+
+    def with_own_parameters(self) -> Registry:
+        """Return this registry without the parameters of other schemes and of invoicing."""
+        scheme = declarations()[SCHEME_CODE]
+        return replace(
+            self, parameters=[e for e in self.parameters if scheme.has_parameter(e.name)]
+        )
 
     def with_borders(self, keys: Iterable[Key]) -> Registry:
         """Borders that are not listed exist for as long as both their areas do."""
@@ -128,10 +139,11 @@ class Inputs:
 
     def files(self) -> dict[str, bytes]:
         """As the folder that `tieline compute fskar` reads."""
+        registry = self.registry.with_own_parameters()  # a run of 0.1.0 holds others too
         files = {
-            f"{name}.csv": records_csv(RECORDS[name], getattr(self.registry, name))
+            f"{name}.csv": records_csv(RECORDS[name], getattr(registry, name))
             for name in REGISTRY_FILES
-            if name in REQUIRED_FILES or getattr(self.registry, name)
+            if name in REQUIRED_FILES or getattr(registry, name)
         }
         borders = {border_key(link.area, link.neighbour) for link in self.registry.borders}
         for kind in KINDS.values():

@@ -8,9 +8,10 @@ import numpy as np
 
 from formats.records import LinkRecord
 from market.fixed import MISSING, Bools, Ints, Wide, to_scaled
+from market.schemes import newest_edition
 from market.series import Key, border_key
 from market.time import first_period_from
-from reconciliation.rules.inputs import Registry
+from reconciliation.rules.inputs import SCHEME_CODE, Registry
 
 K_DECIMALS = 6
 
@@ -29,7 +30,8 @@ class Stint:
 class Layout:
     """Arrays are by area, block or border, each in the order of its codes, and then by period."""
 
-    def __init__(self, registry: Registry, periods: Ints) -> None:
+    def __init__(self, registry: Registry, periods: Ints, edition: int | None = None) -> None:
+        self.edition = edition or newest_edition(SCHEME_CODE)  # of the rules to apply
         self.registry = registry
         self.periods = periods
         self.parameters = registry.dated_parameters()

@@ -15,10 +15,10 @@ from rest_framework.response import Response
 from grid.acts import Act, user_of
 from grid.api.views import VisibleViewSet
 from grid.models import User
+from market.schemes import DEFAULT_CODE
 from market.time import iso_period
 from settlement import schemes
 from settlement.api import review_serializers as shapes
-from settlement.fskar import FSKAR
 from settlement.models import Line, Position, Run, RunState
 from settlement.operations import publishing, runs
 from settlement.operations.keeping import keep_evidence
@@ -66,7 +66,7 @@ class RunSerializer(ModelSerializer):
 
 
 class StartSerializer(serializers.Serializer[Any]):
-    scheme = serializers.CharField(default=FSKAR)
+    scheme = serializers.CharField(default=DEFAULT_CODE)
     month = MonthField(help_text="YYYY-MM")
 
     def validate_scheme(self, code: str) -> str:

@@ -1,5 +1,3 @@
-from settlement.models.fskar import AmountDay, FskarRun, PriceDay
-from settlement.models.preliminary import Preliminary
 from settlement.models.reviews import (
     Answer,
     Attachment,
@@ -13,16 +11,12 @@ from settlement.models.runs import Approval, Publication, Run, RunFilePart, RunS
 from settlement.models.statements import Line, Position, Statement
 
 __all__ = [
-    "AmountDay",
     "Answer",
     "Approval",
     "Attachment",
     "Confirmation",
-    "FskarRun",
     "Line",
     "Position",
-    "Preliminary",
-    "PriceDay",
     "Proposal",
     "Publication",
     "ReviewEvent",

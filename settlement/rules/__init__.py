@@ -1,1 +1,1 @@
-"""FSkar's prices and amounts, and statements, as pure functions. No Django."""
+"""Statements, their comparison and their evidence, as pure functions. No Django."""

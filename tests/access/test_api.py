@@ -9,7 +9,7 @@ from formats.kinds import KINDS
 from grid.acts import Act
 from grid.operations.registry import set_parameter
 from reconciliation.operations.deciding import withdraw
-from settlement.operations.preliminary import make_preliminary
+from settlement.fskar.operations.preliminary import make_preliminary
 from tests.reconciliation.helpers import small_month
 from tests.support import world
 from tests.support.world import MARCH, NOW, SYSTEM

@@ -10,8 +10,8 @@ from grid.models import AuditEntry, Mail
 from invoicing.models import Document
 from market.time import as_array
 from reconciliation.models import Submission
+from settlement.fskar.rules.results import settle
 from settlement.models import Publication, Run
-from settlement.rules.fskar import settle
 from tests.faults.work import AREAS, eventually
 from tests.governance.helpers import MEMBERS
 from tests.support import world

@@ -6,7 +6,7 @@ from market.time import Month
 from reconciliation.operations.reconciling import check_ready
 from reconciliation.queries.cases import open_cases
 from reconciliation.queries.completeness import Completeness
-from settlement.models import Preliminary
+from settlement.fskar.models import Preliminary
 from tests.support import world
 from tieline.demo import data, submissions
 

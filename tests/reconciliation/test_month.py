@@ -11,8 +11,9 @@ from grid.models import Mail
 from market.errors import RefusedError
 from market.time import day_periods
 from reconciliation.operations.reminding import send_reminders
-from settlement.models import Preliminary, Run
-from settlement.operations.preliminary import make_preliminary
+from settlement.fskar.models import Preliminary
+from settlement.fskar.operations.preliminary import make_preliminary
+from settlement.models import Run
 from tests.reconciliation.helpers import (
     DAY,
     csv_of,

@@ -1,9 +1,9 @@
 from datetime import UTC, datetime, timedelta
 
 from formats.reading import Source
+from settlement.fskar.operations.preliminary import make_preliminary
 from settlement.models import Attachment, Position
 from settlement.operations import reviews
-from settlement.operations.preliminary import make_preliminary
 from settlement.queries.previews import Question
 from tests.support import world
 

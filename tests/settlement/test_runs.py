@@ -12,9 +12,9 @@ from grid.models import AuditEntry, Mail, Tso, User
 from invoicing.queries.documents import documents_of
 from market.errors import RefusedError
 from reconciliation.queries.basis import versions_of
+from settlement.fskar.queries.results import basis_of
 from settlement.models import Position, Publication, Run, Statement
 from settlement.operations import publishing, runs
-from settlement.queries.fskar import basis_of
 from settlement.queries.runs import evidence, visible_runs
 from tests.support import world
 from tests.support.world import MARCH, NOW, SYSTEM
@@ -79,7 +79,7 @@ def test_a_step_that_dies_halfway_is_done_again_whole(imported, monkeypatch):
 
 
 def test_a_fault_of_the_program_fails_the_run_and_says_so(imported, monkeypatch, signed_in):
-    monkeypatch.setattr("settlement.operations.fskar.price", lambda *arguments: 1 / 0)
+    monkeypatch.setattr("settlement.fskar.operations.settling.price", lambda *arguments: 1 / 0)
     run = world.settle()
     assert "division by zero" in signed_in("operator").get(run.get_absolute_url()).text
     assert run.state == "failed"

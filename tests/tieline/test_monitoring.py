@@ -153,7 +153,7 @@ def test_a_task_that_finds_the_disk_full_is_kept_and_ends_a_command_s_wait(
     monkeypatch.setattr(checks, "worker_is_alive", lambda: True)
     waiting.check_worker()
     with monkeypatch.context() as patch:
-        patch.setattr("settlement.operations.fskar.reconcile_month", refuse)
+        patch.setattr("settlement.fskar.operations.settling.reconcile_month", refuse)
         assert advance_run.apply([run.pk]).failed()
     with pytest.raises(ServiceError, match="disk is full"):
         waiting.check_worker()

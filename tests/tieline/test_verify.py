@@ -4,12 +4,12 @@ import re
 import pytest
 
 from formats import pack
+from formats.command_line import write_files
 from grid.models import StoredFile
 from settlement.models import Publication, RunFilePart
 from settlement.operations.keeping import keep_evidence
 from settlement.queries.runs import evidence, evidence_entries, evidence_zip
 from tests.support import cli, world
-from tieline.commands.common import write_files
 from tieline.packs import published_faults
 
 

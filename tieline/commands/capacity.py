@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tieline.commands.common import OUT_FOLDER, application, note, reading_options, write_files
+from formats.command_line import OUT_FOLDER, note, reading_options, write_files
+from tieline.commands.common import application
 
 if TYPE_CHECKING:
     from capacity.models import Clearing

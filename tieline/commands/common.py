@@ -1,21 +1,18 @@
-"""Arguments and output that several commands share."""
+"""What the commands that use the database share."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 import click
+
+from formats.command_line import note
 
 if TYPE_CHECKING:
     from market.time import Month
     from tieline.services import Services
 
-_Command = TypeVar("_Command", bound=Callable[..., None])
 _MAIL_SECONDS = 30
-
-FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
-OUT_FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
 def parse_month(
@@ -30,38 +27,6 @@ def parse_month(
 
 
 month_argument = click.argument("month", metavar="YYYY-MM", callback=parse_month)
-decimal_option = click.option(
-    "--decimal", type=click.Choice([".", ","]), help="Decides what 1.234 means."
-)
-encoding_option = click.option("--encoding", help="Of text that is not Unicode, such as cp1250.")
-_date_order_option = click.option(
-    "--date-order", type=click.Choice(["dmy", "mdy"]), help="Decides 01/02/2025."
-)
-
-
-def reading_options(command: _Command) -> _Command:
-    """What a file may leave open."""
-    return decimal_option(_date_order_option(encoding_option(command)))
-
-
-def note(text: str) -> None:
-    click.echo(f"Note: {text}", err=True)
-
-
-def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Every file is written in full before any replaces an earlier one."""
-    staged = {folder / name: folder / f"{name}.partial" for name in files}
-    try:
-        for partial, content in zip(staged.values(), files.values(), strict=True):
-            partial.parent.mkdir(parents=True, exist_ok=True)
-            partial.write_bytes(content)
-        for path, partial in staged.items():
-            partial.replace(path)
-    except OSError as error:
-        for partial in staged.values():
-            if partial.exists():
-                partial.unlink()
-        raise click.ClickException(f"Cannot write to {folder}: {error.strerror}.") from None
 
 
 @contextmanager

@@ -1,46 +1,14 @@
 """`tieline compute`: the rules on files, with neither Django nor a database."""
 
-from pathlib import Path
+from pkgutil import resolve_name
 
 import click
 
-from tieline.commands import afrr, auction, forecast, governance
-from tieline.commands.common import FOLDER, OUT_FOLDER, note, write_files
+from market.schemes import declarations
 
 
 @click.group(
-    commands=[afrr.replay, auction.capacity, forecast.forecast, governance.vote, governance.costs]
+    commands=[resolve_name(job) for scheme in declarations().values() for job in scheme.jobs]
 )
 def compute() -> None:
     """Run a scheme's rules on files, with no database."""
-
-
-@compute.command()
-@click.argument("source", metavar="IN", type=FOLDER)
-@click.argument("target", metavar="OUT", type=OUT_FOLDER)
-def fskar(source: Path, target: Path) -> None:
-    """Settle the periods that IN/meters.csv covers, and write the results to OUT."""
-    from formats.folder import read_folder
-    from formats.kinds import KINDS
-    from formats.reading import ReadError
-    from market.fixed import TooLargeError
-    from market.time import Month, day_of, spans
-    from reconciliation.rules.gaps import GapError, describe_span
-    from reconciliation.rules.inputs import REGISTRY_FILES, REQUIRED_FILES, Inputs
-    from settlement.rules.fskar import settle
-
-    try:
-        readings = read_folder(source, required=REQUIRED_FILES, kinds=[*REGISTRY_FILES, *KINDS])
-        for reading in readings.values():
-            for text in reading.notes:
-                note(text)
-        inputs = Inputs.from_readings(readings)
-        periods = inputs.metered_periods()
-        results = settle(inputs, periods)
-    except (ReadError, GapError, TooLargeError) as error:
-        raise click.ClickException(f"Nothing was written.\n{error}") from None
-    write_files(target, results.files())
-    if Month.of(day_of(periods[0])) != Month.of(day_of(periods[-1])):
-        note("The periods lie in several months; totals.csv rounds them together, once.")
-    when = ", ".join(map(describe_span, spans(periods)))
-    click.echo(f"Settled {len(results.positions)} parties for {when}. The results are in {target}.")

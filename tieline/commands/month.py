@@ -7,27 +7,22 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tieline.commands.common import (
-    FOLDER,
-    OUT_FOLDER,
-    application,
-    month_argument,
-    note,
-    write_files,
-)
+from formats.command_line import FOLDER, OUT_FOLDER, note, write_files
+from market.schemes import DEFAULT_CODE, declarations
+from settlement.fskar.declaration import FSKAR
+from tieline.commands.common import application, month_argument
 
 if TYPE_CHECKING:
     from market.time import Month
     from settlement.models import Run
     from tieline.services import Services
 
-_SCHEME = "fskar"
 _POLL_SECONDS = 0.05
 
 scheme_option = click.option(
     "--scheme",
-    type=click.Choice([_SCHEME, "afrr", "capacity", "costs"]),
-    default=_SCHEME,
+    type=click.Choice(list(declarations())),
+    default=DEFAULT_CODE,
     show_default=True,
 )
 
@@ -58,7 +53,7 @@ def import_(folder: Path, again: bool) -> None:
         if not imported.submissions:
             click.echo("All these values are stored already. Nothing changed.")
         for month in imported.months:
-            if (run := latest_published(_SCHEME, month)) and run.scheme.changes_since(run):
+            if (run := latest_published(FSKAR, month)) and run.scheme.changes_since(run):
                 note(f"{month.name} is published. New values count once a review accepts them.")
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
+from formats.command_line import note, reading_options
 from formats.kinds import KINDS
 from formats.records import RECORDS
-from tieline.commands.common import note, reading_options
 
 
 @click.command()

@@ -14,14 +14,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tieline.commands.common import (
-    OUT_FOLDER,
-    application,
-    month_argument,
-    note,
-    parse_month,
-    write_files,
-)
+from formats.command_line import OUT_FOLDER, note, write_files
+from tieline.commands.common import application, month_argument, parse_month
 
 if TYPE_CHECKING:
     from market.time import Month

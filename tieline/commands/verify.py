@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from formats.command_line import note
+
 _MOST_LINES = 20
 
 
@@ -29,21 +31,28 @@ def verify(path: Path, sha256: str, meters: Path | None, everything: bool) -> No
     from formats import pack
     from formats.reader import load
     from formats.reading import ReadError
-    from settlement.rules import verifying
+    from settlement.fskar.files.evidence import meter_differences
     from tieline.packs import verify_pack
 
     try:
         files = pack.open_pack(path)
         verdict, digest = verify_pack(files, sha256), pack.sha256(files[pack.MANIFEST])
+        if verdict.needs_newer_program:
+            _print(verdict.faults[:-1], everything=everything)
+            raise click.ClickException(f"Nothing was recomputed: {verdict.faults[-1][0]}.")
         _print(verdict.faults, everything=everything)
+        for text in verdict.notes:
+            note(text)
         if verdict.faults or not verdict.month:
             raise click.ClickException("The pack does not verify.")
-        click.echo(f"{verdict.month.name} verifies: every hash holds, and every figure recomputes.")
+        figures = "every figure that was compared" if verdict.notes else "every figure"
+        click.echo(f"{verdict.month.name} verifies: every hash holds, and {figures} recomputes.")
+        click.echo(f"It follows edition {verdict.edition} of the rules.")
         click.echo(f"The manifest's SHA-256, as on the invoices, is {digest}")
         if meters and not verdict.inputs:
             raise click.ClickException("This pack has no meter values to compare with.")
         if meters:
-            count, groups = verifying.meter_differences(verdict, load(meters))
+            count, groups = meter_differences(verdict, load(meters))
             _print(groups, everything=everything)
             if groups:
                 raise click.ClickException(f"{meters.name} differs from the pack.")

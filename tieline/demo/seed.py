@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from formats import catalogue
+from formats.command_line import write_files
 from formats.folder import read_folder
 from formats.kinds import KINDS
 from grid.acts import Act
@@ -21,10 +22,9 @@ from grid.operations.registry import set_frequency_duty
 from market.errors import RefusedError
 from market.time import Month, market_date
 from reconciliation.operations.importing import import_folder
-from settlement.fskar import FSKAR
+from settlement.fskar.declaration import FSKAR
 from settlement.models import Run
 from settlement.operations import publishing, runs
-from tieline.commands.common import write_files
 from tieline.demo import afrr, capacity, capacity_money, governance, payments, reviews, submissions
 from tieline.demo.data import month_files
 

@@ -17,7 +17,7 @@ from reconciliation.models import Channel
 from reconciliation.operations.submitting import submit
 from reconciliation.queries.completeness import month_at_hand
 from reconciliation.queries.plans import Parcel
-from settlement.operations.preliminary import make_preliminary
+from settlement.fskar.operations.preliminary import make_preliminary
 from tieline.demo.data import inputs_for
 
 _FLIPPED: Key = ("CH", "FR")

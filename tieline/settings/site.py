@@ -1,5 +1,8 @@
 """The site: its apps, its guards, and the API."""
 
+from pathlib import Path
+
+from market.schemes import declarations
 from market.version import __version__
 from tieline.settings.base import MONITORING_MIDDLEWARE
 
@@ -7,9 +10,7 @@ INSTALLED_APPS = [
     "tieline",
     "access",
     "webhooks",
-    "governance",
-    "afrr",
-    "capacity",
+    *(scheme.package for scheme in reversed(declarations().values())),
     "invoicing",
     "settlement",
     "reconciliation",
@@ -55,6 +56,7 @@ FORM_RENDERER = "web.forms.Renderer"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [Path(__file__).resolve().parents[2] / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["web.templatetags.figures"],
@@ -63,6 +65,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "grid.context.installation",
+                "tieline.views.menu",
             ],
         },
     }

@@ -11,13 +11,13 @@ from capacity.files.folder import auction_files, read_auction
 from capacity.files.outputs import decision_files, read_decision
 from capacity.rules import solving
 from capacity.rules.model import Bid
+from formats.command_line import write_files
 from formats.reading import ReadError
 from formats.report import Report
 from market.time import day_periods, iso_period
 from tests.capacity.auction.exhaustive import T0, small_auction
 from tests.support.cli import assert_same_figures, invoke, rows
 from tests.support.world import SHARED, needs_shared
-from tieline.commands.common import write_files
 
 AT, END = "2025-01-15T09:00Z", "2025-01-15T09:15Z"
 BIDS = "bid,zone,product,direction,start,end,mw,min_mw,eur_per_mw_h,exclusive_group,linked_group\n"

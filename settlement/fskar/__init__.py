@@ -1,0 +1,1 @@
+"""FSkar: frequency containment, ramping and unintended exchange in Continental Europe."""

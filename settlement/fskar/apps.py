@@ -1,0 +1,16 @@
+from celery.schedules import crontab
+from django.apps import AppConfig
+
+
+class FskarConfig(AppConfig):
+    name = "settlement.fskar"
+    timetable = {"settlement.tasks.make_preliminaries": crontab(minute=30, hour="6,12")}
+
+    def ready(self) -> None:
+        from reconciliation import published
+        from settlement import schemes
+        from settlement.fskar.operations.preliminary import published_months
+        from settlement.fskar.scheme import Fskar
+
+        schemes.register(Fskar())
+        published.register(published_months)

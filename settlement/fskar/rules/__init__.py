@@ -1,0 +1,1 @@
+"""FSkar's prices and amounts, as pure functions. No Django."""

@@ -1,0 +1,66 @@
+"""FSkar, as a scheme."""
+
+from typing import Any
+
+from django.db.models import Exists, Q
+
+from formats import kinds
+from grid.memory import remembered
+from grid.models import Membership, User
+from market.time import Month
+from reconciliation.operations.reconciling import check_ready
+from reconciliation.queries.basis import changes_since, inputs_of
+from reconciliation.queries.series import months_with
+from settlement.fskar.declaration import DECLARATION
+from settlement.fskar.operations.downloads import kept_documents, kept_workbook
+from settlement.fskar.operations.settling import price_run, reconcile_run
+from settlement.fskar.queries.results import basis_of, results_of
+from settlement.fskar.reviewer import FskarReviewer
+from settlement.fskar.views import panels
+from settlement.models import Position, Run
+from settlement.schemes import Scheme, Step
+
+
+class Fskar(Scheme):
+    code = DECLARATION.code
+    title = DECLARATION.title
+    title_suffix = ""  # the main job goes without saying
+    legal_basis = "Articles 50(3) and 51(1) of Regulation (EU) 2017/2195"
+    steps = (Step("Reconciling the volumes", reconcile_run), Step("Pricing", price_run))
+    reviewer = FskarReviewer()
+
+    def audience(self, user: User) -> Q:
+        """The analysts of TSOs that have, or have had, an area in Continental Europe."""
+        areas = Membership.objects.current().filter(tso=user.tso_id)
+        return super().audience(user) & Q(Exists(areas))
+
+    def months_with_data(self) -> list[Month]:
+        return months_with(kinds.METERS)
+
+    def check_start(self, month: Month) -> None:
+        check_ready(month)
+
+    @remembered(24)
+    def changes_since(self, run: Run) -> list[str]:
+        return [change.name for change in changes_since(basis_of(run))]
+
+    def files(self, run: Run) -> dict[str, bytes]:
+        folders = {"in": inputs_of(basis_of(run)).files(), "out": results_of(run).files()}
+        return {
+            f"{folder}/{name}": content
+            for folder, files in folders.items()
+            for name, content in files.items()
+        }
+
+    def results_file(self, run: Run, form: str, reader: User) -> tuple[str, bytes] | None:
+        if form == "xlsx":
+            return f"{run.file_stem}.xlsx", kept_workbook(run)
+        if form == "xml":
+            return f"{run.file_stem}-entsoe.zip", kept_documents(run, reader)
+        return None
+
+    def run_panels(self, run: Run) -> dict[str, Any]:
+        return panels.of_run(run)
+
+    def position_panels(self, position: Position, *, own: bool) -> dict[str, Any]:
+        return panels.of_position(position, own=own)

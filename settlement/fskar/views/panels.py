@@ -1,0 +1,150 @@
+"""FSkar's charts and tables on the pages of a run and of a party."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from django.urls import reverse
+
+from grid.memory import remembered
+from market.fixed import Ints, to_decimal
+from market.time import day_of, day_periods, start_of
+from settlement.fskar.queries.results import results_of
+from settlement.fskar.rules.amounts import LINES
+from settlement.fskar.rules.prices import Prices
+from settlement.fskar.rules.results import Results
+from settlement.models import Position, Run
+from web.charts import HALF, Chart, Curve, Spot, line_chart, money_chart
+from web.tables import Column, Link, Money, Table
+from web.templatetags import figures
+
+
+@dataclass(frozen=True)
+class PartySeries:
+    """A party's areas added up, by period."""
+
+    kwh: dict[str, Ints]  # by the code of a line
+    amount_millicents: Ints
+
+    @classmethod
+    def of(cls, results: Results, party: str) -> "PartySeries":
+        inside = results.layout.areas_in(party)
+        kwh = {
+            code: (getattr(results.volumes, f"{code}_kwh") * inside).sum(axis=0) for code in LINES
+        }
+        return cls(kwh, (results.amounts_millicents * inside).sum(axis=0))
+
+    def chart(self, periods: range, spots: Sequence[Spot]) -> Chart:
+        curves = [Curve(text, self.kwh[code], 3) for code, text in LINES.items()]
+        return line_chart("Volumes, export positive", "MWh", periods, curves, spots=spots)
+
+
+def price_charts(prices: Prices, periods: range, spots: Sequence[Spot]) -> list[Chart]:
+    deviation = [Curve("Deviation", prices.deviation_uhz, 3)]
+    curves = [Curve("Reference", prices.reference_cents, 2), Curve("Price", prices.price_cents, 2)]
+    return [
+        line_chart("Frequency deviation", "mHz", periods, deviation, spots=spots, width=HALF),
+        line_chart("Price", "EUR/MWh", periods, curves, spots=spots, width=HALF),
+    ]
+
+
+def _day_spots(run: Run, route: str, *arguments: object) -> list[Spot]:
+    first = run.month.periods.start
+    return [
+        Spot(
+            day_periods(day).start - first,
+            len(day_periods(day)),
+            figures.day(day),
+            reverse(route, args=[run.pk, *arguments, day]),
+        )
+        for day in run.month.days
+    ]
+
+
+def _daily_chart(title: str, kwh: dict[str, Ints], periods: range, days: Sequence[Spot]) -> Chart:
+    """Three thousand quarter-hours of three volumes would be one blur."""
+    starts, counts = [day.first for day in days], [day.count for day in days]
+    curves = [
+        Curve(text, np.repeat(np.add.reduceat(kwh[code], starts), counts), 3)
+        for code, text in LINES.items()
+    ]
+    return line_chart(title, "MWh", periods, curves, spots=days)
+
+
+@remembered(24)
+def of_run(run: Run) -> dict[str, Any]:
+    periods = run.month.periods
+    results, spots = results_of(run, periods), _day_spots(run, "run-day")
+    exports_kwh = {
+        code: np.maximum(getattr(results.volumes, f"{code}_kwh"), 0).sum(axis=0) for code in LINES
+    }
+    prices = results.prices
+    flagged = [
+        [Link(start_of(periods[n]), _day_url(run, periods[n])), prices.flags(n)]
+        for n in np.flatnonzero(prices.is_split | prices.is_unweighted).tolist()
+    ]
+    columns = [Column("Start"), Column("Flag")]
+    return {
+        "half_charts": price_charts(prices, periods, spots),
+        "charts": [_daily_chart("Exports of all areas, by day", exports_kwh, periods, spots)],
+        "tables": [Table("flags", columns, flagged, "Flagged periods")] if flagged else [],
+        "downloads": [
+            (text, reverse("run-file", args=[run.pk, name]))
+            for name, text in (("xlsx", "Workbook"), ("xml", "ENTSO-E documents"))
+        ],
+    }
+
+
+def _day_url(run: Run, period: int) -> str:
+    return reverse("run-day", args=[run.pk, day_of(period)])
+
+
+@remembered(120)
+def of_position(position: Position, *, own: bool) -> dict[str, Any]:
+    run, annex, periods = position.run, position.annex, position.run.month.periods
+    series = PartySeries.of(results_of(run, periods), position.party.code)
+    spots = _day_spots(run, "position-day", position.party.code)
+    bars = [
+        Spot(
+            n,
+            1,
+            f"{spot.title}: {figures.in_words(row.amount_eur, own)}",
+            spot.url,
+        )
+        for n, (spot, row) in enumerate(zip(spots, annex, strict=True))
+    ]
+    rows = [
+        [
+            Link(date.fromisoformat(row.label), spot.url),
+            *(row.quantities_mwh[code] for code in LINES),
+            Money(row.amount_eur, own),
+        ]
+        for row, spot in zip(annex, spots, strict=True)
+    ]
+    quantities = [sum((row.quantities_mwh[code] for row in annex), Decimal()) for code in LINES]
+    columns = [Column("Day"), *(Column(text, "MWh") for text in LINES.values())]
+    labels = [str(day.day) for day in run.month.days]
+    exact = to_decimal(sum(series.amount_millicents.tolist()), 5)
+    return {
+        "charts": [
+            money_chart("By day", labels, [row.amount_eur for row in annex], spots=bars, own=own),
+            _daily_chart("Net export, by day", series.kwh, periods, spots),
+        ],
+        "tables": [
+            Table(
+                "days",
+                [*columns, Column("Amount", "EUR")],
+                rows,
+                "Days",
+                total=["Month", *quantities, Money(position.amount_eur, own)],
+            )
+        ],
+        "footnote": (
+            f"The periods add up to exactly {figures.unsigned(exact)} EUR. Totals are rounded to "
+            "the cent by largest remainder, so that all parties add up to zero. Lines and days "
+            "are rounded in the same way, so that they add up to the total."
+        ),
+    }
