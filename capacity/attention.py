@@ -1,23 +1,23 @@
 """What the capacity market puts on a first page."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
 from django.urls import reverse
 
-from capacity.models import Fallback, Kind, Topic
+from capacity.models import Fallback, Kind, MarketZone, Topic
 from capacity.operations.fallbacks import WAYS_FORWARD
+from capacity.queries.days import published
 from capacity.queries.inputs import DayInputs
 from capacity.queries.limits import notice_due, standings, with_raises
 from capacity.queries.phases import Phase, Phases
-from capacity.queries.publications import Due, due
-from capacity.queries.terms import Market, shown_market
-from capacity.rules.terms import border_name
+from capacity.queries.publications import due_by_a_deadline, unreported_use
+from capacity.queries.terms import Market
+from capacity.rules.terms import Terms, border_name
 from grid import attention
 from grid.attention import Item
-from grid.memory import remembered
 from grid.models import User
-from market.time import market_date, midnight
+from market.time import market_date
 from web.templatetags import figures
 
 _MOST_NOTICES = 3
@@ -26,20 +26,23 @@ _UNCLEARED_DAYS = 62
 _WARNING_DAYS = {Topic.ANNOUNCEMENT: 60, Topic.REPORT: 60, Topic.USE: 6}
 
 
-def _is_concerned(market: Market, user: User) -> bool:
-    tsos = {row.tso_id for row in market.zones if row.takes_part}
-    return bool(tsos) if user.is_operator else user.is_analyst and user.tso_id in tsos
-
-
-@attention.daily_source
+@attention.source
 def _items(user: User, now: datetime) -> Iterator[Item]:
-    if not _is_concerned(market := Market(), user):
+    if not user.handles_data:
         return
-    yield from _fallbacks()
-    yield from _notices(now)
-    if user.is_operator:
-        yield from _uncleared(market, now)
-        yield from _limits(market, now)
+    own_zones = MarketZone.objects.current().filter(tso=user.tso_id, takes_part=True)
+    if user.is_analyst and not own_zones.exists():
+        return
+    market = Market()
+    if any(row.takes_part for row in market.zones):
+        yield from _fallbacks()
+        yield from _notices(now)
+        if user.is_operator:
+            yield from _uncleared(market, now)
+            yield from _limits(market, now)
+        yield from _inputs(market, user, now)
+    if market.zones:
+        yield from _publications(market, user, now)
 
 
 def _fallbacks() -> Iterator[Item]:
@@ -49,21 +52,17 @@ def _fallbacks() -> Iterator[Item]:
         yield Item(title, reverse("capacity-day", args=[each.day]), detail, is_urgent=True)
 
 
-@remembered(16, key=lambda day, user: (day, user.role, user.tso_id))
-def _lacking(day: date, user: User) -> set[str]:
-    inputs, tso = DayInputs(terms := Market().on(day)), str(user.tso)
+def _lacking(terms: Terms, user: User) -> set[str]:
+    inputs, tso = DayInputs(terms), str(user.tso)
     kinds: set[str] = {gap.kind for gap in inputs.gaps if user.is_operator or tso in gap.tsos}
     if not all(inputs.bid_counts[zone] for zone in terms.zones_of(tso)):
         kinds.add(Kind.BIDS)
     return kinds
 
 
-@attention.source
-def _inputs(user: User, now: datetime) -> Iterator[Item]:
-    if not _is_concerned(market := shown_market(), user):
-        return
+def _inputs(market: Market, user: User, now: datetime) -> Iterator[Item]:
     terms = market.on(market.next_open_day(now))
-    if terms.members and (kinds := _lacking(terms.day, user)):
+    if terms.members and (kinds := _lacking(terms, user)):
         names = ", ".join(kind.label.lower() for kind in Kind if kind in kinds)
         yield Item(
             f"Inputs are missing for the capacity auction of {figures.day(terms.day)}",
@@ -86,6 +85,9 @@ def _notices(now: datetime) -> Iterator[Item]:
 def _uncleared(market: Market, now: datetime) -> Iterator[Item]:
     """Those that were past when the market was set up, or passed while no worker ran."""
     days = market.days_until(market_date(now) - timedelta(days=1))[:_UNCLEARED_DAYS]
+    cleared = set(published().filter(day__in=days).values_list("day", flat=True))
+    if not (days := [day for day in days if day not in cleared]):
+        return
     phases = Phases(market, days, now)
     if left := [day for day in days if phases.of(day) == Phase.CLOSED]:
         title = f"Past days of the capacity market with no auction: {len(left)}"
@@ -101,28 +103,16 @@ def _limits(market: Market, now: datetime) -> Iterator[Item]:
             yield Item(title, reverse("capacity-limits"), f"{each.grounds} Give two weeks' notice.")
 
 
-@remembered(2)
-def _due_on(day: date) -> list[Due]:
-    return due(midnight(day))
-
-
-@attention.source
-def _publications(user: User, now: datetime) -> Iterator[Item]:
+def _publications(market: Market, user: User, now: datetime) -> Iterator[Item]:
     """Operators see all. A member's analysts see the days whose use is to be reported."""
-    if not user.handles_data:
-        return
+    due = unreported_use(now) if user.tso else due_by_a_deadline(market, now)
     pressing = [
         (each, each.due_at)
-        for each in _due_on(market_date(now))
-        if each.due_at and now > each.due_at - timedelta(days=_WARNING_DAYS.get(each.topic, 0))
+        for each in sorted(due, key=lambda each: each.due_at or now)
+        if each.due_at
+        and now > each.due_at - timedelta(days=_WARNING_DAYS.get(each.topic, 0))
+        and (not user.tso or user.tso.code in market.on(each.day).member_tsos)
     ]
-    if user.tso and pressing:
-        market, tso = shown_market(), user.tso.code
-        pressing = [
-            (each, at)
-            for each, at in pressing
-            if each.topic == Topic.USE and tso in market.on(each.day).member_tsos
-        ]
     for topic in Topic:
         if own := [pair for pair in pressing if pair[0].topic == topic]:
             (first, due_at), more = own[0], f" (and {len(own) - 1} more)" * (len(own) > 1)

@@ -1,36 +1,30 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
+
 from governance.models import Meeting, Motion, MotionState
 from governance.queries import motions
 from governance.queries.duties import visible_duties
-from governance.queries.standing import standing_of
+from governance.queries.standing import Standing
 from governance.rules.duties import REMINDER_DAYS
 from grid import attention
 from grid.attention import Item
-from grid.memory import remembered
 from grid.models import User
 from market.time import market_date
 from web.templatetags.figures import moment
 
 
-@remembered(64, key=lambda user: (user.role, user.tso_id))
-def _unfinished(user: User) -> list[Motion]:
-    states = (MotionState.DRAFT, MotionState.OPEN)
-    return list(motions.visible_motions(user).filter(state__in=states).select_related("meeting"))
-
-
-@remembered()
-def _left_to_do() -> tuple[list[Motion], list[Meeting]]:
-    return list(motions.awaiting_enactment()), list(Meeting.objects.filter(closed_at=None))
+def _motions(user: User, *states: MotionState) -> QuerySet[Motion]:
+    return motions.visible_motions(user).filter(state__in=states).select_related("meeting")
 
 
 @attention.source
 def _ballots(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_delegate:
         return
-    for motion in _unfinished(user):
-        standing = standing_of(motion.pk)
+    for motion in _motions(user, MotionState.OPEN):
+        standing = Standing(motion)
         waiting = [tso for tso in standing.spoken_for_by(user) if tso not in standing.ballots]
         end = motion.closes_at or (motion.meeting.starts_at if motion.meeting else now)
         if waiting and standing.takes_ballots(now):
@@ -43,22 +37,20 @@ def _ballots(user: User, now: datetime) -> Iterator[Item]:
 def _secretariat(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
-    unenacted, meetings = _left_to_do()
-    for each in _unfinished(user):
+    for each in _motions(user, MotionState.DRAFT, MotionState.OPEN):
         if each.state == MotionState.DRAFT:
             why = "All TSOs decide next." if each.first_stage_id else "It is a draft."
             yield Item(f"Open the vote on {each.name}", each.get_absolute_url(), why)
         elif each.meeting and not each.closes_at and each.meeting.starts_at <= now:
             yield Item(f"Close the vote on {each.name}", each.get_absolute_url(), each.forum)
-    for each in unenacted:
+    for each in motions.awaiting_enactment():
         title, detail = f"Put {each.name} into effect", "It is adopted, but could not be applied."
         yield Item(title, each.get_absolute_url(), detail, is_urgent=True)
-    for meeting in meetings:
-        if meeting.starts_at <= now:
-            yield Item(f"Write the minutes of {meeting}", meeting.get_absolute_url())
+    for meeting in Meeting.objects.filter(closed_at=None, starts_at__lte=now):
+        yield Item(f"Write the minutes of {meeting}", meeting.get_absolute_url())
 
 
-@attention.daily_source
+@attention.source
 def _duties(user: User, now: datetime) -> Iterator[Item]:
     if not (user.is_operator or user.is_delegate):
         return

@@ -45,7 +45,7 @@ def items_for(user: User, now: datetime) -> list[Item]:
     return sorted(items, key=lambda item: (not item.is_urgent, item.due or date.min))
 
 
-@daily_source
+@source
 def _undelivered_mail(user: User, now: datetime) -> Iterator[Item]:
     if user.is_operator and (count := Mail.objects.filter(sent_at=None, tries__gt=0).count()):
         detail = "They are kept, and tried again. Check the mail server."

@@ -8,7 +8,6 @@ from django.db.models import QuerySet
 from formats.reading import Codes
 from formats.records import AreaRecord, KFactorRecord, LinkRecord, ParameterRecord
 from grid import parties
-from grid.memory import remembered
 from grid.models import (
     Area,
     AuditEntry,
@@ -78,7 +77,6 @@ def codes() -> Codes:
     return Codes(*known)
 
 
-@remembered()
 def parameters() -> Parameters:
     return Parameters((row.name, row.valid_from, row.value) for row in parameter_records(EPOCH))
 

@@ -7,29 +7,39 @@ from grid import attention
 from grid import queries as grid
 from grid.attention import Item
 from grid.models import Membership, User
+from market.parameters import Parameters
 from market.time import Month, market_date
 from reconciliation.models import Case
+from reconciliation.operations.summarising import current_summary
 from reconciliation.published import open_months
 from reconciliation.queries.cases import visible_cases
-from reconciliation.queries.completeness import completeness_of, has_data
+from reconciliation.queries.completeness import has_data, visible_senders
+from reconciliation.rules.completeness import MISSING_VALUES
 from reconciliation.rules.deadlines import day_deadline, month_deadlines
 from reconciliation.rules.wording import counted
 
 _MOST_CASES = 3
 
 
-@attention.daily_source
-def _cases(user: User, now: datetime) -> Iterator[Item]:
-    if not user.handles_data:
-        return
-    memberships = Membership.objects.current().filter(tso=user.tso)
-    own_areas = set(memberships.values_list("area__code", flat=True))
+@attention.source
+def _items(user: User, now: datetime) -> Iterator[Item]:
+    if user.handles_data:
+        parameters = grid.parameters()
+        yield from _cases(user, now, parameters)
+        yield from _missing_values(user, now, parameters)
+
+
+def _cases(user: User, now: datetime, parameters: Parameters) -> Iterator[Item]:
+    waiting = list(visible_cases(user).filter(closed_at=None))
+    if waiting and user.tso:
+        memberships = Membership.objects.current().filter(tso=user.tso)
+        own_areas = set(memberships.values_list("area__code", flat=True))
+        waiting = [case for case in waiting if _is_turn_of(own_areas, case)]
     by_month: dict[Month, list[Case]] = {}
-    for case in visible_cases(user).filter(closed_at=None):
-        if not user.tso or _is_turn_of(own_areas, case):
-            by_month.setdefault(case.month, []).append(case)
+    for case in waiting:
+        by_month.setdefault(case.month, []).append(case)
     for month, cases in by_month.items():
-        due = month_deadlines(month, grid.parameters()).matching
+        due = month_deadlines(month, parameters).matching
         is_late = due < market_date(now)
         if len(cases) > _MOST_CASES:
             title = f"{len(cases)} cases are open for {month.name}"
@@ -46,27 +56,25 @@ def _is_turn_of(areas: set[str], case: Case) -> bool:
     return bool(case.differing or areas & {*case.awaited})
 
 
-@attention.source
-def _missing_values(user: User, now: datetime) -> Iterator[Item]:
-    if not user.handles_data:
-        return
+def _missing_values(user: User, now: datetime, parameters: Parameters) -> Iterator[Item]:
     today = market_date(now)
-    for month in open_months(now):
-        if not has_data(month):
-            continue
-        completeness = completeness_of(month)
-        senders = completeness.visible_senders(user)
-        owed = {
-            key: days
-            for key, days in completeness.missing_days.items()
-            if key[0] in senders and min(days) < today
-        }
+    for month in filter(has_data, open_months(now)):
+        summary, days_past = current_summary(month), (today - month.first_day).days
+        senders = set(visible_senders(user, summary.areas))
+        owed = [
+            each
+            for each in summary.outstanding
+            if each.state == MISSING_VALUES
+            and each.sender in senders
+            and each.day_numbers[0] <= days_past
+        ]
         if owed:
-            days = {day for each in owed.values() for day in each if day < today}
-            names = sorted({sender if user.is_operator else duty for sender, duty in owed})
+            numbers = set().union(*(each.day_numbers for each in owed))
+            days = [month.first_day.replace(day=n) for n in numbers if n <= days_past]
+            names = sorted({each.sender if user.is_operator else each.duty for each in owed})
             detail = "; ".join(names[:5]) + ("; and more." if len(names) > 5 else ".")
             title = f"Values are missing for {counted(len(days), 'day')} of {month.name}"
-            due = day_deadline(min(days), grid.parameters())
+            due = day_deadline(min(days), parameters)
             url = reverse("data-month", args=[month])
             yield Item(
                 title, url, f"From {detail}" if user.is_operator else detail, due, due < today

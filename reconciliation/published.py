@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from datetime import datetime
 
-from grid.memory import remembered
 from market.time import Month, market_date
 
 _sources: list[Callable[[], Iterable[Month]]] = []
@@ -13,7 +12,6 @@ def register(source: Callable[[], Iterable[Month]]) -> None:
     _sources.append(source)
 
 
-@remembered()
 def published_months() -> frozenset[Month]:
     return frozenset(month for source in _sources for month in source())
 

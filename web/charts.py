@@ -70,8 +70,12 @@ class Chart:
 
     @cached_property
     def marks(self) -> SafeString:
-        """The inside of the SVG. A chart that is remembered is thus drawn only once."""
+        """The inside of the SVG."""
         return SafeString(render_to_string("web/chart_marks.svg", {"chart": self}))
+
+    def __getstate__(self) -> dict[str, object]:
+        """Draw the chart before it goes into a cache, so that it is drawn only once."""
+        return vars(self) | {"marks": self.marks}
 
 
 def _frame(

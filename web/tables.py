@@ -1,6 +1,6 @@
 """A table that shows on a page and downloads as CSV, from one description."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -114,6 +114,19 @@ class Table:
         return rows_csv(header, ([plain(cell) for cell in row] for row in self.rows))
 
 
+@dataclass(frozen=True)
+class LazyRows:
+    """A long list that is no QuerySet, for `paged`."""
+
+    first: Callable[[int | None], Sequence[Any]]  # reads so many rows; all of them for None
+
+    def __getitem__(self, part: slice) -> Sequence[Any]:
+        return self.first(part.stop)[part]
+
+    def __len__(self) -> int:
+        return len(self.first(None))
+
+
 class _Uncounted(Paginator[Any]):
     """Counting years of rows takes longer than showing them, so it reads just one row ahead."""
 
@@ -134,7 +147,7 @@ def paged(request: HttpRequest, objects: Any, size: int = PAGE_SIZE) -> Page[Any
     """One page of a long list, or all of it for a download."""
     if "download" in request.GET:
         return Paginator(objects, 10**9).get_page(1)
-    pages = _Uncounted if isinstance(objects, QuerySet) else Paginator
+    pages = _Uncounted if isinstance(objects, QuerySet | LazyRows) else Paginator
     return pages(objects, size).get_page(request.GET.get("page"))
 
 

@@ -1,11 +1,11 @@
 """The days, and one day."""
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
 from django.contrib import messages
-from django.db.models import Max
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -25,40 +25,34 @@ from afrr.rules.model import NETTING_ONLY
 from afrr.views.common import chosen_area, computed_day, eur, is_own, mw, price, sender, viewer
 from afrr.views.panels import DAY_COLUMNS, day_cells
 from formats.reading import ReadError
-from grid.memory import remembered
+from grid.db import latest_days
 from grid.models import User
 from market.errors import RefusedError
 from market.fixed import MISSING, Ints, divide
 from market.time import day_periods, start_of
 from settlement.queries.runs import visible_runs
+from web.caching import cached_result
 from web.charts import Chart, Curve, Spot, line_chart
 from web.downloads import download
-from web.tables import Badge, Column, Link, Money, Table, page, paged
+from web.tables import Badge, Column, LazyRows, Link, Money, Table, page, paged
 from web.templatetags.figures import clock
 
 _TONES = {DayState.WAITING: "info", DayState.DONE: "good", DayState.FAILED: "bad"}
 
 
-@remembered(64, key=lambda user: (user.role, user.tso_id))
-def _latest_calculations(user: User) -> dict[date, int]:
-    return dict(visible_days(user).order_by().values_list("day").annotate(Max("id")))
-
-
-@remembered()
-def _days_with_demands() -> list[date]:
-    return list(DemandStretch.objects.order_by().values_list("day", flat=True).distinct())
-
-
-@remembered(8)
-def _day_rows(days: tuple[tuple[date, int | None], ...]) -> list[list[object]]:
-    found = Day.objects.in_bulk([pk for _, pk in days if pk])
-    return [_day_row(day, found.get(pk)) for day, pk in days]
+def _latest_days(user: User, limit: int | None) -> list[date]:
+    sources = (visible_days(user), DemandStretch.objects.all())
+    days = {day for rows in sources for day in latest_days(rows, limit=limit)}
+    return sorted(days, reverse=True)[:limit]
 
 
 def day_list(request: HttpRequest) -> HttpResponse:
-    latest = _latest_calculations(viewer(request))
-    shown = paged(request, sorted({*latest, *_days_with_demands()}, reverse=True), 31)
-    rows = _day_rows(tuple((day, latest.get(day)) for day in shown))
+    user = viewer(request)
+    shown = paged(request, LazyRows(partial(_latest_days, user)), 31)
+    calculations = visible_days(user).filter(day__in=list(shown)).only("day", "state")
+    latest = {each.day: each for each in calculations.order_by("id")}
+    cells = _figures([each.pk for each in latest.values() if each.state == DayState.DONE])
+    rows = [_day_row(day, latest.get(day), cells) for day in shown]
     empty = "No demands have arrived yet. They come from “tieline afrr live”, or from a file."
     table = Table(
         "days", [Column("Day"), Column("State"), *DAY_COLUMNS], rows, empty=empty, page=shown
@@ -67,13 +61,19 @@ def day_list(request: HttpRequest) -> HttpResponse:
     return page(request, "afrr/days.html", {"table": table, "form": form, "years": report.years()})
 
 
-def _day_row(day: date, found: Day | None) -> list[object]:
+def _figures(finished_ids: list[int]) -> dict[int, list[object]]:
+    def read() -> dict[int, list[object]]:
+        return {each.pk: day_cells(each) for each in Day.objects.filter(pk__in=finished_ids)}
+
+    return cached_result(f"figures of aFRR days {finished_ids}", read)
+
+
+def _day_row(day: date, found: Day | None, cells: dict[int, list[object]]) -> list[object]:
     blank = [None] * len(DAY_COLUMNS)
     if not found:
         return [day, Badge("Not computed", "warn"), *blank]
     state = Badge(found.get_state_display(), _TONES[DayState(found.state)])
-    cells = day_cells(found) if found.state == DayState.DONE else blank
-    return [Link(day, found.get_absolute_url()), state, *cells]
+    return [Link(day, found.get_absolute_url()), state, *cells.get(found.pk, blank)]
 
 
 @require_POST

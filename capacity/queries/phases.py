@@ -33,14 +33,14 @@ class Phases:
         self.fallbacks = {f.day: f for f in Fallback.objects.filter(day__in=days).order_by("id")}
 
     def of(self, day: date) -> Phase:
-        run, fallback, terms = self.runs.get(day), self.fallbacks.get(day), self.market.on(day)
+        run, fallback = self.runs.get(day), self.fallbacks.get(day)
         if run and run.state == ClearingState.PUBLISHED:
             return Phase.PUBLISHED
         if run and run.state == ClearingState.RUNNING:
             return Phase.CLEARING
         if fallback:
             return Phase.GIVEN_UP if fallback.ending else Phase.FALLBACK
-        if not terms.members:
+        if not (terms := self.market.on(day)).members:
             return Phase.NO_MARKET
         return Phase.OPEN if self.now < terms.gate else Phase.CLOSED
 

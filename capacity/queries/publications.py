@@ -82,12 +82,17 @@ def due(now: datetime) -> list[Due]:
     market = Market()
     if not market.zones:
         return []
-    found = [*_announcements(market), *_limits(market), *_days(now), *_report(market, now)]
+    found = due_by_a_deadline(market, now)
     found += [
         Due(Topic.COMPARISON, run.first_day, f"Comparison, {run.month.name}", None, "")
         for run in unpublished_runs()
     ]
     return sorted(found, key=lambda each: each.due_at or now)
+
+
+def due_by_a_deadline(market: Market, now: datetime) -> list[Due]:
+    """Return all that is not published yet, apart from the comparisons of settlements."""
+    return [*_announcements(market), *_limits(market), *_days(now), *_report(market, now)]
 
 
 def _announcements(market: Market) -> Iterator[Due]:
@@ -115,6 +120,10 @@ def _days(now: datetime) -> Iterator[Due]:
     for each in published().exclude(day__in=of_topic(Topic.ALLOCATION).values("day")):
         title = f"Allocation for {figures.day(each.day)}"
         yield Due(Topic.ALLOCATION, each.day, title, each.terms.results_due, "")
+    yield from unreported_use(now)
+
+
+def unreported_use(now: datetime) -> Iterator[Due]:
     unused = published().exclude(day__in=of_topic(Topic.USE).values("day"))
     for day in unused.values_list("day", flat=True):
         lacks = "The TSOs report the use" if day < market_date(now) else "The day ends"

@@ -7,9 +7,8 @@ from capacity.models import LimitChange, MarketBorder, MarketZone
 from capacity.rules.model import ALPHA_DECIMALS, WHOLE_BP
 from capacity.rules.terms import Arc, ArcTerms, Terms, ZoneTerms
 from grid import queries
-from grid.memory import remembered
 from market.fixed import to_scaled
-from market.time import market_date, midnight
+from market.time import MARKET_TZ, market_date, midnight
 
 _DAY = timedelta(days=1)
 
@@ -46,7 +45,15 @@ class Market:
     def next_open_day(self, now: datetime) -> date:
         """The first whose gate has not closed, whether the market then runs or not."""
         tomorrow = market_date(now) + _DAY
-        return tomorrow if now < self.on(tomorrow).gate else tomorrow + _DAY
+        return tomorrow if now < self.gate_for(tomorrow) else tomorrow + _DAY
+
+    def gate_for(self, day: date) -> datetime:
+        """Return `on(day).gate`, without working out the day's other terms."""
+        return datetime.combine(day - _DAY, self._gate_time(midnight(day)), MARKET_TZ)
+
+    def _gate_time(self, start: datetime) -> time:
+        hour = Decimal(self._parameters.at("capacity_gate_closure_hour", start))
+        return time(*divmod(int(60 * hour), 60))
 
     def near(self, day: date) -> Terms:
         """Of that day if the market then runs; else of its last day before, or its first."""
@@ -89,14 +96,13 @@ class Market:
             zones,
             arcs,
             price_limit_cents=to_scaled(Decimal(value("price_limit_eur_per_mw_h")), 2),
-            gate_time=time(*divmod(int(60 * Decimal(value("gate_closure_hour"))), 60)),
+            gate_time=self._gate_time(start),
             substitution=value("substitution") == "on",
             gap_percent=Decimal(value("gap_percent")),
             time_limit_s=int(value("time_limit_seconds")),
         )
 
 
-@remembered()
 def shown_market() -> Market:
-    """For pages, which share it until the set-up changes."""
+    """Return the set-up as it is now. This is the released name for `Market()`."""
     return Market()

@@ -15,11 +15,10 @@ from capacity.operations import clearing as clearings
 from capacity.operations import fallbacks
 from capacity.queries.inputs import DayInputs
 from capacity.queries.phases import Phase, Phases
-from capacity.queries.terms import Market, shown_market
+from capacity.queries.terms import Market
 from capacity.queries.visible import named_bids, visible_clearings
 from capacity.views.common import columns, day_url, eur, may_send, operator, phase_badge, viewer
 from grid.acts import Act
-from grid.memory import remembered
 from grid.models import User
 from web.forms import form_page
 from web.tables import Badge, Link, Table, page, paged
@@ -34,33 +33,29 @@ def _figures(run: Clearing | None, *, is_shown: bool) -> list[object]:
     return [eur(run.cost_millicents), run.gap_percent, ", ".join(run.raised_periods)]
 
 
-@remembered(
-    64,
-    key=lambda user, days, now: (user.role, user.tso_id, days, shown_market().next_open_day(now)),
-)
-def _day_rows(user: User, days: tuple[date, ...], now: datetime) -> list[list[object]]:
-    phases = Phases(market := Market(), days, now)
-    own = named_bids(user).filter(day__in=list(days), ended_by=None).order_by()
+def _day_rows(user: User, market: Market, days: list[date], now: datetime) -> list[list[object]]:
+    phases = Phases(market, days, now)
+    own = named_bids(user).filter(day__in=days, ended_by=None).order_by()
     counts = dict(own.values_list("day").annotate(Count("id")))
     rows = []
     for day in days:
         run, phase = phases.runs.get(day), phases.of(day)
         is_published = phase == Phase.PUBLISHED
         url = run.get_absolute_url() if run and is_published else day_url(day)
-        cells = [Link(day, url), phase_badge(phase), market.on(day).gate, counts.get(day, 0)]
+        cells = [Link(day, url), phase_badge(phase), market.gate_for(day), counts.get(day, 0)]
         rows.append([*cells, *_figures(run, is_shown=is_published)])
     return rows
 
 
 def day_list(request: HttpRequest) -> HttpResponse:
-    user, act, market = viewer(request), Act.of(request), shown_market()
+    user, act, market = viewer(request), Act.of(request), Market()
     if (asked := forms.DayForm(request.GET)).is_valid():
         return redirect(day_url(asked.cleaned_data["day"]))
     open_day = market.near(market.next_open_day(act.at)).day
     soon = named_bids(user).filter(day__range=(open_day, open_day + timedelta(days=14)))
     last = soon.aggregate(last=Max("day", default=open_day))["last"]
     days = paged(request, market.days_until(last), 31)
-    rows = _day_rows(user, tuple(days), act.at)
+    rows = _day_rows(user, market, list(days), act.at)
     bids = "Bids|" if user.sees_everything else "Your bids|"
     heads = columns("Delivery day", "State", "Gate closure", bids, "Cost|EUR", "Gap|%", "Raised")
     empty = "The market is not set up. An operator does that under Set-up."

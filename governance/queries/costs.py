@@ -52,7 +52,7 @@ class CurrentSplit:
 
 def current_split(cost: Cost, month: Month) -> CurrentSplit:
     """As last published; or else as a statement of this month would have it. May refuse."""
-    if earlier := published_items().get(str(cost)):
+    if cost.pk and (earlier := published_items().get(str(cost))):
         return CurrentSplit(earlier[-1], is_published=True)
     month = max(month, Month.of(cost.incurred_on))
     return CurrentSplit(Register().item(cost, month), is_published=False)

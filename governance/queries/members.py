@@ -9,7 +9,6 @@ from django.db.models import QuerySet
 
 from governance.models import Member, Platform, Population, Voter, VoteSplit
 from governance.rules.voting import Procedure
-from grid.memory import remembered
 from grid.models import Dated, Role, Tso, User
 from market.errors import RefusedError
 
@@ -23,7 +22,6 @@ def visible_platform(user: User) -> QuerySet[Platform]:
     return latest if user.sees_governance else latest.none()
 
 
-@remembered(128, key=lambda user: user.tso_id)
 def has_membership(user: User) -> bool:
     """Whether the user's TSO is a member, has been, or is to be."""
     return Member.objects.current().filter(tso=user.tso_id).exists()

@@ -1,20 +1,22 @@
 """What a statement of costs would rest on now: the costs not yet billed, and their keys."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
+from typing import NamedTuple
 
 from governance.models import Consumption, Cost, Member, Scope, Split
 from governance.queries.impact import runs_in_force
 from governance.rules.sharing import CostKind
 from governance.rules.statement import Basis, Item, Key, cents_of
 from governance.rules.statement_files import SCHEME
-from grid.memory import remembered
 from market.errors import RefusedError
 from market.fixed import trimmed
 from market.time import Month, market_date, midnight
 from settlement.schemes import IncompleteError, Missing
+from web.caching import cached_result
 
 
 class Register:
@@ -79,11 +81,14 @@ class Register:
         return {row.tso.code: row.party.code for row in [*reversed(self.members), *begun]}
 
 
-@remembered()
 def published_items() -> dict[str, list[Item]]:
     """By cost, in the order of their statements."""
+    return _items_of(runs_in_force(SCHEME).values_list("pk", flat=True))
+
+
+def _items_of(run_ids: Iterable[int]) -> dict[str, list[Item]]:
     found = defaultdict(list)
-    for split in Split.objects.filter(run__in=runs_in_force(SCHEME)).order_by("run__first_day"):
+    for split in Split.objects.filter(run__in=run_ids).order_by("run__first_day"):
         for item in split.basis.items:
             found[item.cost].append(item)
     return dict(found)
@@ -154,19 +159,35 @@ def last_published() -> Month | None:
     return run.month if run else None
 
 
-@remembered()
+class _Billed(NamedTuple):
+    tsos: set[str]
+    is_uneven: bool
+
+
+def _billed(run_ids: list[int]) -> dict[int, _Billed | None]:
+    """Return how these runs billed each cost; None for a cost that is never shared anew."""
+    items = {Cost.id_of(cost): _as_billed(each) for cost, each in _items_of(run_ids).items()}
+    retroactive = {each.pk for each in Cost.objects.filter(pk__in=items) if each.is_retroactive}
+    return {
+        pk: _Billed(set(item.keys), _is_uneven(item)) if pk in retroactive else None
+        for pk, item in items.items()
+    }
+
+
 def next_month() -> Month | None:
     """The first month whose statement would have something on it."""
-    last, published, register = last_published(), published_items(), Register()
-    due = []
-    for cost in shared_costs():
-        if not (earlier := published.get(str(cost))):
-            due.append(cost.incurred_on)
-        elif cost.is_retroactive:
-            item = _as_billed(earlier)
+    runs = dict(runs_in_force(SCHEME).values_list("pk", "first_day"))
+    billed = cached_result(f"costs billed by {sorted(runs)}", lambda: _billed(list(runs)))
+    finished = [pk for pk, state in billed.items() if not state]
+    register, due = Register(), []
+    for cost in Cost.objects.exclude(scope=Scope.NATIONAL).exclude(pk__in=finished):
+        if state := billed.get(cost.pk):
             rows = register.first_rows(cost, Month(9000, 1))
-            due += [market_date(since) for tso, (_, since) in rows.items() if tso not in item.keys]
-            due += [cost.incurred_on] if _is_uneven(item) else []
+            due += [market_date(since) for tso, (_, since) in rows.items() if tso not in state.tsos]
+            due += [cost.incurred_on] if state.is_uneven else []
+        else:
+            due.append(cost.incurred_on)
     if not due:
         return None
-    return max(Month.of(min(due)), last + 1) if last else Month.of(min(due))
+    first = Month.of(min(due))
+    return max(first, Month.of(max(runs.values())) + 1) if runs else first

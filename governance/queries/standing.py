@@ -10,7 +10,6 @@ from governance.models import Ballot, Motion, MotionState, Proxy, Voter
 from governance.queries.motions import attendance_at
 from governance.rules import reasons
 from governance.rules.voting import Procedure, Tally, Vote
-from grid.memory import remembered
 from grid.models import User
 from market.errors import RefusedError
 
@@ -108,10 +107,5 @@ class Standing:
         return tso in self.ballots and not self.ballots[tso].proxy_id
 
 
-@remembered(32)
 def standing_of(motion_id: int) -> Standing:
-    """For showing only. It is read whole, as all who follow a vote share it."""
-    standing = Standing(Motion.objects.select_related("meeting", "decision").get(pk=motion_id))
-    for part in ("voters", "ballots", "proxies", "presence"):
-        getattr(standing, part)
-    return standing
+    return Standing(Motion.objects.select_related("meeting", "decision").get(pk=motion_id))

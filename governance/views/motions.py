@@ -17,7 +17,7 @@ from governance.models.parts import choices_of
 from governance.operations import drafting, effects, voting
 from governance.queries import motions as queries
 from governance.queries.members import is_members_delegate
-from governance.queries.standing import standing_of
+from governance.queries.standing import Standing
 from governance.rules.voting import Outcome
 from governance.views.frame import (
     form_page,
@@ -59,7 +59,7 @@ def _may_draft(act: Act) -> bool:
 
 
 def _open_row(motion: Motion, act: Act) -> list[object]:
-    standing, own = standing_of(motion.pk), act.person.tso.code if act.person.tso else ""
+    standing, own = Standing(motion), act.person.tso.code if act.person.tso else ""
     ballot, tally = standing.ballots.get(own), standing.tally
     mine = Badge(ballot.vote.capitalize()) if ballot else Badge("Yet to vote", "warn")
     return [

@@ -14,7 +14,7 @@ from governance.operations import meetings, voting
 from governance.operations.effects import cost_of
 from governance.queries import motions as queries
 from governance.queries.costs import current_split
-from governance.queries.standing import Standing, standing_of
+from governance.queries.standing import Standing
 from governance.rules import reasons
 from governance.rules.effects import CostProposal
 from governance.rules.voting import Vote
@@ -22,7 +22,6 @@ from governance.tables import costs, votes
 from governance.views.frame import insider, state_badge, who_decides
 from governance.views.motions import motion_or_404
 from grid.acts import Act
-from grid.memory import remembered
 from grid.models import Membership
 from market.errors import RefusedError
 from market.time import Month, market_date
@@ -30,7 +29,6 @@ from web.downloads import download
 from web.tables import Table, page
 
 
-@remembered(16)
 def _shares(cost: CostProposal, title: str, region: tuple[str, ...], month: Month) -> Table:
     item = current_split(cost_of(cost, title, list(region)), month).item
     return costs.shares_table(item, "What each TSO would pay")
@@ -97,7 +95,7 @@ def _ballot_box(standing: Standing, act: Act) -> dict[str, Any]:
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     act = insider(request)
     motion = motion_or_404(act, pk)
-    standing, visible = standing_of(pk), queries.visible_motions(act.person)
+    standing, visible = Standing(motion), queries.visible_motions(act.person)
     context = _effect(motion, act) | {
         "motion": motion,
         "state": state_badge(motion),

@@ -7,6 +7,7 @@ from reconciliation.models.submissions import (
     Submission,
     Upload,
 )
+from reconciliation.models.summaries import StoredSummary
 from reconciliation.models.volumes import Basis, VolumeDay
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "FolderImport",
     "SeriesDay",
     "SetAside",
+    "StoredSummary",
     "Submission",
     "Upload",
     "VolumeDay",

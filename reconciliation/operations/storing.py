@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 import numpy as np
+from django.db import transaction
 
 from formats.kinds import Kind
 from formats.reading import Reading
@@ -15,6 +16,7 @@ from market.fixed import Ints
 from market.series import Key, Series
 from market.time import as_array, day_of, day_periods
 from reconciliation.models.submissions import AGREED, SeriesDay, Submission, key_text
+from reconciliation.operations.summarising import summarise_open_months
 from reconciliation.queries.series import latest, load, on_days
 
 _COLUMNS = {
@@ -43,6 +45,7 @@ def keep_file(
     )
     action = "sent a file that was refused" if submission.faults else "submitted data"
     act.record(action, submission, sha256=submission.file_id, sender=sender)
+    transaction.on_commit(lambda: summarise_open_months(act.at), robust=True)
     return submission
 
 

@@ -1,6 +1,6 @@
 """What a month still lacks. It asks the checks that a run makes, so the two cannot disagree."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from functools import cached_property
 
@@ -10,7 +10,6 @@ from django.db.models import Max, QuerySet
 from formats import kinds
 from formats.kinds import KINDS, Kind
 from grid import queries as grid
-from grid.memory import remembered
 from grid.models import User
 from market.fixed import MISSING, Ints
 from market.series import Key
@@ -31,6 +30,7 @@ from reconciliation.rules.completeness import (
 from reconciliation.rules.deadlines import month_deadlines
 from reconciliation.rules.gaps import NO_VALUE, Gap, find_gaps
 from reconciliation.rules.layout import Layout
+from reconciliation.rules.summary import MonthSummary, Outstanding
 
 _PRICES, _REGISTRY = "Prices", "Registry"
 _K_FACTORS = title_of("k_factors")
@@ -41,12 +41,10 @@ def _data() -> QuerySet[SeriesDay]:
     return SeriesDay.objects.exclude(kind=kinds.SCHEDULES.name)
 
 
-@remembered(8)
 def has_data(month: Month) -> bool:
     return _data().filter(day__range=(month.first_day, month.last_day)).exists()
 
 
-@remembered(key=lambda now: market_date(now))
 def month_at_hand(now: datetime) -> Month:
     """Last month while it is being closed, and otherwise the latest that has data."""
     current = Month.of(market_date(now))
@@ -62,7 +60,16 @@ def _border_duty(kind: Kind, key: Key) -> str:
     return f"{kind.title}, {kind.label(key)}"
 
 
+def visible_senders(user: User, senders: Iterable[str]) -> list[str]:
+    """Keep those that the user may see: what a TSO owes is between it and the operator."""
+    if user.sees_everything:
+        return sorted(senders)
+    return [tso for tso in senders if user.is_analyst and tso == str(user.tso)]
+
+
 class Completeness:
+    """A table that this class comes to read also belongs in the stamp of `queries.summaries`."""
+
     def __init__(self, month: Month) -> None:
         self.month = month
         self.inputs = current_inputs(month)[1]
@@ -101,10 +108,16 @@ class Completeness:
         return sorted(tsos | {each.sender for each in self.shortfalls})
 
     def visible_senders(self, user: User) -> list[str]:
-        """What a TSO owes is between it and the operator."""
-        if user.sees_everything:
-            return self.senders()
-        return [tso for tso in self.senders() if user.is_analyst and tso == str(user.tso)]
+        return visible_senders(user, self.senders())
+
+    def summary(self) -> MonthSummary:
+        senders = self.senders()
+        return MonthSummary(
+            self.month,
+            [Outstanding.of(each, self.month) for each in self.shortfalls],
+            {sender: self.areas_of(sender) for sender in senders},
+            {sender: self.duties(sender) for sender in senders},
+        )
 
     def areas_of(self, sender: str) -> list[str]:
         return sorted({row.area for row in self.inputs.registry.areas if row.tso == sender})
@@ -188,6 +201,5 @@ class Completeness:
             yield tso, periods[self._rights.operates(tso, area, periods, kind)]
 
 
-@remembered(4)
 def completeness_of(month: Month) -> Completeness:
     return Completeness(month)

@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
-from django.db import connection
 from django.db.models import QuerySet
 
 from formats.kinds import KINDS, Kind
-from grid.db import fetch, packed, unpack
+from grid.db import fetch, months_of_days, packed, unpack
 from market.series import Series
 from market.time import Month, as_array, day_periods
 from reconciliation.models.submissions import AGREED, SeriesDay, key_of
@@ -47,18 +46,4 @@ def on_days(kinds: Iterable[str], first: date, last: date) -> QuerySet[SeriesDay
 
 
 def months_with(kind: Kind) -> list[Month]:
-    """One look into the index for each month, where DISTINCT would read every row."""
-    query = """
-        WITH RECURSIVE found (day) AS (
-            SELECT min(day) FROM reconciliation_seriesday WHERE kind = %(kind)s
-            UNION ALL
-            SELECT (
-                SELECT min(day) FROM reconciliation_seriesday WHERE kind = %(kind)s
-                AND day >= (date_trunc('month', found.day::timestamp) + '1 month')::date
-            ) FROM found WHERE day IS NOT NULL
-        )
-        SELECT day FROM found WHERE day IS NOT NULL
-    """
-    with connection.cursor() as cursor:
-        cursor.execute(query, {"kind": kind.name})
-        return [Month.of(day) for (day,) in cursor.fetchall()]
+    return months_of_days(SeriesDay.objects.filter(kind=kind.name))

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property, lru_cache
+from typing import Protocol
 
 import numpy as np
 
@@ -14,6 +15,13 @@ from reconciliation.rules.causes import by_day
 COMPLETE, MISSING_VALUES, CONTESTED, NOT_DUE = "complete", "missing", "contested", "not due"
 # The sender of what no TSO can mend, such as a fault in the registry.
 OPERATOR = "operator"
+
+
+class Lack(Protocol):
+    @property
+    def state(self) -> str: ...
+
+    def days(self, month: Month) -> Iterable[date]: ...
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,7 @@ def _without_shortfalls(month: Month, period: int) -> Mapping[date, str]:
     return {day: COMPLETE if has_ended(day, start_of(period)) else NOT_DUE for day in month.days}
 
 
-def states(shortfalls: Iterable[Shortfall], month: Month, now: datetime) -> Mapping[date, str]:
+def states(shortfalls: Iterable[Lack], month: Month, now: datetime) -> Mapping[date, str]:
     """Each day's worst state. Nothing is missing from a day that has not ended."""
     found = dict(_without_shortfalls(month, period_of(now)))
     for shortfall in sorted(shortfalls, key=lambda each: each.state == MISSING_VALUES):

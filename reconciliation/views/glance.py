@@ -14,20 +14,21 @@ from django.utils.safestring import SafeString
 
 from grid import queries as grid
 from grid.acts import Act
-from market.time import Month, market_date, spans, start_of
+from market.time import Month, market_date, start_of
 from market.workdays import is_working_day
+from reconciliation.operations.summarising import current_summary
 from reconciliation.published import published_months
-from reconciliation.queries.completeness import Completeness, completeness_of, month_at_hand
+from reconciliation.queries.completeness import month_at_hand, visible_senders
 from reconciliation.rules.completeness import (
     COMPLETE,
     CONTESTED,
     MISSING_VALUES,
     NOT_DUE,
-    Shortfall,
     has_ended,
     states,
 )
 from reconciliation.rules.deadlines import day_deadline, month_deadlines
+from reconciliation.rules.summary import MonthSummary, Outstanding, periods_owed_on
 from reconciliation.views.frame import data_page, viewer
 from web.tables import Badge, Column, Link, Table, paged
 from web.templatetags.figures import day as day_text
@@ -80,43 +81,43 @@ def start(request: HttpRequest) -> HttpResponse:
 def month_page(request: HttpRequest, month: Month) -> HttpResponse:
     """By sender; for an analyst, who sees only its own TSO, by series."""
     act = viewer(request)
-    completeness = completeness_of(month)
-    senders = completeness.visible_senders(act.person)
+    summary = current_summary(month)
+    senders = visible_senders(act.person, summary.areas)
     if act.person.is_analyst and senders:
-        return _series_grid(request, completeness, senders[0], act.at)
+        return _series_grid(request, summary, senders[0], act.at)
     rows = [
         Row(
             sender,
             sender,
             month,
-            states(completeness.of(sender), month, act.at),
-            ", ".join(completeness.areas_of(sender)),
+            states(summary.of(sender), month, act.at),
+            ", ".join(summary.areas[sender]),
         )
         for sender in senders
     ]
-    owed = [each for sender in senders for each in completeness.of(sender)]
+    owed = [each for sender in senders for each in summary.of(sender)]
     return _grid_page(request, month, rows, owed, act.at, {"heading": "Sender"})
 
 
-def _completeness_for(act: Act, month: Month, sender: str) -> Completeness:
-    completeness = completeness_of(month)
-    if sender not in completeness.visible_senders(act.person):
+def _summary_for(act: Act, month: Month, sender: str) -> MonthSummary:
+    summary = current_summary(month)
+    if sender not in visible_senders(act.person, summary.areas):
         raise Http404
-    return completeness
+    return summary
 
 
 def sender_page(request: HttpRequest, month: Month, sender: str) -> HttpResponse:
     act = viewer(request)
-    return _series_grid(request, _completeness_for(act, month, sender), sender, act.at)
+    return _series_grid(request, _summary_for(act, month, sender), sender, act.at)
 
 
 def _series_grid(
-    request: HttpRequest, completeness: Completeness, sender: str, now: datetime
+    request: HttpRequest, summary: MonthSummary, sender: str, now: datetime
 ) -> HttpResponse:
-    month, owed = completeness.month, completeness.of(sender)
+    month, owed = summary.month, summary.of(sender)
     rows = [
         Row(duty, sender, month, states([each for each in owed if each.duty == duty], month, now))
-        for duty in completeness.duties(sender)
+        for duty in summary.duties[sender]
     ]
     return _grid_page(request, month, rows, owed, now, {"heading": "Series", "sender": sender})
 
@@ -125,7 +126,7 @@ def _grid_page(
     request: HttpRequest,
     month: Month,
     rows: list[Row],
-    owed: Sequence[Shortfall],
+    owed: Sequence[Outstanding],
     now: datetime,
     context: dict[str, Any],
 ) -> HttpResponse:
@@ -147,8 +148,10 @@ def _grid_page(
 
 
 def _owed_table(
-    request: HttpRequest, shortfalls: Sequence[Shortfall], month: Month, days: Sequence[date]
+    request: HttpRequest, shortfalls: Sequence[Outstanding], month: Month, days: Sequence[date]
 ) -> Table:
+    periods = periods_owed_on(days, month)
+    shown = paged(request, [(e, span) for e in shortfalls for span in e.spans_within(periods)])
     rows = [
         [
             each.sender,
@@ -159,23 +162,22 @@ def _owed_table(
             len(span),
             "see the case" if each.case_id and len(days) > 1 else each.problem,
         ]
-        for each in shortfalls
-        for span in spans(each.on(days, month))
+        for each, span in shown
     ]
     columns = [
         *map(Column, ("Sender", "Series", "State", "From", "Until")),
         Column("Periods", numeric=True),
         Column("Problem"),
     ]
-    shown, empty = paged(request, rows), "Nothing is missing or contested."
-    return Table("outstanding", columns, list(shown), "What is outstanding", empty, page=shown)
+    empty = "Nothing is missing or contested."
+    return Table("outstanding", columns, rows, "What is outstanding", empty, page=shown)
 
 
 def day_page(request: HttpRequest, month: Month, sender: str, day: date) -> HttpResponse:
     act = viewer(request)
     if Month.of(day) != month:
         raise Http404
-    owed = _completeness_for(act, month, sender).of(sender)
+    owed = _summary_for(act, month, sender).of(sender)
     state = states(owed, month, act.at)[day]
     context = {
         "month": month,

@@ -22,7 +22,8 @@ def _quick_hashing(settings):
 @pytest.fixture(autouse=True)
 def _easy_access(settings):
     """A test starts with no rate used up, and asks for second factors only if it says so."""
-    settings.CACHES = {"default": settings.CACHES["default"] | {"KEY_PREFIX": uuid4().hex}}
+    prefix = {"KEY_PREFIX": uuid4().hex}  # and with nothing cached, as tests use the same ids
+    settings.CACHES = {name: options | prefix for name, options in settings.CACHES.items()}
     settings.SECOND_FACTOR_ROLES = set()
 
 

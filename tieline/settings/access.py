@@ -96,14 +96,21 @@ MFA_TOTP_ISSUER = "Tieline"
 MFA_TOTP_TOLERANCE = 1
 SOCIALACCOUNT_ADAPTER = "access.adapters.ProviderAdapter"
 
-# Rate limits
 CACHES = {
+    # Results that cannot change. Each process keeps its own, so they take no room in Redis.
+    "results": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "LOCATION": "results",
+        "TIMEOUT": None,
+        "OPTIONS": {"MAX_ENTRIES": 500},
+    },
+    # Rate limits
     "default": {
         "BACKEND": "web.limits.SharedCache",
         "LOCATION": REDIS_URL,
         "KEY_PREFIX": "tieline",
         "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1},
-    }
+    },
 }
 API_RATE = _rate("TIELINE_RATE_API", "6000/m")
 ANONYMOUS_API_RATE = _rate("TIELINE_RATE_API_ANONYMOUS", "1200/m")

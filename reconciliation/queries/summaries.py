@@ -1,0 +1,55 @@
+"""Whether a month's stored summary is still that of its inputs."""
+
+import json
+from datetime import timedelta
+
+from django.db import connection
+
+from grid.models import BorderTerm, FrequencyDuty, KFactor, Membership, Parameter
+from market.time import Month, midnight
+from market.version import __version__
+from reconciliation.models import AGREED
+from reconciliation.rules.summary import MonthSummary
+
+# Every table that `Completeness` reads, with figures that rise with each write to it. PostgreSQL
+# lets no row be deleted. A series never changes, and a dated fact is only superseded.
+_WRITES = [
+    """SELECT (count(*), max(id)) FROM reconciliation_seriesday
+    WHERE side = %(agreed)s AND day BETWEEN %(day_before)s AND %(day_after)s""",
+    """SELECT (count(*), sum(revision)) FROM reconciliation_case
+    WHERE first_day BETWEEN %(month_before)s AND %(day_after)s""",
+    *(
+        f"""SELECT (count(*), count(superseded_at)) FROM {model._meta.db_table}
+        WHERE valid && tstzrange(%(start)s, %(end)s)"""
+        for model in (Membership, BorderTerm, KFactor, Parameter, FrequencyDuty)
+    ),
+]
+_STAMP_AND_SUMMARY = f"""
+    SELECT inputs.stamp, stored.content_json::text
+    FROM (
+        SELECT concat(%(version)s::text, {", ".join(f"({each})" for each in _WRITES)}) AS stamp
+        OFFSET 0  -- so that it is worked out once
+    ) inputs
+    LEFT JOIN reconciliation_storedsummary stored
+    ON stored.first_day = %(first_day)s AND stored.stamp = inputs.stamp
+"""
+
+
+def stamp_and_summary(month: Month) -> tuple[str, MonthSummary | None]:
+    """Return the stamp that the month's inputs have now, and the summary stored under it."""
+    # A month's ramps reach into the days beside it.
+    day_before, day_after = month.first_day - timedelta(1), month.last_day + timedelta(1)
+    values = {
+        "version": __version__,
+        "agreed": AGREED,
+        "first_day": month.first_day,
+        "day_before": day_before,
+        "day_after": day_after,
+        "month_before": day_before.replace(day=1),
+        "start": midnight(day_before),
+        "end": midnight(day_after + timedelta(1)),
+    }
+    with connection.cursor() as cursor:
+        cursor.execute(_STAMP_AND_SUMMARY, values)
+        stamp, content = cursor.fetchone()
+    return stamp, MonthSummary.from_json(month, json.loads(content)) if content else None
