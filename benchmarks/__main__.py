@@ -16,6 +16,7 @@ def _month_folder(scratch: Path) -> Path:
         return Path(sys.argv[1])
     if _REAL_MONTH.is_dir():
         return _REAL_MONTH
+    print("../shared is absent, so a made-up month takes the place of the real one.")
     run_process([compute.TIELINE, "example", "2024-05", scratch / "month"])
     return scratch / "month"
 

@@ -156,10 +156,17 @@ def test_a_days_files_replay_to_the_same_cycles_and_its_prices_read_back(run, ap
     assert b"<quantity>60.000</quantity>" in documents["exchanges.xml"]
     cycle = client.get(f"/api/v1/afrr/days/{day.pk}/cycle/", {"time": START.isoformat()}).json()
     assert [each["price_eur_per_mwh"] for each in cycle["areas"]] == ["150.00", "205.00", "50.00"]
-    if SHARED.is_dir():
-        schema = etree.XMLSchema(file=SHARED / "xsd/iec62325-451-6-balancing_v4_5.xsd")
-        for content in documents.values():
-            schema.assertValid(etree.fromstring(content))
+
+
+@needs_shared
+def test_a_days_documents_fit_entsoes_schema(run, api):
+    (day,) = days_of(run)
+    sent = api("be-analyst").get(f"/api/v1/afrr/days/{day.pk}/file/?form=entsoe")
+    documents = pack.unzipped(sent.content)
+    schema = etree.XMLSchema(file=SHARED / "xsd/iec62325-451-6-balancing_v4_5.xsd")
+    assert {"prices.xml", "exchanges.xml"} <= set(documents)
+    for content in documents.values():
+        schema.assertValid(etree.fromstring(content))
 
 
 @pytest.mark.parametrize("others", ["netting", ""])

@@ -1,7 +1,6 @@
 import re
 from decimal import Decimal
 
-import pytest
 from playwright.sync_api import expect
 
 from invoicing.operations.payments import import_statement
@@ -15,7 +14,6 @@ def upload(name, content):
     return {"name": name, "mimeType": "application/octet-stream", "buffer": content}
 
 
-@pytest.mark.slow
 def test_a_wrong_meter_value_ends_in_a_credit_note_that_is_paid(worker, visit, act, clock):
     # The French meter reads 900 MWh too much import, so FR is invoiced, and pays.
     files = world.files()

@@ -189,12 +189,17 @@ def test_the_entsoe_documents_carry_the_totals(published, signed_in):
     files = pack.unzipped(signed_in("fr-analyst").get(f"/runs/{published.pk}/results/xml/").content)
     for row in exported(published, "totals.csv"):
         assert f">{row['amount_eur']}<".encode() in files["amounts.xml"]
-    if world.SHARED.is_dir():
-        schema = etree.XMLSchema(
-            file=world.SHARED / "xsd/iec62325-451-n-financialsettlementreport_v1_1.xsd"
-        )
-        for content in files.values():
-            schema.assertValid(etree.fromstring(content))
+
+
+@world.needs_shared
+def test_the_entsoe_documents_fit_their_schema(published, signed_in):
+    files = pack.unzipped(signed_in("fr-analyst").get(f"/runs/{published.pk}/results/xml/").content)
+    schema = etree.XMLSchema(
+        file=world.SHARED / "xsd/iec62325-451-n-financialsettlementreport_v1_1.xsd"
+    )
+    assert "amounts.xml" in files
+    for content in files.values():
+        schema.assertValid(etree.fromstring(content))
 
 
 @pytest.mark.parametrize(

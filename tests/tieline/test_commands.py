@@ -27,11 +27,14 @@ def home(tmp_path):
     assert cli.processes_of(tmp_path / "a home, with odd characters") == []
 
 
-@pytest.fixture
-def may(tmp_path):
+_REAL = pytest.param("real", marks=world.needs_shared)
+
+
+@pytest.fixture(params=[_REAL] if world.SHARED.is_dir() else [_REAL, "made-up"])
+def may(request, tmp_path):
     """The month of real frequency and prices; without it, a made-up one and `compute`'s results."""
     case = world.SHARED / "cases/fskar-2024-05"
-    if not case.is_dir():
+    if request.param == "made-up":
         case = tmp_path / "case"
         cli.invoke("example", "2024-05", case / "in")
         (case / "in/billing.csv").unlink()
