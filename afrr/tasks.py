@@ -12,7 +12,7 @@ from market.time import market_date
 
 @shared_task
 def compute_day(pk: int) -> None:
-    days.compute(pk, act=Act.of_system())
+    days.attempt_compute(pk, act=Act.of_system())
 
 
 @shared_task

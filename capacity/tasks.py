@@ -6,7 +6,7 @@ from celery import shared_task
 from capacity.models import Clearing, ClearingState
 from capacity.operations import clearing, forecasts, publications
 from grid.acts import Act
-from grid.attempts import alone
+from grid.attempts import alone, attempt_with_pauses
 from market.errors import RefusedError
 from market.time import market_date
 
@@ -21,7 +21,10 @@ def tend_auctions() -> None:
     """Takes up runs that were left, and starts those whose gate has closed."""
     for pk in Clearing.objects.filter(state=ClearingState.RUNNING).values_list("id", flat=True):
         clearing.queue(pk)
-    clearing.start_due(Act.of_system())
+    act = Act.of_system()
+    with attempt_with_pauses("starting capacity auctions", act.at) as this:
+        if this.may_start:
+            clearing.start_due(act)
 
 
 @shared_task

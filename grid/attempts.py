@@ -1,7 +1,7 @@
 """Counting the tries on which a worker died, so that nobody waits for ever on what kills it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -9,6 +9,9 @@ from django.db import Error, connection
 
 from grid.db import lock_number
 from grid.models import Attempt
+
+MOST_DEATHS = 3
+PAUSE = timedelta(minutes=10)
 
 
 @dataclass(frozen=True)
@@ -68,3 +71,17 @@ def attempt(
             if may_start:
                 with suppress(Error):
                     forget(key)
+
+
+def attempt_with_pauses(key: str, now: datetime) -> AbstractContextManager[Try]:
+    """Try work that cannot be given up. Once it has killed three workers, pause between tries.
+
+    Operators read `key` on their first page, so write it as the work: "closing motion 12".
+    """
+    return attempt(key, most_deaths=MOST_DEATHS, pause=PAUSE, now=now)
+
+
+def paused(now: datetime) -> list[str]:
+    """List the keys of the work on which workers keep dying, and which is still being tried."""
+    stuck = Attempt.objects.filter(tries__gte=MOST_DEATHS, began_at__gt=now - 2 * PAUSE)
+    return list(stuck.order_by("key").values_list("key", flat=True))

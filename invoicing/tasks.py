@@ -1,6 +1,7 @@
 from celery import shared_task
 
 from grid.acts import Act
+from grid.attempts import attempt_with_pauses
 from invoicing.models import Backlog, Document
 from invoicing.operations import issuing, numbering, reminders, rendering
 
@@ -16,7 +17,10 @@ def resume_documents() -> None:
     for document_id in Document.objects.filter(pdf=None).values_list("pk", flat=True):
         numbering.queue_rendering(document_id)
     if Backlog.objects.exists():
-        issuing.issue_backlog(act=Act.of_system())
+        act = Act.of_system()
+        with attempt_with_pauses("issuing the documents that wait", act.at) as this:
+            if this.may_start:
+                issuing.issue_backlog(act=act)
 
 
 @shared_task

@@ -18,10 +18,12 @@ from afrr.rules.figures import Figures
 from afrr.rules.inputs import in_parallel
 from afrr.rules.patches import Patch, patched
 from grid.acts import Act
+from grid.attempts import MOST_DEATHS, attempt, forget
 from grid.db import lock, queue_on_commit
 from grid.models import StoredFile
+from grid.outages import is_outage
 from market.errors import RefusedError
-from market.fixed import MISSING, Ints, TooLargeError
+from market.fixed import MISSING, Ints
 from market.time import PERIOD_SECONDS, day_periods, iso_period, spans
 from market.version import __version__
 from settlement.schemes import IncompleteError, Missing
@@ -118,6 +120,35 @@ def solve(snapshot: Snapshot) -> tuple[Figures, dict[int, bytes]]:
     return Figures.of(inputs.grid, figures), dict(zip(inputs.periods, cycles, strict=True))
 
 
+def attempt_compute(pk: int, *, act: Act) -> None:
+    """Compute a day in a worker. If workers keep dying on it, the day fails."""
+    if not (day := Day.objects.filter(pk=pk, state=DayState.WAITING).only("day", "number").first()):
+        return
+    key = f"computing {day}"
+    with attempt(key, most_deaths=MOST_DEATHS, now=act.at) as this:
+        if this.may_start:
+            compute(pk, act=act)
+        elif this.is_hopeless:
+            _give_up(day, this.deaths, act)
+            forget(key)
+
+
+@transaction.atomic
+def _give_up(day: Day, deaths: int, act: Act) -> None:
+    error = (
+        f"The worker died on each of {deaths} tries, perhaps for lack of memory. "
+        "Once that is mended, compute the day again."
+    )
+    stuck = Day.objects.filter(pk=day.pk, state=DayState.WAITING)
+    if stuck.update(state=DayState.FAILED, error=error):
+        act.record("computed aFRR day", day, state=DayState.FAILED)
+
+
+def _describe(error: Exception) -> str:
+    is_check = isinstance(error, AssertionError)
+    return str(error) or ("A result broke one of its checks." if is_check else type(error).__name__)
+
+
 @transaction.atomic
 def compute(pk: int, *, act: Act, wait: bool = False) -> None:
     """Unless it is done, or another worker is at it; `wait` waits for that worker."""
@@ -126,9 +157,11 @@ def compute(pk: int, *, act: Act, wait: bool = False) -> None:
         return
     try:
         figures, cycles = solve(day.snapshot)
-    except (AssertionError, TooLargeError) as error:
+    except Exception as error:
+        if is_outage(error):
+            raise  # The machine is in trouble, not the day: it will be resumed.
         log.exception("%s failed", day)
-        day.state, day.error = DayState.FAILED, str(error) or "A result broke one of its checks."
+        day.state, day.error = DayState.FAILED, _describe(error)
     else:
         QuarterResult.objects.bulk_create(
             QuarterResult(day=day, period=period, outcome_npz=content)

@@ -142,12 +142,13 @@ def work(pk: int, *, act: Act | None = None, wait: bool = False) -> None:
 
 def _solve_what_is_left(clearing: Clearing) -> str:
     """What went wrong, if anything."""
+    # Loading and publishing can kill a worker too. A day that is solved gets one more try.
+    if clearing.tries > MOST_TRIES + bool(clearing.alone_file_id):
+        return f"The worker stopped {clearing.tries - 1} times while it solved the day."
     auctions = {"outcome_file": clearing.auction, "alone_file": clearing.auction.without_exchange()}
     for field, auction in auctions.items():
         if getattr(clearing, f"{field}_id"):
             continue
-        if clearing.tries > MOST_TRIES:
-            return f"The worker stopped {MOST_TRIES} times while it solved the day."
         try:
             is_same = field == "alone_file" and not clearing.has_exchange
             outcome = clearing.outcome if is_same else _solved(auction, clearing.terms)

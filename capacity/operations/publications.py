@@ -21,6 +21,7 @@ from capacity.rules import publications_days as days
 from capacity.rules import publications_notices as notices
 from capacity.rules.report_days import digest
 from grid.acts import Act
+from grid.attempts import attempt_with_pauses
 from grid.db import lock
 from grid.models import StoredFile
 from market.errors import RefusedError
@@ -62,16 +63,18 @@ def publish_due(*, act: Act) -> list[Disclosure]:
     made = []
     for due in queries.due(act.at):
         try:
-            with transaction.atomic():
-                lock(LOCK)
-                made += _publish(due, act)
+            with attempt_with_pauses(f"publishing the {due.topic} of {due.day}", act.at) as this:
+                if this.may_start:
+                    made += _publish(due, act)
         except Exception:
             log.exception("%s could not be published", due.title)
     return made
 
 
+@transaction.atomic
 def _publish(due: Due, act: Act) -> list[Disclosure]:
     """Another worker may have got there first."""
+    lock(LOCK)
     if due.topic == Topic.LIMITS and due in queries.due(act.at):
         rows = queries.limit_rows(Market())
         facts = {"rows": queries.limit_facts(rows)}

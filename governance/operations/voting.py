@@ -14,6 +14,7 @@ from governance.rules import reasons
 from governance.rules.voting import Vote, percent
 from governance.signals import motion_changed
 from grid.acts import Act
+from grid.attempts import attempt_with_pauses
 from market.errors import RefusedError
 from web.templatetags.figures import moment
 
@@ -188,7 +189,9 @@ def _follow_up(motion: Motion, act: Act) -> None:
 def close_due(*, act: Act) -> None:
     due = Motion.objects.filter(state=MotionState.OPEN, closes_at__lte=act.at)
     for motion in due.order_by("closes_at", "id"):
-        close(motion, act=act)
+        with attempt_with_pauses(f"closing motion {motion.pk}", act.at) as this:
+            if this.may_start:
+                close(motion, act=act)
 
 
 @transaction.atomic

@@ -1,4 +1,4 @@
-"""Work in the background that a full disk holds up. Redis is told, as it needs no disk."""
+"""Work in the background that is held up. Redis is told of a full disk, as it needs no disk."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,7 +10,7 @@ from celery import signals
 from django.conf import settings
 from django.urls import reverse
 
-from grid import attention, outages
+from grid import attempts, attention, outages
 from grid.models import User
 from tieline.monitoring.counters import client
 
@@ -38,3 +38,13 @@ def _full_disk(user: User, now: datetime) -> Iterator[attention.Item]:
     if user.is_operator and (settings.HOME.is_full or count()):
         detail = "Nothing is lost. Work goes on by itself once space has been freed."
         yield attention.Item(outages.DISK_FULL.title, reverse("home"), detail, is_urgent=True)
+
+
+@attention.source
+def _dying_workers(user: User, now: datetime) -> Iterator[attention.Item]:
+    if user.is_operator and (keys := attempts.paused(now)):
+        detail = (
+            f"Workers died on: {'; '.join(keys)}. Check the server's memory. "
+            "Nothing is lost, and other work goes on."
+        )
+        yield attention.Item("A worker keeps dying", reverse("home"), detail, is_urgent=True)

@@ -9,9 +9,10 @@ from http import HTTPStatus
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Min, QuerySet
 from django.urls import reverse
 
+from grid.attempts import attempt_with_pauses
 from grid.db import queue_on_commit
 from grid.operations.mail import queue_mail
 from web.addresses import Address
@@ -59,7 +60,6 @@ def store(
     wake()
 
 
-@transaction.atomic
 def deliver_next(now: datetime) -> Delivery | None:
     """Subscribers take turns, and each occupies one worker at most, however slow it is."""
     due = Delivery.objects.filter(
@@ -67,10 +67,21 @@ def deliver_next(now: datetime) -> Delivery | None:
         next_try_at__lte=now,
         subscription__state=SubscriptionState.ACTIVE,
     )
-    in_turn = due.order_by(F("subscription__last_tried_at").asc(nulls_first=True), "id")
+    subscribers = due.values("subscription").annotate(first_id=Min("id"))
+    last_tried = F("subscription__last_tried_at").asc(nulls_first=True)
+    for each in subscribers.order_by(last_tried, "first_id"):
+        pk = each["subscription"]
+        with attempt_with_pauses(f"sending to webhook {pk}", now) as this:
+            if this.may_start and (sent := _deliver_first(due.filter(subscription=pk), now)):
+                return sent
+    return None
+
+
+@transaction.atomic
+def _deliver_first(due: QuerySet[Delivery], now: datetime) -> Delivery | None:
     # `no_key` lets new events be stored for the subscription meanwhile.
-    locked = in_turn.select_for_update(skip_locked=True, no_key=True, of=("self", "subscription"))
-    if not (delivery := locked.select_related("subscription").first()):
+    locked = due.select_for_update(skip_locked=True, no_key=True, of=("self", "subscription"))
+    if not (delivery := locked.select_related("subscription").order_by("id").first()):
         return None
     subscription = delivery.subscription
     address, delivery.next_try_at = Address.parse(subscription.url), None

@@ -223,3 +223,13 @@ def test_the_first_page_says_what_is_missing_by_when(market, person):
     assert "Past days of the capacity market with no auction: 2" in titles(
         person("operator"), later
     )
+
+
+def test_a_solved_day_whose_publishing_kills_the_worker_ends_in_the_fallback(sent, monkeypatch):
+    run = clearing.start(DAY, act=after())
+    monkeypatch.setattr(clearing, "_publish", failing(SystemExit))
+    for _ in range(clearing.MOST_TRIES + 1):
+        with pytest.raises(SystemExit):
+            clearing.work(run.pk)
+    clearing.work(run.pk)
+    assert "stopped 4 times" in Fallback.objects.get(cause="solver").details[0]
