@@ -1,6 +1,6 @@
 from django.urls import path
 
-from grid.views import bank_changes, logs, people, registry
+from grid.views import bank_changes, logs, people, registry, taking_back
 
 urlpatterns = [
     path("accounts/password/change/", people.ChangePassword.as_view(), name="password"),
@@ -15,6 +15,7 @@ urlpatterns = [
     path("registry/<slug:slug>/new/", registry.change, name="registry-change"),
     path("registry/<slug:slug>/<int:pk>/", registry.change, name="registry-change"),
     path("registry/<slug:slug>/<int:pk>/end/", registry.end, name="registry-end"),
+    path("take-back/<slug:kind>/<int:pk>/", taking_back.take_back, name="take-back"),
     path("audit/", logs.audit, name="audit"),
     path("audit/mail/", logs.mail, name="mail"),
 ]

@@ -1,6 +1,6 @@
 """Form parts that every app uses."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from html import escape
@@ -143,3 +143,13 @@ def form_page(
             except ReadError as error:
                 form.add_error(None, ["Nothing was stored.", *map(str, error.faults)])
     return render(request, "web/form_page.html", {"form": form, **context})
+
+
+def ask_first(
+    request: HttpRequest, title: str, consequences: Sequence[str], *, back: str, **more: Any
+) -> HttpResponse:
+    """Show what a step will do, with a `button` that posts to the same address."""
+    context = {"title": title, "consequences": consequences, "back": back}
+    return render(
+        request, "web/ask_first.html", context | {"lead": "This cannot be undone."} | more
+    )

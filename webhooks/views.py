@@ -3,18 +3,17 @@
 import json
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_POST
 
 from grid.acts import Act, user_of
-from web.forms import refusals_shown_on
+from web.forms import ask_first, refusals_shown_on
 from web.tables import Badge, Column, Link, Table, page, paged
 from webhooks import queries
 from webhooks.forms import SubscriptionForm, TargetForm
-from webhooks.models import Delivery, Subscription
+from webhooks.models import Delivery, DeliveryState, Subscription
 from webhooks.operations import subscriptions, targets
 
 _TONES = {"active": "good", "delivered": "good", "pending": "info", "failed": "bad"}
@@ -76,10 +75,30 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return page(request, "webhooks/webhook.html", context)
 
 
-@require_POST
+def _ask(request: HttpRequest, webhook: Subscription, name: str) -> HttpResponse:
+    back = webhook.get_absolute_url()
+    if name == "end":
+        waiting = webhook.deliveries.filter(state=DeliveryState.PENDING).count()
+        lines = [
+            f"Nothing more is sent to {webhook.url}, and its secret is deleted.",
+            f"Messages that are waiting, and will never be sent: {waiting}.",
+            "To stop it only for a while, pause it instead.",
+        ]
+        return ask_first(request, f"End {webhook}?", lines, back=back, button="End the webhook")
+    if name == "rotate":
+        lines = [
+            "The present secret signs for 24 more hours. By then the receiver needs the new one."
+        ]
+        title = f"Give {webhook} a new secret?"
+        return ask_first(request, title, lines, back=back, button="Make a new secret")
+    return HttpResponseNotAllowed(["POST"])
+
+
 def step(request: HttpRequest, pk: str, name: str) -> HttpResponse:
     act = Act.of(request)
     found = get_object_or_404(queries.visible_subscriptions(act.person), pk=pk)
+    if request.method != "POST":
+        return _ask(request, found, name)
     if name == "rotate":
         subscriptions.rotate(found, act=act)
         request.session[_NEW_SECRET_KEY] = found.pk
@@ -130,9 +149,16 @@ def allow(request: HttpRequest) -> HttpResponse:
     )
 
 
-@require_POST
 def forbid(request: HttpRequest, pk: int) -> HttpResponse:
     act = Act.of(request)
-    targets.forbid(get_object_or_404(queries.visible_targets(act.person), pk=pk), act=act)
+    target = get_object_or_404(queries.visible_targets(act.person), pk=pk)
+    if request.method != "POST":
+        act.require_operator()
+        lines = ["Webhooks to this address get no more messages, unless another entry allows it."]
+        title, lead = f"Remove {target} from the allow-list?", "You can allow it again later."
+        return ask_first(
+            request, title, lines, back=reverse("webhooks"), button="Remove", lead=lead
+        )
+    targets.forbid(target, act=act)
     messages.success(request, "Nothing more is sent there, unless another entry allows it.")
     return redirect("webhooks")

@@ -16,7 +16,7 @@ from grid.acts import Act
 from grid.db import lock
 from grid.models import Tso, User
 from grid.operations import people
-from grid.operations.mail import queue_mail
+from grid.operations.mail import drop_recipient, queue_mail
 from market.errors import RefusedError
 from web.templatetags.figures import moment
 
@@ -43,10 +43,16 @@ def invite(
 
 @transaction.atomic
 def invite_again(user: User, *, act: Act) -> str:
-    """Also for a lost password or second factor: accepting replaces both."""
+    """Also for a lost password or second factor: accepting replaces both.
+
+    The user's sessions and tokens end at once, as whoever has lost those may not be alone in
+    having them.
+    """
     _take_up(user, act)
     if not user.email:
         raise RefusedError(f"{user} has no e-mail address. An operator can add one.")
+    people.end_sessions(user)
+    people.revoke_tokens(user, act=act)
     secret = secrets.token_urlsafe(32)
     expires_at = act.at + timedelta(days=INVITATION_DAYS)
     Invitation.objects.filter(user=user).delete()
@@ -79,7 +85,7 @@ def accept(invitation: Invitation, *, password_hash: str = "", act: Act) -> User
     if not (found := open_invitations(act.at).filter(pk=invitation.pk).first()):
         raise RefusedError("This invitation has been used or withdrawn, or has expired.")
     user = found.user
-    _start_afresh(user, password_hash)
+    _start_afresh(user, password_hash, Act(user, act.at))
     user.is_active = True
     user.save(update_fields=["is_active"])
     Act(user, act.at).record("accepted invitation", user, with_password=bool(password_hash))
@@ -91,8 +97,7 @@ def remove(user: User, *, act: Act) -> None:
     """Its sessions, tokens and every means of signing in end. Its name stays on what it did."""
     _take_up(user, act)
     _change(user, is_active=False, is_administrator=False, act=act)
-    _start_afresh(user, "")
-    people.revoke_tokens(user, act=act)
+    _start_afresh(user, "", act)
     act.record("removed user", user)
 
 
@@ -107,8 +112,21 @@ def reset(user: User, *, password_hash: str, act: Act) -> None:
     """For the command line, when nobody is left who could invite an operator again."""
     act.require_operator()
     lock("people")
-    _start_afresh(user, password_hash)
+    _start_afresh(user, password_hash, act)
     act.record("reset sign-in", user)
+
+
+def change_address(user: User, email: str, *, locks_out: bool, act: Act) -> None:
+    """Replace a wrong address, and stop what still leads there. The caller holds the lock."""
+    wrong, user.email = user.email, email
+    is_active = user.is_active and not locks_out
+    _change(user, is_active=is_active, is_administrator=user.is_administrator, act=act)
+    user.refresh_from_db()
+    Invitation.objects.filter(user=user).delete()
+    if locks_out:
+        _start_afresh(user, "", act)
+    if not User.objects.filter(email=wrong).exists():
+        drop_recipient(wrong)
 
 
 def void_invitations(user: User) -> None:
@@ -137,8 +155,9 @@ def _change(user: User, *, is_active: bool, is_administrator: bool, act: Act) ->
     )
 
 
-def _start_afresh(user: User, password_hash: str) -> None:
+def _start_afresh(user: User, password_hash: str, act: Act) -> None:
     user.password = password_hash or make_password(None)
     user.save(update_fields=["password"])  # which ends its sessions
+    people.revoke_tokens(user, act=act)
     for model in (Authenticator, SocialAccount, Invitation):
         model.objects.filter(user=user).delete()

@@ -6,17 +6,18 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_POST
 
 from access.forms import InvitationForm
 from access.operations import people
 from access.queries import people_with_means
 from grid.acts import Act
+from grid.mistakes import all_take_backs
 from grid.models import Installation, User
-from web.forms import refusals_shown_on
+from grid.views.taking_back import offered_url
+from web.forms import ask_first, refusals_shown_on
 from web.tables import Badge, Column, Link, Table, page
 
 
@@ -102,15 +103,39 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "role": _role(person),
         "state": _state(person, act.at),
         "means": _means(person),
+        "take_back_url": offered_url(person, act),
+        "wrong_addresses": all_take_backs(User).filter(row_id=pk).select_related("user"),
         "tokens": person.tokens.filter(revoked_at=None, expires_at__gt=act.at),
     }
     return render(request, "access/person.html", context)
 
 
-@require_POST
+def _ask(request: HttpRequest, person: User, name: str, act: Act) -> HttpResponse:
+    tokens = person.tokens.filter(revoked_at=None, expires_at__gt=act.at)
+    lines = ["It is signed out everywhere.", *(f"Its token {each} ends." for each in tokens)]
+    back = reverse("access", args=[person.pk])
+    if name == "remove":
+        lines += [
+            "Its password, second factors, invitations and webhooks end.",
+            "Its name stays on what it did. To come back, it needs a new invitation.",
+        ]
+        return ask_first(request, f"Remove {person}?", lines, back=back, button="Remove")
+    if name == "invite":
+        lines += [
+            f"A new link goes to {person.email or 'its address'}, and any earlier one ends.",
+            "Accepting it replaces its password and second factors.",
+        ]
+        return ask_first(
+            request, f"Invite {person} again?", lines, back=back, button="Invite again"
+        )
+    return HttpResponseNotAllowed(["POST"])
+
+
 def step(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     act = _manager(request)
     person = get_object_or_404(people_with_means(act.person), pk=pk)
+    if request.method != "POST":
+        return _ask(request, person, name, act)
     if name == "remove":
         people.remove(person, act=act)
         messages.success(request, f"{person} is removed. Its sessions and tokens have ended.")

@@ -7,7 +7,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.debug import sensitive_post_parameters
-from django.views.decorators.http import require_POST
 
 from access.forms import ProviderForm
 from access.models import provider_key
@@ -15,7 +14,7 @@ from access.operations import providers
 from access.queries import visible_providers
 from grid.acts import Act, user_of
 from grid.models import Tso
-from web.forms import refusals_shown_on
+from web.forms import ask_first, refusals_shown_on
 from web.tables import Badge, Column, Link, Table, page
 
 
@@ -55,10 +54,18 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "access/provider.html", context)
 
 
-@require_POST
 def remove(request: HttpRequest, pk: int) -> HttpResponse:
     act = Act.of(request)
     act.require_operator()
-    providers.remove_provider(get_object_or_404(visible_providers(act.person), tso=pk), act=act)
+    provider = get_object_or_404(visible_providers(act.person), tso=pk)
+    if request.method != "POST":
+        lines = [
+            f"People who sign in through it, and are signed out: {provider.identities().count()}.",
+            "Their links to it and its client secret are deleted.",
+            "Those who have no password need a new invitation.",
+        ]
+        title, back = f"Remove the identity provider of {provider}?", reverse("provider", args=[pk])
+        return ask_first(request, title, lines, back=back, button="Remove the provider")
+    providers.remove_provider(provider, act=act)
     messages.success(request, "Removed. Those who have no password need a new invitation.")
     return redirect("providers")

@@ -18,6 +18,7 @@ from grid.models.registry import (
     Tso,
     Zone,
 )
+from grid.models.take_backs import TakeBack
 from grid.models.uploads import BaseUpload
 
 __all__ = [
@@ -43,6 +44,7 @@ __all__ = [
     "Party",
     "Role",
     "StoredFile",
+    "TakeBack",
     "Token",
     "Tso",
     "User",

@@ -2,6 +2,7 @@ from typing import Any, ClassVar
 
 from django.contrib.auth.models import AbstractUser, UserManager
 from django.contrib.postgres.fields import ArrayField
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
 from django.utils.crypto import salted_hmac
@@ -21,12 +22,23 @@ TSO_ROLES = (Role.ANALYST, Role.DELEGATE)
 
 
 class People(UserManager["User"]):
+    def namesake_of(self, username: str) -> str | None:
+        """Find a user's name that differs from this one at most in its case.
+
+        No constraint says so: older data may hold such pairs, and PostgreSQL folds only ASCII here.
+        """
+        wanted = User.normalize_username(username).casefold()
+        names = self.values_list("username", flat=True)
+        return next((name for name in names if name.casefold() == wanted), None)
+
     def create_superuser(
         self, username: str, email: str | None = None, password: str | None = None, **fields: Any
     ) -> "User":
         """For `manage.py createsuperuser`, which thus adds an operator."""
         from grid.acts import Act  # which imports the models
 
+        if namesake := self.namesake_of(username):
+            raise ValidationError(f"There is a user {namesake} already.")
         user = super().create_superuser(username, email, password, role=Role.OPERATOR, **fields)
         Act.of_system().record("added user", username, after={"role": user.role})
         return user

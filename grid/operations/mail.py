@@ -52,6 +52,18 @@ def queue_mail(
     queue_on_commit("grid.tasks.send_mail")
 
 
+def drop_recipient(address: str) -> None:
+    """Take an address off the messages that are not sent yet. One with nobody left is dropped."""
+    for mail in Mail.objects.filter(
+        sent_at=None, recipients__contains=[address]
+    ).select_for_update():
+        mail.recipients.remove(address)
+        if mail.recipients:
+            mail.save(update_fields=["recipients"])
+        else:
+            mail.delete()
+
+
 def send_due(now: datetime) -> None:
     while _send_one(now):
         pass

@@ -43,6 +43,10 @@ def save_user(
     require_manager(tso, act)
     if not is_new:
         require_manager(user.tso, act)
+    elif (namesake := User.objects.namesake_of(username)) not in (None, username):
+        raise RefusedError(
+            f"There is a user {namesake} already. Choose a name that differs in more than its case."
+        )
     after = {"role": role, "tso": tso, "email": email, "is_active": is_active}
     if is_administrator is not None:
         after["is_administrator"] = is_administrator

@@ -12,13 +12,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_POST
 
 from grid.acts import Act
 from grid.forms import TokenForm, UserForm
 from grid.models import User
 from grid.operations import people
-from web.forms import refusals_shown_on
+from web.forms import ask_first, refusals_shown_on
 
 
 def change(request: HttpRequest, pk: int | None = None) -> HttpResponse:
@@ -51,10 +50,14 @@ def tokens(request: HttpRequest) -> HttpResponse:
     return render(request, "grid/tokens.html", context)
 
 
-@require_POST
 def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
     act = Act.of(request)
-    people.revoke_token(get_object_or_404(act.person.tokens, pk=pk), act=act)
+    token = get_object_or_404(act.person.tokens, pk=pk)
+    if request.method != "POST":
+        lines = ["Every program that uses it is refused at once, until you give it a new token."]
+        title = f"Revoke the token {token}?"
+        return ask_first(request, title, lines, back=reverse("tokens"), button="Revoke")
+    people.revoke_token(token, act=act)
     messages.success(request, "The token no longer works.")
     return redirect("tokens")
 

@@ -108,7 +108,8 @@ def test_a_new_invitation_replaces_a_lost_factor_when_it_is_accepted(signed_in, 
     browser, _ = sign_in(person("fr-analyst").username)
     set_up_app(browser)
     step(signed_in("fr-admin"), person("fr-analyst"), "invite")
-    assert who(browser) == "fr-analyst"
+    assert who(browser) is None
+    assert Authenticator.objects.exists()
     Client().post(invitation_link("fr-analyst@tieline.example"), CHOSEN)
     assert who(browser) is None
     assert who(sign_in("fr-analyst", CHOSEN["password"])[0]) == "fr-analyst"

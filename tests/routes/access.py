@@ -48,6 +48,10 @@ in   200  403  403  403  403  200  GET /registry/people/invite/
 in   302  403  403  403  403  302  POST /registry/people/invite/
      username=new&email=new@tso.example&role=delegate&tso=$tso
 in   200  403  403  403  403  200  GET /registry/people/$colleague/access/
+in   200  403  403  404  403  200  GET /take-back/address/$colleague/
+in   302  403  403  404  403  302  POST /take-back/address/$colleague/
+     email=right@tso.example&reason=A typo
+in   200  403  403  403  403  200  GET /registry/people/$colleague/remove/
 in   302  403  403  403  403  302  POST /registry/people/$colleague/remove/
 in   302  403  403  403  403  302  POST /registry/people/$colleague/invite/
 in   302  403  403  403  403  302  POST /registry/people/$colleague/promote/
@@ -55,5 +59,6 @@ in   200  200  403  403  403  403  GET /providers/
 in   200  403  403  403  403  403  GET /providers/$tso/
 in   302  403  403  403  403  403  POST /providers/$tso/
      issuer=https://tso.example&client_id=a&client_secret=b
+in   200  403  403  403  403  403  GET /providers/$neighbour/remove/
 in   302  403  403  403  403  403  POST /providers/$neighbour/remove/
 """

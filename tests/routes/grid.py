@@ -30,6 +30,7 @@ in   302  302  302  302  302  302  POST /accounts/password/change/
 in   200  200  200  200  200  200  GET /tokens/
 in   200  200  200  200  200  200  POST /tokens/
      name=t&days=1
+in   404  404  200  404  404  404  GET /tokens/$token/revoke/
 in   404  404  302  404  404  404  POST /tokens/$token/revoke/
 in   200  200  200  200  200  200  GET /registry/
 in   200  200  200  200  200  200  GET /registry/billing/

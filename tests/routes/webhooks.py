@@ -17,6 +17,7 @@ in   200  200  200  200  200  200  GET /webhooks/
 in   no   403  302  no   302  302  POST /webhooks/
      url=$url&events=run.published
 in   200  200  200  404  404  404  GET /webhooks/$webhook/
+in   200  200  200  404  404  404  GET /webhooks/$webhook/end/
 in   302  403  302  404  404  404  POST /webhooks/$webhook/end/
 in   403  403  302  404  404  404  POST /webhooks/$webhook/rotate/
 in   200  200  200  404  404  404  GET /webhooks/deliveries/$delivery/
@@ -24,6 +25,7 @@ in   302  403  302  404  404  404  POST /webhooks/deliveries/$delivery/
 in   200  403  403  403  403  403  GET /webhooks/targets/new/
 in   302  403  403  403  403  403  POST /webhooks/targets/new/
      address=$url
+in   200  403  403  404  403  403  GET /webhooks/targets/$target/remove/
 in   302  403  403  404  403  403  POST /webhooks/targets/$target/remove/
 
 401  200  200  200  nil  nil  nil  GET /api/v1/webhooks/

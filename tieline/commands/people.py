@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 @click.option("--no-password", is_flag=True, help="For a user who will only have API tokens.")
 @click.option("--administrator", is_flag=True, help="It invites and removes its TSO's people.")
 @click.option(
-    "--reset", is_flag=True, help="Give an existing user a new password, and no second factor."
+    "--reset",
+    is_flag=True,
+    help="Give an existing user a new password, and end its second factors, sessions and tokens.",
 )
 def user(
     username: str,
@@ -71,7 +73,9 @@ def _reset(username: str, *, no_password: bool) -> None:
 
         found = _existing(username)
         reset(found, password_hash="" if no_password else _ask_for_password(), act=Act.of_system())
-        click.echo(f"{username} is signed out, and its earlier means of signing in are void.")
+        click.echo(
+            f"{username} is signed out, and its tokens and earlier means of signing in are void."
+        )
 
 
 def _existing(username: str) -> "User":
