@@ -38,7 +38,7 @@ DECLARATION = Declaration(
     title="FSkar",
     editions=("The rules as first released.",),
     recompute_pack="settlement.fskar.files.evidence:recompute_pack",
-    jobs=("settlement.fskar.compute:fskar",),
+    jobs=("settlement.fskar.compute:fskar", "settlement.fskar.compute:findings"),
     parameters=_PARAMETERS,
 )
 FSKAR = DECLARATION.code
