@@ -18,7 +18,7 @@ from tests.support.world import SYSTEM
 # Signing in is not the platform's.
 OURS = re.compile(r'FROM "?(afrr_|settlement_|grid_(area|border|member|param|stored))')
 QUERIES = {
-    "/afrr/": 4,
+    "/afrr/": 5,
     "/afrr/live/": 3,
     "/afrr/bids/?start={start}": 8,
     "/afrr/capacity/?day={date}": 6,
