@@ -6,6 +6,8 @@ from stdnum import bic, iban, vatin
 from stdnum.eu import eic
 from stdnum.exceptions import ValidationError
 
+from formats.countries import is_country, standard_country, standard_vat_number
+
 CODE_LENGTH = 32
 VAT_TREATMENTS = ("standard", "reverse_charge", "out_of_scope")
 _CODE = re.compile(r"[^\W_](?:[\w .&+-]*[\w.+])?")
@@ -24,6 +26,14 @@ def clean_country(text: str) -> str:
     if not re.fullmatch(r"[A-Za-z]{2}", text):
         raise ValueError(f"{text!r} is not a country code. Use two letters, such as FR.")
     return text.upper()
+
+
+def clean_billing_country(text: str) -> str:
+    """Return the code that invoices and banks take, such as GR for EL. It must exist."""
+    code = standard_country(text.upper())
+    if not is_country(clean_country(code)):
+        raise ValueError(f"{text!r} is not a country code of ISO 3166. Use one such as FR.")
+    return code
 
 
 def clean_eic(text: str) -> str:
@@ -51,8 +61,9 @@ def clean_bic(text: str) -> str:
 
 def clean_vat_number(text: str) -> str:
     """With its country's prefix. Where we know no check digit for the country, any form passes."""
-    compact = re.sub(r"[\s.-]", "", text).upper()
-    if not re.fullmatch(r"[A-Z]{2}[A-Z0-9]{2,18}", compact):
+    compact = standard_vat_number(re.sub(r"[\s.-]", "", text).upper())
+    is_well_formed = re.fullmatch(r"[A-Z]{2}[A-Z0-9]{2,18}", compact)
+    if not (is_well_formed and is_country(standard_country(compact[:2]))):
         raise ValueError(f"{text!r} is not a VAT number. Start it with its country's two letters.")
     if not vatin.is_valid(compact) and _has_vat_check(compact[:2]):
         raise ValueError(f"{text!r} is not a VAT number: its length or check digits are wrong.")

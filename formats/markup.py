@@ -23,11 +23,11 @@ def with_double_quotes(xml: bytes) -> bytes:
 
 
 def serialise(root: str, namespaces: Mapping[Any, str], *nodes: Node, prefix: str | None) -> bytes:
-    """A name with no prefix of its own takes `prefix`."""
+    """A name with no prefix of its own takes `prefix`. ":Name" is in the default namespace."""
 
     def tag(name: str) -> str:
-        own, _, local = name.rpartition(":")
-        return f"{{{namespaces[own or prefix]}}}{local}"
+        own, colon, local = name.rpartition(":")
+        return f"{{{namespaces[(own or None) if colon else prefix]}}}{local}"
 
     def fill(element: etree._Element, parts: tuple[Any, ...]) -> None:
         for part in parts:

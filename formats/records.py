@@ -62,6 +62,10 @@ class BillingRecord:
     vat_treatment: str = ""
     email: str = ""
     valid_from: datetime | None = None
+    # None where the file has no such column: what is on record then stays.
+    account_holder: str | None = None
+    buyer_reference: str | None = None
+    peppol_address: str | None = None
 
 
 Record = AreaRecord | KFactorRecord | LinkRecord | ParameterRecord | BillingRecord

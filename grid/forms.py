@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 
-from formats import checks
+from formats import checks, peppol
 from grid import scopes
 from grid.models import Area, Block, Party, Role, Tso, Zone
 from grid.operations.people import MOST_TOKEN_DAYS, TOKEN_DAYS
@@ -81,7 +81,7 @@ class BillingForm(forms.Form):
     street = forms.CharField(max_length=200)
     postcode = forms.CharField(max_length=20)
     city = forms.CharField(max_length=100)
-    country = CheckedField(checks.clean_country, help_text="Two letters.")
+    country = CheckedField(checks.clean_billing_country, help_text="Two letters.")
     vat_number = CheckedField(checks.clean_vat_number, label="VAT number", required=False)
     vat_treatment = forms.ChoiceField(
         label="VAT treatment",
@@ -92,8 +92,29 @@ class BillingForm(forms.Form):
         ],
     )
     iban = CheckedField(checks.clean_iban, label="IBAN")
-    bic = CheckedField(checks.clean_bic, label="BIC", required=False)
+    bic = CheckedField(
+        checks.clean_bic,
+        label="BIC",
+        required=False,
+        help_text="Needed for an account outside SEPA.",
+    )
+    account_holder = forms.CharField(
+        max_length=200,
+        required=False,
+        help_text="The name that the bank has for this account. Left empty: the legal name.",
+    )
     email = forms.EmailField(label="E-mail for invoices", max_length=254, required=False)
+    buyer_reference = forms.CharField(
+        label="Buyer's reference",
+        max_length=200,
+        required=False,
+        help_text="Shown on documents on which it is the buyer, such as its order number.",
+    )
+    peppol_address = CheckedField(
+        peppol.clean_address,
+        required=False,
+        help_text="Such as 0208:0123456749. Left empty, it is made from the VAT number.",
+    )
     valid_from = MarketTimeField(required=False, help_text="Market time. Left empty: at once.")
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from formats import checks, limits, numbers, units
+from formats import checks, limits, numbers, peppol, units
 from formats.codes import Resolver
 from formats.consistency import Entry, k_factor
 from formats.decoding import is_garbled
@@ -133,7 +133,7 @@ def _cleaner(
         mark = Numbers(table, {n: unit}, codes.options.decimal).mark
         return lambda text: k_factor(numbers.parse_number(text, mark), unit, table.report)
     cleaners: dict[str, Callable[[str], str]] = {
-        "country": checks.clean_country,
+        "country": checks.clean_billing_country if kind == "billing" else checks.clean_country,
         "area_eic": checks.clean_eic,
         "tso_eic": checks.clean_eic,
         "tso": checks.clean_code,
@@ -141,6 +141,7 @@ def _cleaner(
         "bic": checks.clean_bic,
         "vat_number": checks.clean_vat_number,
         "vat_treatment": checks.clean_vat_treatment,
+        "peppol_address": peppol.clean_address,
         "email": _email,
         "name": _parameter_name,
         "value": _parameter_value,

@@ -24,6 +24,9 @@ class BillingDetails(Dated):
         "iban",
         "bic",
         "email",
+        "account_holder",
+        "buyer_reference",
+        "peppol_address",
     )
 
     party = models.ForeignKey(Party, models.PROTECT, null=True, blank=True, related_name="billing")
@@ -37,6 +40,15 @@ class BillingDetails(Dated):
     iban = models.CharField("IBAN", max_length=34)
     bic = models.CharField("BIC", max_length=11, blank=True)
     email = models.EmailField("e-mail", blank=True)
+    account_holder = models.CharField(
+        max_length=200,
+        blank=True,
+        db_default="",
+        default="",
+        help_text="Empty if it is the legal name.",
+    )
+    buyer_reference = models.CharField(max_length=200, blank=True, db_default="", default="")
+    peppol_address = models.CharField(max_length=135, blank=True, db_default="", default="")
 
     class Meta:
         verbose_name = verbose_name_plural = "billing details"
@@ -57,8 +69,10 @@ class BankChange(models.Model):
     party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
     old_iban = models.CharField(max_length=34)
     old_bic = models.CharField(max_length=11, blank=True)
+    old_account_holder = models.CharField(max_length=200, blank=True, db_default="", default="")
     iban = models.CharField(max_length=34)
     bic = models.CharField(max_length=11, blank=True)
+    account_holder = models.CharField(max_length=200, blank=True, db_default="", default="")
     valid_from = models.DateTimeField(null=True, help_text="With none, from when it is confirmed.")
     proposed_at = models.DateTimeField()
     proposed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")

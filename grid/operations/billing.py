@@ -8,7 +8,7 @@ from django.db import transaction
 from django.dispatch import Signal
 from django.urls import reverse
 
-from formats import checks
+from formats import checks, peppol
 from grid import parties, queries
 from grid.acts import Act
 from grid.db import lock
@@ -20,13 +20,16 @@ from market.errors import RefusedError
 # Sent inside the transaction, with `act`.
 billing_changed = Signal()
 
-_BANK = ("iban", "bic")
+_BANK = ("iban", "bic", "account_holder")
+# Older files and callers do not know these, and must not wipe them out.
+_KEPT_UNLESS_GIVEN = ("account_holder", "buyer_reference", "peppol_address")
 _CHECKS = {
-    "country": checks.clean_country,
+    "country": checks.clean_billing_country,
     "vat_number": checks.clean_vat_number,
     "vat_treatment": checks.clean_vat_treatment,
     "iban": checks.clean_iban,
     "bic": checks.clean_bic,
+    "peppol_address": peppol.clean_address,
 }
 
 
@@ -39,11 +42,13 @@ def set_billing(
     Another account than the one on record is only proposed. All else counts at once.
     """
     act.require_operator()
-    values = _checked(party, values)
+    left_out = tuple(name for name in _KEPT_UNLESS_GIVEN if values.get(name) is None)
+    values = _checked(party, values | dict.fromkeys(left_out, ""))
     lock(INPUTS_LOCK)
     known = BillingDetails.objects.filter(party=party).current()
     is_proposed = False
     if held := known.at(valid_from or act.at).first() or known.order_by("valid").first():
+        values |= held.fields_of(left_out)
         bank = {name: values[name] for name in _BANK}
         is_proposed = bank != held.fields_of(_BANK) and _propose(held, bank, valid_from, act)
         values |= held.fields_of(_BANK)
@@ -73,15 +78,25 @@ def pending_for(party: Party | None) -> BankChange | None:
     return queries.pending_bank_changes().filter(party=party).first()
 
 
+def _bank_of(change: BankChange, prefix: str = "") -> Fields:
+    return {name: getattr(change, prefix + name) for name in _BANK}
+
+
+def _described(bank: Fields) -> str:
+    holder = bank["account_holder"] and f"held by {bank['account_holder']}"
+    return " ".join(filter(None, [bank["iban"], bank["bic"], holder]))
+
+
 def _propose(held: BillingDetails, bank: Fields, valid_from: datetime | None, act: Act) -> bool:
     if earlier := pending_for(held.party):
-        if (earlier.iban, earlier.bic, earlier.valid_from) == (*bank.values(), valid_from):
+        if (_bank_of(earlier), earlier.valid_from) == (bank, valid_from):
             return False
         _close(earlier, BankChange.State.REPLACED, act)
     change = BankChange.objects.create(
         party=held.party,
         old_iban=held.iban,
         old_bic=held.bic,
+        old_account_holder=held.account_holder,
         valid_from=valid_from,
         proposed_at=act.at,
         proposed_by=act.user,
@@ -93,8 +108,9 @@ def _propose(held: BillingDetails, bank: Fields, valid_from: datetime | None, ac
         [held.email, *addresses(queries.operators() | queries.analysts_of(tsos))],
         subject=f"Please check the new {change}",
         body=(
-            f"The account {held.iban} is to be replaced by {change.iban}. That takes a second "
-            "person. If you did not expect it, reject it or tell the settlement entity."
+            f"The account {_described(held.fields_of(_BANK))} is to be replaced by "
+            f"{_described(bank)}. That takes a second person. "
+            "If you did not expect it, reject it or tell the settlement entity."
         ),
         path=reverse("bank-changes"),
         now=act.at,
@@ -125,7 +141,7 @@ def _take_up(change: BankChange, act: Act) -> None:
 def _close(change: BankChange, state: BankChange.State, act: Act) -> None:
     change.state, change.decided_at, change.decided_by = state, act.at, act.user
     change.save(update_fields=["state", "decided_at", "decided_by"])
-    act.record(f"{state} bank change", change, iban=change.iban, bic=change.bic)
+    act.record(f"{state} bank change", change, **_bank_of(change))
 
 
 @transaction.atomic
@@ -137,15 +153,15 @@ def confirm_bank_change(change: BankChange, *, act: Act) -> bool:
     if not change.proposed_by:
         change.proposed_by = act.user
         change.save(update_fields=["proposed_by"])
-        act.record("vouched for bank change", change, iban=change.iban, bic=change.bic)
+        act.record("vouched for bank change", change, **_bank_of(change))
         return False
     _close(change, BankChange.State.CONFIRMED, act)
     subject, since = {"party": change.party}, change.valid_from or act.at
-    old = BillingDetails.objects.filter(**subject, iban=change.old_iban, bic=change.old_bic)
+    old = BillingDetails.objects.filter(**subject, **_bank_of(change, "old_"))
     if not (rows := list(old.during(since, None))):
         raise RefusedError("The account that it replaces is no longer in use. Propose it again.")
     for row in rows:
-        values = row.fields_of(row.VALUES) | {"iban": change.iban, "bic": change.bic}
+        values = row.fields_of(row.VALUES) | _bank_of(change)
         start = max(since, row.valid_from or since)
         assign(BillingDetails, subject, values, valid_from=start, valid_to=row.valid_to, act=act)
     billing_changed.send(BillingDetails, act=act)

@@ -20,6 +20,7 @@ def listing(request: HttpRequest) -> HttpResponse:
             each.party or "Settlement entity",
             each.iban,
             each.bic,
+            each.account_holder,
             each.proposed_by or "command line",
             Badge(each.get_state_display(), "good" if each.state == each.State.CONFIRMED else ""),
             each.decided_by or "command line",
@@ -27,7 +28,16 @@ def listing(request: HttpRequest) -> HttpResponse:
         ]
         for each in changes.exclude(state=BankChange.State.PENDING)
     ]
-    titles = ("Party", "New IBAN", "New BIC", "Proposed by", "State", "Decided by", "When")
+    titles = (
+        "Party",
+        "New IBAN",
+        "New BIC",
+        "Holder",
+        "Proposed by",
+        "State",
+        "Decided by",
+        "When",
+    )
     context = {
         "pending": [
             (each, billing.may_confirm(each, act), billing.may_decide(each, act))

@@ -77,7 +77,7 @@ SECTIONS = {
     "billing": Section(
         "Billing details",
         "An invoice needs those of its party and those of the settlement entity. "
-        "A new IBAN or BIC counts once a second person has confirmed it.",
+        "A new IBAN, BIC or account holder counts once a second person has confirmed it.",
         models.BillingDetails,
         forms.BillingForm,
         {

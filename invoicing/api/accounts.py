@@ -85,8 +85,9 @@ class BankChangeSerializer(ModelSerializer):
     class Meta:
         model = BankChange
         fields = (
-            "id", "party", "old_iban", "old_bic", "iban", "bic", "valid_from", "proposed_at",
-            "proposed_by", "state", "decided_at", "decided_by",
+            "id", "party", "old_iban", "old_bic", "old_account_holder", "iban", "bic",
+            "account_holder", "valid_from", "proposed_at", "proposed_by", "state", "decided_at",
+            "decided_by",
         )  # fmt: skip
 
 

@@ -18,7 +18,7 @@ from grid.api.views import VisibleViewSet
 from grid.models import User
 from invoicing.models import Document
 from invoicing.operations.cancelling import cancel_and_reissue
-from invoicing.operations.rendering import file_of
+from invoicing.operations.rendering import file_name, file_of
 from invoicing.queries.documents import in_outline, state_of, visible_documents, with_balances
 from invoicing.rules.differences import Kind
 from market.time import market_date
@@ -44,6 +44,7 @@ class InvoiceLineSerializer(serializers.Serializer[Any]):
 
 class InvoiceSerializer(ModelSerializer):
     type = serializers.CharField(source="kind.label")
+    subject = serializers.CharField(source="outline.subject", help_text="What it is for.")
     scheme = serializers.CharField(source="run.scheme_code")
     month = MonthField(source="run.first_day")
     party = serializers.CharField()
@@ -59,6 +60,7 @@ class InvoiceSerializer(ModelSerializer):
     lines = InvoiceLineSerializer(source="outline.figures.lines", many=True)
     pdf = ItemLink("api:invoice-pdf")
     xml = ItemLink("api:invoice-xml")
+    ubl = ItemLink("api:invoice-ubl")
 
     class Meta:
         model = Document
@@ -66,7 +68,7 @@ class InvoiceSerializer(ModelSerializer):
             "id", "number", "type", "type_code", "scheme", "month", "run", "party", "issued_at",
             "due_on", "net_eur", "vat_eur", "gross_eur", "open_eur", "vat_treatment", "state",
             "refers_to", "cancels", "replaces", "review_deadline", "manifest_sha256", "lines",
-            "pdf", "xml",
+            "pdf", "xml", "ubl", "subject",
         )  # fmt: skip
 
     def get_state(self, document: Document) -> str:
@@ -123,7 +125,7 @@ class Invoices(VisibleViewSet):
 
     def _file(self, ending: str) -> HttpResponse:
         document = self.get_object()
-        return download(f"{document}.{ending}", file_of(document, ending))
+        return download(file_name(document, ending), file_of(document, ending))
 
     @file_schema("application/pdf")
     @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)
@@ -136,6 +138,12 @@ class Invoices(VisibleViewSet):
     def xml(self, request: Request, pk: str) -> HttpResponse:
         """The EN 16931 invoice alone."""
         return self._file("xml")
+
+    @file_schema("application/xml")
+    @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)
+    def ubl(self, request: Request, pk: str) -> HttpResponse:
+        """The same document as Peppol BIS 3 UBL, to hand to an access point."""
+        return self._file("ubl")
 
     @extend_schema(parameters=[FeedQuerySerializer], responses=FeedSerializer)
     @action(detail=False, pagination_class=None, filter_backends=[])

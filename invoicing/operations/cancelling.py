@@ -25,8 +25,9 @@ def cancel_and_reissue(document: Document, *, reason: str, act: Act) -> tuple[Do
         raise RefusedError(f"{document} is a cancellation, which cannot be cancelled.")
     if done := Document.objects.filter(cancels=document).first():
         raise RefusedError(f"{document} has already been cancelled, by {done}.")
-    old, party, run = document.content, document.party, document.run
-    terms = Registry(act.at).terms(party, run.month)
+    old, party, run = document.content.in_newest_edition(), document.party, document.run
+    kept_vat = old.vat if old.interest else None  # interest bears none, whoever pays it
+    terms = Registry(act.at).terms(party, run.month, vat=kept_vat, kind=old.kind)
     original = Reference(old.number, old.issued_on)
     mirror = replace(
         old,
@@ -34,10 +35,8 @@ def cancel_and_reissue(document: Document, *, reason: str, act: Act) -> tuple[Do
         issued_on=terms.issued_on,
         due_on=terms.due_on,
         # Addressed as the original was, but neither money nor mail goes where it no longer should.
-        entity=replace(old.entity, iban=terms.entity.iban, bic=terms.entity.bic),
-        party=replace(
-            old.party, iban=terms.party.iban, bic=terms.party.bic, email=terms.party.email
-        ),
+        entity=old.entity.reached_at(terms.entity),
+        party=old.party.reached_at(terms.party),
         figures=-old.figures,
         remark=f"This cancels {old.number} in full. Reason: {reason}",
         references=(original,),

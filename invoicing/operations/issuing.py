@@ -63,7 +63,11 @@ def _invoice(run: Run, party: Party, registry: Registry, act: Act) -> None:
     standing = [each for each in earlier if not each.cancels_id and each.pk not in cancelled]
     # All terms first: a party gets all its documents for a run, or none.
     due = [
-        (kind, figures, registry.terms(party, run.month, vat=_vat_so_far(kind, standing)))
+        (
+            kind,
+            figures,
+            registry.terms(party, run.month, vat=_vat_so_far(kind, standing), kind=kind),
+        )
         for kind, figures in documents_due(invoiced if earlier else None, published)
     ]
     before_eur = invoiced.net_eur
@@ -77,7 +81,7 @@ def _invoice(run: Run, party: Party, registry: Registry, act: Act) -> None:
             references=tuple(Reference(each.number, each.content.issued_on) for each in standing),
             correction=Correction(before_eur, published.net_eur) if earlier else None,
             **vars(terms),
-        )
+        ).in_newest_edition()
         tsos = position.tsos if position else earlier[-1].tsos
         standing.append(issue(content, run=run, party=party, tsos=tsos, act=act))
         before_eur += figures.net_eur

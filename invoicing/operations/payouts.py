@@ -56,7 +56,7 @@ def _holder(code: str, registry: Registry) -> pain001.Holder:
     if not (it := registry.trader(code)):
         raise LackingError("billing details", [code])
     return pain001.Holder(
-        it.legal_name, it.street, it.postcode, it.city, it.country, it.iban, it.bic
+        it.holder_name, it.street, it.postcode, it.city, it.country, it.iban, it.bic
     )
 
 

@@ -39,8 +39,8 @@ def _remind(document: Document, level: int, registry: Registry, act: Act) -> Rem
         body=(
             f"{content.kind.label} {document}, for the {content.subject}, was due on "
             f"{day(document.due_on)}. {unsigned(document.open_eur)} EUR is still open.\n\n"
-            f"Please pay it to {entity.legal_name}, IBAN {entity.spaced_iban}, quoting {document}. "
-            "If you have paid in the last few days, there is nothing to do."
+            f"Please pay it to {entity.holder_name}, IBAN {entity.spaced_iban}, "
+            f"quoting {document}. If you have paid in the last few days, there is nothing to do."
         ),
         path=document.get_absolute_url(),
         now=act.at,

@@ -11,10 +11,12 @@ from grid.attempts import attempt, deaths
 from grid.models import StoredFile
 from grid.operations.mail import addresses, queue_mail
 from invoicing.models import Document
-from invoicing.rendering import einvoice, pdf, wording
+from invoicing.rendering import einvoice, pdf, ubl, wording
 from market.errors import RefusedError
 
 log = logging.getLogger(__name__)
+
+FORMS = ("pdf", "xml", "ubl")
 
 _MOST_DEATHS = 3
 _PAUSE = timedelta(minutes=10)
@@ -67,8 +69,14 @@ def render(document_id: int, *, wait: bool = False, act: Act) -> None:
     )
 
 
+def file_name(document: Document, form: str) -> str:
+    return f"{document}.ubl.xml" if form == "ubl" else f"{document}.{form}"
+
+
 def file_of(document: Document, ending: str) -> bytes:
-    """The issued "pdf" or "xml". Whoever asks before a worker got to it waits for it to be made."""
+    """Return one of the FORMS. Whoever asks before a worker got to it waits for it to be made."""
+    if ending == "ubl":
+        return ubl.write(document.content)
     # What kills a worker would kill a web process too.
     if not document.pdf_id and deaths(_key(document.pk)) < _MOST_DEATHS:
         render(document.pk, wait=True, act=Act.of_system())

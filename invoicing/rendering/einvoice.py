@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from formats.markup import Node, optional, serialise
-from invoicing.rendering import wording
+from invoicing.rendering import identifiers, wording
 from invoicing.rules.content import Content, Trader
 from invoicing.rules.vat import OUT_OF_SCOPE
 from settlement.rules.statements import LineDraft
@@ -34,12 +34,13 @@ def write(content: Content) -> bytes:
             *(_line(content, n, line) for n, line in enumerate(lines, 1)),
             (
                 "ApplicableHeaderTradeAgreement",
+                optional("BuyerReference", content.buyer.buyer_reference),
                 _trader("SellerTradeParty", content.seller, content),
                 _trader("BuyerTradeParty", content.buyer, content),
             ),
             (
                 "ApplicableHeaderTradeDelivery/ActualDeliverySupplyChainEvent",
-                _date("OccurrenceDateTime", content.basis.month.last_day),
+                _date("OccurrenceDateTime", content.period[1]),
             ),
             _settlement(content),
         ),
@@ -56,20 +57,12 @@ def _amount(content: Content, amount_eur: Decimal) -> str:
 
 
 def _heading(content: Content) -> Node:
-    notes = [
-        wording.DEMONSTRATION if content.basis.is_demonstration else "",
-        wording.self_billing(content),
-        content.remark,
-        wording.basis(content),
-        wording.review(content),
-        f"SHA-256 of the evidence pack's manifest: {content.basis.manifest_sha256}",
-    ]
     return (
         "rsm:ExchangedDocument",
         ("ID", content.number),
         ("TypeCode", content.kind.value),
         _date("IssueDateTime", content.issued_on),
-        *(optional("IncludedNote/Content", note) for note in notes),
+        *(("IncludedNote/Content", note) for note in wording.notes(content)),
     )
 
 
@@ -94,6 +87,7 @@ def _line(content: Content, position: int, line: LineDraft) -> Node:
             "SpecifiedTradeProduct",
             ("SellerAssignedID", line.code),
             ("Name", line.description),
+            optional("Description", "; ".join(content.costs)),
             energy or None,
         ),
         (
@@ -119,8 +113,12 @@ def _line(content: Content, position: int, line: LineDraft) -> Node:
 
 
 def _trader(role: str, trader: Trader, content: Content) -> Node:
-    # BR-O-02 forbids VAT numbers on what is out of scope.
-    vat_number = trader.vat_number if content.vat.needs_vat_numbers else ""
+    country = identifiers.country_code(trader)
+    vat_number = identifiers.vat_identifier(trader, content)
+    if content.edition == 1:  # both as they were typed, but for Kosovo's country code
+        country = "1A" if trader.country == "XK" else trader.country
+        vat_number = vat_number and trader.vat_number
+    tax_number = identifiers.NOT_PROVIDED if identifiers.lacks_tax_number(trader, content) else ""
     return (
         role,
         ("ID", trader.code),
@@ -130,16 +128,16 @@ def _trader(role: str, trader: Trader, content: Content) -> Node:
             optional("PostcodeCode", trader.postcode),
             optional("LineOne", trader.street),
             optional("CityName", trader.city),
-            # ISO 3166 has no code for Kosovo, and EN 16931 gives it one of its own.
-            ("CountryID", "1A" if trader.country == "XK" else trader.country),
+            ("CountryID", country),
         ),
         optional("URIUniversalCommunication/URIID", trader.email, {"schemeID": "EM"}),
         optional("SpecifiedTaxRegistration/ID", vat_number, {"schemeID": "VA"}),
+        optional("SpecifiedTaxRegistration/ID", tax_number, {"schemeID": "FC"}),
     )
 
 
 def _settlement(content: Content) -> Node:
-    month = content.basis.month
+    first_day, last_day = content.period
     return (
         "ApplicableHeaderTradeSettlement",
         ("PaymentReference", content.number),
@@ -147,14 +145,18 @@ def _settlement(content: Content) -> Node:
         (
             "SpecifiedTradeSettlementPaymentMeans",
             ("TypeCode", _CREDIT_TRANSFER),
-            ("PayeePartyCreditorFinancialAccount/IBANID", content.payee.iban),
+            (
+                "PayeePartyCreditorFinancialAccount",
+                ("IBANID", content.payee.iban),
+                optional("AccountName", content.payee.account_holder),
+            ),
             optional("PayeeSpecifiedCreditorFinancialInstitution/BICID", content.payee.bic),
         ),
         _tax(content),
         (
             "BillingSpecifiedPeriod",
-            _date("StartDateTime", month.first_day),
-            _date("EndDateTime", month.last_day),
+            _date("StartDateTime", first_day),
+            _date("EndDateTime", last_day),
         ),
         (
             "SpecifiedTradePaymentTerms",

@@ -19,13 +19,31 @@ def payment_terms(content: Content) -> str:
 
 
 def review(content: Content) -> str:
+    if content.interest:
+        return ""
     deadline = day(content.basis.review_deadline)
     scope = "the figures that changed" if content.correction else "the inputs or the calculation"
     return f"A review of {scope} may be asked for until {deadline}, 24:00 market time (CET/CEST)."
 
 
 def basis(content: Content) -> str:
+    if content.interest:
+        return f"{content.subject}, from {' to '.join(map(day, content.period))}."
     return f"{content.subject}, run {content.basis.run_number}, under {content.basis.legal_basis}."
+
+
+def notes(content: Content) -> list[str]:
+    """Return what the XML says in words."""
+    manifest = f"SHA-256 of the evidence pack's manifest: {content.basis.manifest_sha256}"
+    sentences = [
+        DEMONSTRATION if content.basis.is_demonstration else "",
+        self_billing(content),
+        content.remark,
+        basis(content),
+        review(content),
+        "" if content.interest else manifest,
+    ]
+    return list(filter(None, sentences))
 
 
 def self_billing(content: Content) -> str:

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
+from formats.countries import standard_country, standard_vat_number
 from invoicing.rules.differences import ZERO_EUR, Figures, Kind
 from invoicing.rules.vat import Vat
 from market.time import Month
 from market.workdays import working_day_from
 from settlement.rules.statements import AnnexRow, LineDraft
+
+# Of the way in which content is written out. A document keeps the edition that it was issued in.
+# 2: the XML has standard country codes, and a cost's documents name the cost.
+EDITION = 2
+_NAMED_COSTS = 3
 
 
 def document_number(serial: int, issued_on: date) -> str:
@@ -35,6 +41,24 @@ class Trader:
     iban: str
     bic: str
     email: str
+    account_holder: str = ""
+    buyer_reference: str = ""
+    peppol_address: str = ""
+
+    @property
+    def holder_name(self) -> str:
+        """The name that a bank checks against the IBAN."""
+        return self.account_holder or self.legal_name
+
+    def standardised(self) -> Trader:
+        """Return it with its country and VAT number in their standard spelling."""
+        country, vat_number = standard_country(self.country), standard_vat_number(self.vat_number)
+        return replace(self, country=country, vat_number=vat_number)
+
+    def reached_at(self, today: Trader) -> Trader:
+        """Return it under its old name and address, with today's account and mailboxes."""
+        names = ("iban", "bic", "account_holder", "email", "peppol_address")
+        return replace(self, **{name: getattr(today, name) for name in names})
 
     @property
     def spaced_iban(self) -> str:
@@ -76,6 +100,15 @@ class Correction:
 
 
 @dataclass(frozen=True)
+class Interest:
+    """The invoice that was paid late, and the days that bear interest."""
+
+    number: str
+    first_day: date
+    last_day: date
+
+
+@dataclass(frozen=True)
 class Content:
     number: str
     kind: Kind
@@ -90,6 +123,9 @@ class Content:
     references: tuple[Reference, ...] = ()
     correction: Correction | None = None
     set_offs: tuple[SetOff, ...] = ()
+    interest: Interest | None = None
+    costs: tuple[str, ...] = ()  # the names of the shared costs that it invoices
+    edition: int = EDITION
 
     @property
     def seller(self) -> Trader:
@@ -124,8 +160,28 @@ class Content:
         return self.gross_eur - sum((each.amount_eur for each in self.set_offs), ZERO_EUR)
 
     @property
+    def period(self) -> tuple[date, date]:
+        """The first and the last day of the supply."""
+        span = self.interest or self.basis.month
+        return span.first_day, span.last_day
+
+    @property
+    def costs_in_annex(self) -> tuple[str, ...]:
+        is_of_costs = self.basis.itemised_by == "cost"
+        return tuple(row.label for row in self.figures.annex if is_of_costs)
+
+    @property
     def subject(self) -> str:
-        return f"{self.basis.scheme} settlement of {self.basis.month.name}"
+        if self.interest:
+            return f"Interest on late payment of {self.interest.number}"
+        subject = f"{self.basis.scheme} settlement of {self.basis.month.name}"
+        named, others = self.costs[:_NAMED_COSTS], self.costs[_NAMED_COSTS:]
+        more = f" and {len(others)} more" if others else ""
+        return f"{subject}: {'; '.join(named)}{more}" if named else subject
+
+    def in_newest_edition(self) -> Content:
+        """Return it as it is issued today, also if it was copied from an older document."""
+        return replace(self, edition=EDITION, costs=self.costs_in_annex)
 
     def to_json(self) -> dict[str, Any]:
         """For an encoder that writes dates and decimals as text."""
@@ -138,6 +194,7 @@ class Content:
             "month": Month.parse(basis["month"]),
             "review_deadline": day(basis["review_deadline"]),
         }
+        late = data.get("interest")
         return cls(
             number=data["number"],
             kind=Kind(data["kind"]),
@@ -156,6 +213,10 @@ class Content:
             set_offs=tuple(
                 SetOff(each["number"], Decimal(each["amount_eur"])) for each in data["set_offs"]
             ),
+            interest=late
+            and Interest(late["number"], day(late["first_day"]), day(late["last_day"])),
+            costs=tuple(data.get("costs", ())),
+            edition=data.get("edition", 1),
         )
 
 

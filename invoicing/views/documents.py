@@ -8,7 +8,7 @@ from grid.acts import Act, user_of
 from invoicing.forms import DocumentFilter, ReasonForm
 from invoicing.models import Backlog, Document
 from invoicing.operations.cancelling import cancel_and_reissue
-from invoicing.operations.rendering import file_of
+from invoicing.operations.rendering import FORMS, file_name, file_of
 from invoicing.queries.accounts import with_running_sum
 from invoicing.queries.documents import (
     for_a_table,
@@ -16,7 +16,7 @@ from invoicing.queries.documents import (
     visible_documents,
     with_balances,
 )
-from invoicing.rendering import wording
+from invoicing.rendering import identifiers, wording
 from invoicing.rules.content import Content
 from invoicing.rules.differences import ZERO_EUR
 from invoicing.views.tables import documents_table, link_to, movements_table, state_badge
@@ -107,6 +107,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         .filter(statement_id=document.run_id, party=document.party_id)
         .first(),
         "payment_terms": wording.payment_terms(document.content),
+        "peppol_address": identifiers.peppol_address(document.content.party),
         "lines": _lines_table(document.content, own),
         "tables": [
             movements_table(with_running_sum(document.postings.all()), act),
@@ -140,7 +141,7 @@ def reissue(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def file(request: HttpRequest, pk: int, ending: str) -> HttpResponse:
-    if ending not in ("pdf", "xml"):
+    if ending not in FORMS:
         raise Http404
     document = get_object_or_404(visible_documents(user_of(request)), pk=pk)
-    return download(f"{document}.{ending}", file_of(document, ending), inline=ending == "pdf")
+    return download(file_name(document, ending), file_of(document, ending), inline=ending == "pdf")

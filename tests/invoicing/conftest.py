@@ -13,7 +13,7 @@ def areas(db):
 
 @pytest.fixture
 def registry(areas):
-    """The entity is in Belgium: BE pays VAT, FR has the reverse charge, and CH is out of scope."""
+    """The entity is in Belgium: BE pays VAT. FR has the reverse charge, as has CH if it sells."""
     billing = {"billing.csv": world.billing_csv()}
     replayed("billing", lambda: world.import_files(billing), after="areas")
 

@@ -6,6 +6,7 @@ from grid import attention
 from grid.models import BankChange, BillingDetails, Mail
 from grid.operations.billing import confirm_bank_change, reject_bank_change
 from invoicing.operations.payouts import create_payout
+from invoicing.queries.terms import Registry
 from market.errors import RefusedError
 from tests.invoicing.helpers import OTHER_IBAN, change_details, on
 from tests.support import world
@@ -98,3 +99,20 @@ def test_the_pages_lead_from_the_form_to_the_confirmation(registry, signed_in, a
     )
     (listed,) = api("auditor").get("/api/v1/bank-changes/?state=confirmed").json()["results"]
     assert (listed["proposed_by"], listed["decided_by"]) == ("operator", "ch-analyst")
+
+
+def test_a_new_account_holder_takes_two_people_and_goes_to_the_bank(invoiced, act):
+    change_details("CH", act("operator"), account_holder="Treasury of CH")
+    assert details().account_holder == ""
+    assert Registry(LATER).trader("CH").holder_name == details().legal_name
+    confirm_bank_change(BankChange.objects.get(), act=act("ch-analyst", LATER))
+    assert b"<Nm>Treasury of CH</Nm>" in create_payout(act=on(4, 12)).file.read()
+
+
+def test_a_file_without_the_newer_columns_leaves_them_as_they_are(areas):
+    newer = {"account_holder": "A", "buyer_reference": "7", "peppol_address": "0088:9999999999994"}
+    world.import_files({"billing.csv": world.billing_csv(("CH",), **newer)})
+    older = world.billing_csv(("CH",), city="Moved", **dict.fromkeys(newer))
+    world.import_files({"billing.csv": older}, on(4, 11))
+    assert (details().fields_of(tuple(newer)), details().city) == (newer, "Moved")
+    assert not BankChange.objects.exists()

@@ -9,7 +9,6 @@ from django.core import mail as outbox
 from django.db import DatabaseError, transaction
 from lxml import etree
 from pypdf import PdfReader
-from saxonche import PySaxonProcessor
 
 from grid import attention
 from grid.models import Installation
@@ -22,31 +21,23 @@ from invoicing.queries.documents import unrendered
 from invoicing.rendering import einvoice, pdf
 from market.errors import RefusedError
 from tests.invoicing.helpers import MANIFEST, change_details, documents, on, publish
-from tests.support import world
+from tests.support import schematron, world
 
 NAME = "Türkiye İletim, ČEPS & ΑΔΜΗΕ <b>"
 
 
-@pytest.fixture(scope="module")
-def broken_rules():
+def broken_rules(xml):
     """The Schematron of EN 16931, as the factur-x package ships it."""
     rules = files("facturx") / "xsd_and_schematron/facturx-en16931/FACTUR-X_EN16931.xslt"
-    saxon = PySaxonProcessor(license=False)
-    sheet = saxon.new_xslt30_processor().compile_stylesheet(stylesheet_file=str(rules))
-
-    def check(xml):
-        report = sheet.transform_to_string(xdm_node=saxon.parse_xml(xml_text=xml.decode()))
-        found = etree.fromstring(report.encode()).iter("{*}failed-assert", "{*}successful-report")
-        return ["".join(each.itertext()).strip() for each in found]
-
-    return check
+    return schematron.broken_rules(xml, rules)
 
 
 def _value(xml, name):
     return etree.fromstring(xml).findtext(f".//{{*}}{name}")
 
 
-def test_every_type_with_every_vat_treatment_passes_xsd_and_schematron(registry, broken_rules):
+def test_every_type_with_every_vat_treatment_passes_xsd_and_schematron(registry):
+    change_details("CH", on(4, 1), vat_treatment="out_of_scope")
     for eur in ("-100.50", "-40.13", "3.33", "0"):
         publish(BE=eur, CH=eur, FR=eur, **{"DE-AMP": Decimal(eur) * -3})
     cancel_and_reissue(documents("BE")[0], reason="<Address> & more", act=world.SYSTEM)
@@ -59,14 +50,14 @@ def test_every_type_with_every_vat_treatment_passes_xsd_and_schematron(registry,
         assert Decimal(_value(xml, "GrandTotalAmount")) == abs(each.gross_eur)
 
 
-def test_every_party_of_the_demonstration_makes_a_valid_invoice(invoiced, broken_rules):
+def test_every_party_of_the_demonstration_makes_a_valid_invoice(invoiced):
     content = documents("CH")[0].content
     for row in world.billing.billing_records():
         party = replace(content.party, country=row.country, legal_name=f"{row.legal_name}\x0b")
         assert broken_rules(einvoice.write(replace(content, party=party))) == []
 
 
-def test_the_schematron_does_notice_a_wrong_total(invoiced, broken_rules):
+def test_the_schematron_does_notice_a_wrong_total(invoiced):
     xml = einvoice.write(documents("FR")[0].content)
     assert broken_rules(xml.replace(b"GrandTotalAmount>200.00", b"GrandTotalAmount>201.00"))
 

@@ -43,7 +43,7 @@ def test_publishing_a_month_gives_each_party_a_document_with_its_figures(publish
 
 def test_each_party_has_its_own_vat_and_the_ledger_has_it_too(invoiced):
     treatments = [(each.content.vat.treatment, each.vat_eur) for each in documents()]
-    assert treatments == [("standard", -21), ("out_of_scope", 0), ("reverse_charge", 0)]
+    assert treatments == [("standard", -21), ("reverse_charge", 0), ("reverse_charge", 0)]
     assert balances() == {"parties": 21, "output_vat": -21}
     assert AuditEntry.objects.filter(action__startswith="issued").count() == 3
 

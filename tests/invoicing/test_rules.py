@@ -74,6 +74,20 @@ def test_vat_follows_the_country_unless_it_is_chosen(chosen, country, home, expe
     assert vat == expected
 
 
+@pytest.mark.parametrize(
+    ("seller", "buyer", "category"),
+    [
+        ("BE", "BE", "S"), ("CH", "CH", "S"), ("EL", "GR", "S"), ("MC", "FR", "S"),
+        ("FR", "BE", "AE"), ("BE", "EL", "AE"), ("CH", "BE", "AE"), ("XK", "BE", "AE"),
+        ("BE", "CH", "O"), ("BE", "XI", "O"), ("RS", "CH", "O"),
+    ],
+)  # fmt: skip
+def test_vat_follows_who_sells(seller, buyer, category):
+    for party, home, party_sells in ((seller, buyer, True), (buyer, seller, False)):
+        sides = {"country": party, "home_country": home, "party_sells": party_sells}
+        assert vat_for(chosen="", home_percent=Decimal(21), **sides).category == category
+
+
 @pytest.mark.parametrize(("net", "vat"), [("0.50", "0.11"), ("-0.50", "-0.11"), ("-0.01", "0.00")])
 def test_vat_is_rounded_half_away_from_zero(net, vat):
     assert str(Vat("standard", Decimal(21)).on(Decimal(net))) == vat

@@ -30,6 +30,7 @@ anon oper audi own  othr dele admn
 in   200  200  200  200  200  200  GET /invoices/
 in   200  200  200  404  404  200  GET /invoices/$invoice/
 in   200  200  200  404  404  200  GET /invoices/$invoice/pdf/
+in   200  200  200  404  404  200  GET /invoices/$invoice/ubl/
 in   200  403  403  404  404  403  GET /invoices/$invoice/reissue/
 in   302  403  403  404  404  403  POST /invoices/$invoice/reissue/
      reason=r
@@ -68,6 +69,7 @@ in   302  403  404  404  404  404  POST /invoices/transfers/$transfer/withdraw/
 401  200  200  200  200  nil  200  GET /api/v1/invoices/feed/
 401  200  200  200  404  404  200  GET /api/v1/invoices/$invoice/pdf/
 401  200  200  200  404  404  200  GET /api/v1/invoices/$invoice/xml/
+401  200  200  200  404  404  200  GET /api/v1/invoices/$invoice/ubl/
 401  201  403  403  404  404  403  POST /api/v1/invoices/$invoice/reissue/
      reason=r
 401  200  200  200  200  nil  200  GET /api/v1/accounts/

@@ -6,7 +6,8 @@ from itertools import product
 
 from stdnum import iban, numdb
 
-from formats import catalogue
+from formats import catalogue, peppol
+from formats.banking.pain001 import is_sepa
 from formats.checks import clean_vat_number
 from formats.records import ENTITY, BillingRecord
 
@@ -18,7 +19,11 @@ _VAT_FORMS = {
     "NL": "NL99999##??B01", "PL": "PL999999##??", "PT": "PT599999##?", "RO": "RO99999##?",
     "SI": "SI9999##??", "SK": "SK2029999???", "FI": "FI9999##??", "LU": "LU9999##??",
     "EE": "EE109999##?", "LV": "LV40009999##?", "LT": "LT99999##1?", "SE": "SE5599999##?01",
+    "AL": "ALJ999999##X", "BA": "BA9999999999##", "CH": "CHE99999##??MWST", "ME": "ME9999##??",
+    "MK": "MK499999999##??", "RS": "RS99999##??", "TR": "TR999999##??", "XK": "XK3999999##",
 }  # fmt: skip
+# Parties whose account is not held under their legal name.
+_OWN_ACCOUNT_NAMES = ("ES", "RS")
 
 
 def _vat_number(country: str, serial: int) -> str:
@@ -42,6 +47,8 @@ def _iban(country: str, serial: int) -> str:
 
 
 def billing_record(serial: int, party: str, name: str, country: str) -> BillingRecord:
+    account, is_entity = _iban(country, serial), party == ENTITY
+    vat_number = _vat_number(country, serial)
     return BillingRecord(
         party=party,
         legal_name=name,
@@ -49,9 +56,13 @@ def billing_record(serial: int, party: str, name: str, country: str) -> BillingR
         postcode="9999",
         city="Example City",
         country=country,
-        iban=_iban(country, serial),
-        vat_number=_vat_number(country, serial),
+        iban=account,
+        bic="" if is_sepa(account, account) else f"XXXX{country}20",
+        vat_number=vat_number,
         email=f"invoices@{party.lower()}.example",
+        account_holder=f"{name} Treasury" if party in _OWN_ACCOUNT_NAMES else None,
+        buyer_reference="SETTLEMENT" if is_entity else f"ORDER-{serial:04}",
+        peppol_address=peppol.likely_address(vat_number, account),
     )
 
 
