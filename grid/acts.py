@@ -53,6 +53,11 @@ class Act:
         )
 
 
+def require_sender(act: Act) -> None:
+    if not (act.is_operator or act.person.is_analyst):
+        raise PermissionDenied("Only analysts and operators send data.")
+
+
 def _plain(value: object) -> Any:
     if isinstance(value, dict):
         return {name: _plain(each) for name, each in value.items()}

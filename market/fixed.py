@@ -67,6 +67,12 @@ def to_decimal(scaled: int | np.integer[Any], decimals: int) -> Decimal:
     return Decimal(f"{int(scaled)}e-{decimals}")
 
 
+def ratio(numerator: int, denominator: int, decimals: int = 2) -> Decimal:
+    """Divide by a positive number, and round half away from zero."""
+    size = (2 * abs(numerator) * 10**decimals + denominator) // (2 * denominator)
+    return to_decimal(-size if numerator < 0 else size, decimals)
+
+
 def to_scaled(value: Decimal, decimals: int) -> int:
     """Rounded half away from zero."""
     return int(value.scaleb(decimals).to_integral_value(ROUND_HALF_UP))

@@ -15,6 +15,13 @@ from typing import Any
 
 # From an old `module` or `module:attribute` to the new one.
 MOVED = {
+    "afrr.operations.uploads:require_sender": "grid.acts:require_sender",
+    "afrr.views.common:eur": "afrr.rules.amounts:exact_in_eur",
+    "capacity.operations.storing:require_sender": "grid.acts:require_sender",
+    "capacity.rules.publications:eur": "market.money:eur",
+    "capacity.rules.publications:exact_eur": "market.money:exact_eur",
+    "capacity.rules.publications:ratio": "market.fixed:ratio",
+    "capacity.views.common:eur": "market.money:eur",
     "settlement.api.fskar": "settlement.fskar.api.results",
     "settlement.api.preliminary": "settlement.fskar.api.preliminary",
     "settlement.fskar:FSKAR": "settlement.fskar.declaration:FSKAR",

@@ -12,14 +12,14 @@ from django.db import transaction
 from afrr.files import bids as files
 from afrr.models import BidChange, BidList, Upload
 from afrr.models.inputs import NAME_LENGTH
-from afrr.operations.uploads import Rights, record, report_on, require_sender
+from afrr.operations.uploads import Rights, record, report_on
 from afrr.queries.bids import bids_in_force, lists_in_force, names_for
 from afrr.queries.platform import Platform, reading_context
 from afrr.rules import gates
 from afrr.rules.model import DIRECTIONS, MOST_AREAS, NETTING_ONLY, Rows
 from formats.output import rows_csv, undefused
 from formats.reading import ReadError, Source
-from grid.acts import Act
+from grid.acts import Act, require_sender
 from grid.db import copy_rows, lock, pack
 from market.errors import RefusedError
 from market.fixed import Ints, to_decimal

@@ -7,11 +7,11 @@ from django.db import transaction
 from afrr.files.parts import read_capacity
 from afrr.models import CapacityPart, Upload
 from afrr.models.inputs import TEXT_LENGTH
-from afrr.operations.uploads import Rights, record, report_on, require_sender
+from afrr.operations.uploads import Rights, record, report_on
 from afrr.queries.platform import reading_context
 from afrr.rules.capacity import CAPS, HVDC, PROCURED, Part
 from formats.reading import Source
-from grid.acts import Act
+from grid.acts import Act, require_sender
 from grid.models import Area
 from market.errors import RefusedError
 from market.time import day_of, period_of

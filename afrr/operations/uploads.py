@@ -3,20 +3,13 @@
 from functools import cache
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
-
 from afrr.models import Upload
 from afrr.queries.platform import Platform
 from formats import limits
 from formats.reading import Source
 from formats.report import Report
-from grid.acts import Act
+from grid.acts import Act, require_sender
 from market.time import day_of
-
-
-def require_sender(act: Act) -> None:
-    if not (act.is_operator or act.person.is_analyst):
-        raise PermissionDenied("Only analysts and operators send data.")
 
 
 def report_on(source: Source, act: Act) -> Report:

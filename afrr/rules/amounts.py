@@ -2,17 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 
 from afrr.rules.model import Grid, Outcome
-from market.fixed import MISSING, Ints, Wide, apportion, divide, multiply
+from market.fixed import MISSING, Ints, Wide, apportion, divide, multiply, ratio
 
 WHOLE_SHARE = 10_000  # a share is in hundredths of a percent
 EQUAL_SHARE = WHOLE_SHARE // 2
 KWS_PER_MWH = 3_600_000
 # An exact amount is kW × seconds × cents/MWh × a share.
 EXACT_PER_CENT = KWS_PER_MWH * WHOLE_SHARE
+
+
+def exact_in_eur(exact: int, decimals: int = 2) -> Decimal:
+    """Round an exact amount to euros with this many decimals."""
+    return ratio(int(exact), 100 * EXACT_PER_CENT, decimals)
 
 
 def border_values(grid: Grid, outcome: Outcome, cycle_s: int) -> Ints:

@@ -7,14 +7,11 @@ import numpy as np
 from afrr.rules.model import Outcome, Problem
 from afrr.rules.prices import binding_arcs
 from market.fixed import MISSING, Ints, to_decimal
+from market.money import plain_cents_text
 
 
 def _mw(kw: Any) -> str:
     return f"{to_decimal(kw, 3):f}"
-
-
-def _eur(cents: int) -> str | None:
-    return None if cents == MISSING else f"{to_decimal(cents, 2):f}"
 
 
 def cycle_result(
@@ -31,7 +28,7 @@ def cycle_result(
             "satisfied_mw": _mw(satisfied_kw[n]),
             "selected_mw": _mw(selected_kw[n]),
             "import_mw": _mw(satisfied_kw[n] - selected_kw[n]),
-            "price_eur_per_mwh": _eur(prices_cents[n]),
+            "price_eur_per_mwh": plain_cents_text(prices_cents[n]),
         }
         for n, area in enumerate(grid.areas)
     ]
@@ -48,7 +45,7 @@ def cycle_result(
             "is_binding": bool(is_binding[n]),
             "capacity_eur_per_mwh": None
             if MISSING in sides[n]
-            else _eur(sides[n][1] - sides[n][0]),
+            else plain_cents_text(sides[n][1] - sides[n][0]),
         }
         for n, (area, neighbour) in enumerate(grid.borders)
     ]

@@ -5,18 +5,16 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from afrr.models import Day, DayState
 from afrr.queries.visible import visible_days
-from afrr.rules.amounts import EXACT_PER_CENT
 from afrr.rules.merit import merit_order
 from afrr.rules.model import DOWN, UP, Rows
-from grid.acts import Act, user_of
+from grid.acts import Act, require_sender, user_of
 from grid.models import User
-from market.fixed import MISSING, divide, to_decimal
+from market.fixed import MISSING, to_decimal
 from web.charts import HALF, Chart, Curve, line_chart
 from web.templatetags.figures import number
 
@@ -54,11 +52,6 @@ def price(cents: Any) -> Decimal | None:
     return None if cents == MISSING else to_decimal(cents, 2)
 
 
-def eur(exact: int, decimals: int = 2) -> Decimal:
-    scaled = np.array([exact * 10 ** (decimals - 2)], dtype=object)
-    return to_decimal(divide(scaled, EXACT_PER_CENT)[0], decimals)
-
-
 def with_ticks(chart: Chart, ticks: Sequence[tuple[float, str]]) -> Chart:
     chart.x_ticks = [(round(chart.x(place)), text) for place, text in ticks]
     return chart
@@ -85,7 +78,8 @@ def merit_charts(bids: Rows) -> list[Chart]:
 
 
 def sender(request: HttpRequest, *, operators_only: bool = False) -> Act:
-    user = viewer(request)
-    if not (user.is_operator or (user.is_analyst and not operators_only)):
-        raise PermissionDenied
-    return Act.of(request)
+    viewer(request)
+    require_sender(act := Act.of(request))
+    if operators_only:
+        act.require_operator()
+    return act

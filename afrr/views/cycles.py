@@ -7,16 +7,10 @@ import numpy as np
 from django.http import Http404, HttpRequest, HttpResponse
 
 from afrr.queries.bids import names_for
-from afrr.rules.amounts import WHOLE_SHARE
+from afrr.rules.amounts import WHOLE_SHARE, exact_in_eur
 from afrr.rules.explaining import regions_of, selected_bids_kw
 from afrr.rules.model import DIRECTIONS
-from afrr.views.common import (
-    eur,
-    is_own,
-    mw,
-    price,
-    viewer,
-)
+from afrr.views.common import is_own, mw, price, viewer
 from afrr.views.quarters import Shown
 from grid.models import User
 from market.fixed import MISSING, to_decimal
@@ -132,7 +126,7 @@ def _formula(shown: Shown, cycle: int) -> list[tuple[str, str, Decimal]]:
         term(to_decimal(prices_cents[n], 2)),
     )
     text = f"{term(mw(export_kw))} MW exported × {own_price} EUR/MWh × {hours}"
-    lines = [("Energy", text, eur(shown.amounts(cycle).energy[n], 5))]
+    lines = [("Energy", text, exact_in_eur(shown.amounts(cycle).energy[n], 5))]
     for arc in np.flatnonzero(grid.tails == n).tolist():
         flow_kw, there = int(flows_kw[arc // 2]) * (-1) ** arc, int(prices_cents[grid.heads[arc]])
         share = int(shown.day.figures["shares"][shown.row, arc // 2])
@@ -142,7 +136,7 @@ def _formula(shown: Shown, cycle: int) -> list[tuple[str, str, Decimal]]:
                 f"{term(mw(flow_kw))} MW × ({number(price(there))} − {own_price}) EUR/MWh × {hours}"
                 f" × {to_decimal(share, 2)}%"
             )
-            amount = eur(flow_kw * spread * shown.cycle_s * share, 5)
+            amount = exact_in_eur(flow_kw * spread * shown.cycle_s * share, 5)
             lines.append((f"Congestion income with {grid.arcs[arc][1]}", text, amount))
     return lines
 
@@ -163,7 +157,7 @@ def cycle_page(request: HttpRequest, pk: int, period: int, cycle: int) -> HttpRe
         "next": shown.cycle_url(cycle + 1),
         "formula": (formula := _formula(shown, cycle)),
         "has_negative_income": any(amount < 0 for _, _, amount in formula[1:]),
-        "amount": eur(shown.amounts(cycle).total[shown.n], 5),
+        "amount": exact_in_eur(shown.amounts(cycle).total[shown.n], 5),
         "regions": regions,
         "tables": [*result_tables(shown.result(cycle)), selected],
     }

@@ -20,9 +20,9 @@ from afrr.queries import documents, report
 from afrr.queries.days import changed_inputs
 from afrr.queries.inputs import times_out
 from afrr.queries.visible import visible_days
-from afrr.rules.amounts import kwh
+from afrr.rules.amounts import exact_in_eur, kwh
 from afrr.rules.model import NETTING_ONLY
-from afrr.views.common import chosen_area, computed_day, eur, is_own, mw, price, sender, viewer
+from afrr.views.common import chosen_area, computed_day, is_own, mw, price, sender, viewer
 from afrr.views.panels import DAY_COLUMNS, day_cells
 from formats.reading import ReadError
 from grid.db import latest_days
@@ -124,7 +124,7 @@ def _charts(day: Day, area: str) -> list[Chart]:
 def _money(day: Day, index: Any, own: bool) -> list[Money]:
     amounts = day.figures.amounts
     parts = (amounts.energy, amounts.congestion, amounts.total)
-    return [Money(eur(np.sum(each[index])), own) for each in parts]
+    return [Money(exact_in_eur(np.sum(each[index])), own) for each in parts]
 
 
 _AMOUNTS = [Column(title, "EUR") for title in ("Energy", "Congestion income", "Amount")]

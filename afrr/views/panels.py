@@ -8,9 +8,9 @@ from django.utils.http import urlencode
 
 from afrr.models import Day
 from afrr.queries.days import days_of
-from afrr.rules.amounts import kwh
+from afrr.rules.amounts import exact_in_eur, kwh
 from afrr.rules.statement import ENERGY
-from afrr.views.common import eur, mw
+from afrr.views.common import mw
 from settlement.models import Position, Run
 from web.charts import Spot, money_chart
 from web.tables import Column, Link, Money, Table
@@ -26,7 +26,7 @@ def day_cells(day: Day) -> list[object]:
     found = day.figures
     sizes = (found.total_kws(f"{name}_kw") for name in ("requested", "selected_size", "unmet"))
     energies = [mw(kwh(each.sum())) for each in (*sizes, found["import_kws"])]
-    return [*energies, eur(found.amounts.congestion.sum())]
+    return [*energies, exact_in_eur(found.amounts.congestion.sum())]
 
 
 def of_run(run: Run) -> dict[str, Any]:

@@ -12,13 +12,12 @@ from django.utils.http import urlencode
 
 from afrr.models import Day
 from afrr.queries.days import adjusted_kw
-from afrr.rules.amounts import WHOLE_SHARE, Amounts, kwh
+from afrr.rules.amounts import WHOLE_SHARE, Amounts, exact_in_eur, kwh
 from afrr.rules.model import NETTING_ONLY, Outcome, Problem
 from afrr.rules.showing import cycle_result
 from afrr.views.common import (
     chosen_area,
     computed_day,
-    eur,
     is_own,
     merit_charts,
     mw,
@@ -131,9 +130,9 @@ def _borders_table(shown: Shown, own: bool) -> Table:
         export_kws = (-1) ** side * shown.outcome.flows_kw[:, border].sum() * shown.cycle_s
         rows.append(
             [
-                *(grid.arcs[arc][1], mw(kwh(export_kws)), Money(eur(energy), own)),
-                *(eur(income * WHOLE_SHARE), to_decimal(own_share, 2)),
-                Money(eur(energy + income * own_share), own),
+                *(grid.arcs[arc][1], mw(kwh(export_kws)), Money(exact_in_eur(energy), own)),
+                *(exact_in_eur(income * WHOLE_SHARE), to_decimal(own_share, 2)),
+                Money(exact_in_eur(energy + income * own_share), own),
             ]
         )
     columns = [Column("Neighbour"), Column("Net export", "MWh"), Column("Energy", "EUR")]
@@ -142,7 +141,14 @@ def _borders_table(shown: Shown, own: bool) -> Table:
         Column("Share", "%"),
         Column("Amount", "EUR"),
     ]
-    total = ["All", "", "", "", "", Money(eur(figures.amounts.total[shown.row, shown.n]), own)]
+    total = [
+        "All",
+        "",
+        "",
+        "",
+        "",
+        Money(exact_in_eur(figures.amounts.total[shown.row, shown.n]), own),
+    ]
     return Table("borders", columns, rows, f"Amount of {shown.area}, by border", total=total)
 
 
@@ -155,7 +161,7 @@ def _cycles_table(shown: Shown, own: bool) -> Table:
             Link(shown.start(c), shown.cycle_url(c), second(shown.start(c))),
             *(mw(each[c, n]) for each in (*powers_kw, imports_kw)),
             price(outcome.prices_cents[c, n]),
-            Money(eur(shown.amounts(c).total[n], 5), own),
+            Money(exact_in_eur(shown.amounts(c).total[n], 5), own),
         ]
         for c in range(len(imports_kw))
     ]

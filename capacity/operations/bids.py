@@ -8,7 +8,7 @@ from django.db import transaction
 
 from capacity.files.bids import bid_faults
 from capacity.models import Kind, StoredBid, Upload
-from capacity.operations.storing import MARKET_LOCK, record, require_sender
+from capacity.operations.storing import MARKET_LOCK, record
 from capacity.queries.phases import Phases
 from capacity.queries.terms import Market
 from capacity.queries.visible import named_bids
@@ -16,7 +16,7 @@ from capacity.rules.model import Bid
 from capacity.rules.naming import GROUPS, SHARED_NAMES
 from formats.reading import Source
 from formats.report import Report, listed, quoted
-from grid.acts import Act
+from grid.acts import Act, require_sender
 from grid.db import copy_rows, lock
 from grid.models import Tso
 from market.errors import RefusedError

@@ -8,12 +8,12 @@ from django.urls import reverse
 
 from capacity.models import Clearing, Curtailment, CurtailmentCost, Release
 from capacity.operations.fallbacks import tell_members
-from capacity.operations.storing import MARKET_LOCK, require_sender, written
+from capacity.operations.storing import MARKET_LOCK, written
 from capacity.queries.days import published, usage_of
 from capacity.queries.inputs import clock_spans
 from capacity.rules.model import PRODUCT_NAMES
 from capacity.rules.terms import Arc, arc_name
-from grid.acts import Act
+from grid.acts import Act, require_sender
 from grid.db import lock
 from grid.models import Tso
 from market.errors import RefusedError

@@ -10,7 +10,7 @@ from django.urls import reverse
 from capacity.files.notices import notice_files, percent_of
 from capacity.models import Clearing, ClearingState, LimitChange, RaiseNotice
 from capacity.operations.fallbacks import tell_members
-from capacity.operations.storing import MARKET_LOCK, require_sender, written
+from capacity.operations.storing import MARKET_LOCK, written
 from capacity.queries.inputs import clock_spans
 from capacity.queries.limits import standings
 from capacity.queries.terms import Market
@@ -18,7 +18,7 @@ from capacity.rules import limits
 from capacity.rules.results import Raise
 from capacity.rules.terms import Arc, arc_name, border_name
 from formats import pack
-from grid.acts import Act
+from grid.acts import Act, require_sender
 from grid.db import lock
 from grid.models import StoredFile
 from grid.operations.mail import queue_mail

@@ -17,7 +17,7 @@ from capacity.files.cells import Context
 from capacity.files.sent import Value, read_values
 from capacity.models import Kind, Upload
 from capacity.operations.bids import store_bids
-from capacity.operations.storing import MARKET_LOCK, record, require_sender, store_series
+from capacity.operations.storing import MARKET_LOCK, record, store_series
 from capacity.queries.days import published, usage_of
 from capacity.queries.inputs import senders_for
 from capacity.queries.phases import Phase, Phases
@@ -28,7 +28,7 @@ from formats.output import rows_csv
 from formats.reading import Codes, Options, Source
 from formats.report import Report, listed
 from formats.tables.zones import zone_named
-from grid.acts import Act
+from grid.acts import Act, require_sender
 from grid.db import lock
 from market.errors import RefusedError, refusing
 from market.fixed import to_decimal, trimmed

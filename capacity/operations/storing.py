@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from capacity.models import Kind, SeriesDay, Upload
@@ -63,8 +62,3 @@ def written(text: str, about: str) -> str:
     if not text.strip() or len(text) > TEXT_LENGTH:
         raise RefusedError(f"Say {about}, in up to {TEXT_LENGTH:,} characters.")
     return text.strip()
-
-
-def require_sender(act: Act) -> None:
-    if not (act.is_operator or act.person.is_analyst):
-        raise PermissionDenied("Only analysts and operators send data.")

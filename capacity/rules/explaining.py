@@ -7,6 +7,7 @@ from typing import NamedTuple
 from capacity.rules.model import KW_PER_MW, PRODUCT_NAMES, UP, Auction, Bid, carrier
 from capacity.rules.results import Result
 from market.fixed import to_decimal, trimmed
+from market.money import cents_text
 from market.time import local
 
 
@@ -14,10 +15,6 @@ class Explanation(NamedTuple):
     code: str
     summary: str
     details: list[str]
-
-
-def _eur(cents: int) -> str:
-    return f"{to_decimal(cents, 2):,}"
 
 
 class Explainer:
@@ -138,8 +135,9 @@ class Explainer:
 
     def _price(self, bid: Bid, mw: int) -> Iterator[str]:
         cents = [self.prices[period, *bid[1:4]] for period in bid.periods]
-        prices = " to ".join(dict.fromkeys(map(_eur, (min(cents), max(cents)))))
-        yield f"It asked {_eur(bid.price_cents)} EUR/MW/h. The price in {bid.zone} was {prices}."
+        prices = " to ".join(dict.fromkeys(map(cents_text, (min(cents), max(cents)))))
+        asked = cents_text(bid.price_cents)
+        yield f"It asked {asked} EUR/MW/h. The price in {bid.zone} was {prices}."
         if mw:
             paid = to_decimal(mw * sum(cents) * 25, 4)
             paid = trimmed(paid) if paid != round(paid, 2) else round(paid, 2)
@@ -162,10 +160,10 @@ class Explainer:
                 cause = (
                     f"was at its limit, with {allocated_mw} of {capacity.kw // KW_PER_MW} MW"
                     if allocated_mw >= capacity.limit_mw
-                    else f"was worth {_eur(max(spread, 0) + capacity.markup_cents)} EUR/MWh "
+                    else f"was worth {cents_text(max(spread, 0) + capacity.markup_cents)} EUR/MWh "
                     "to the day-ahead market, mark-up included"
                 )
                 yield (
                     f"At {local(period):%H:%M} market time {receiver} had a price of "
-                    f"{_eur(there)}, and the capacity {arc[0]}→{arc[1]} {cause}."
+                    f"{cents_text(there)}, and the capacity {arc[0]}→{arc[1]} {cause}."
                 )

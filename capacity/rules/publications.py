@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from market.fixed import MILLICENTS_PER_CENT, to_decimal, trimmed
+from market.fixed import to_decimal, trimmed
 from market.time import add_months, midnight
 
 NOTICE_MONTHS = 3
@@ -59,21 +59,6 @@ def _unpacked(cell: Any) -> Cell:
     if kind == "number":
         return Decimal(text)
     return datetime.fromisoformat(text) if kind == "time" else date.fromisoformat(text)
-
-
-def ratio(numerator: int, denominator: int, decimals: int = 2) -> Decimal:
-    """Of a positive denominator, rounded half away from zero."""
-    size = (2 * abs(numerator) * 10**decimals + denominator) // (2 * denominator)
-    return to_decimal(-size if numerator < 0 else size, decimals)
-
-
-def eur(millicents: int) -> Decimal:
-    return ratio(millicents, 100 * MILLICENTS_PER_CENT)
-
-
-def exact_eur(millicents: int) -> Decimal:
-    """With two decimals, or as many more as it has."""
-    return eur(millicents) if millicents % 1000 == 0 else trimmed(to_decimal(millicents, 5))
 
 
 def mw(kw: int) -> Decimal:

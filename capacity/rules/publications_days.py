@@ -8,8 +8,9 @@ from capacity.rules.curtailment import Usage
 from capacity.rules.model import AFRR, DOWN, KW_PER_MW, MFRR, PRODUCT_NAMES, PRODUCTS, UP, carrier
 from capacity.rules.money_days import ALONE, BORNE, COVER, INCOME, Cleared, Figures
 from capacity.rules.money_month import savings_millicents
-from capacity.rules.publications import Cell, Content, Part, eur, mw, percent, ratio
-from market.fixed import to_decimal
+from capacity.rules.publications import Cell, Content, Part, mw, percent
+from market.fixed import ratio, to_decimal
+from market.money import eur
 from market.time import day_periods, start_of
 
 _PLACE = (("Start", ""), ("From", ""), ("To", ""))

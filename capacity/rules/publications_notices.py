@@ -9,8 +9,9 @@ from typing import NamedTuple
 from capacity.rules.model import DIRECTIONS, PRODUCT_NAMES
 from capacity.rules.money_days import DAY_AHEAD, INCOME
 from capacity.rules.money_month import COMPENSATION, DEFICIT, MoneyMonth, savings_millicents
-from capacity.rules.publications import Cell, Content, Part, eur, percent
+from capacity.rules.publications import Cell, Content, Part, percent
 from capacity.rules.terms import Terms, border_name
+from market.money import eur
 from market.time import Month
 
 RESERVES = [f"{name} {direction}" for name in PRODUCT_NAMES.values() for direction in DIRECTIONS]

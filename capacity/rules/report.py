@@ -9,10 +9,11 @@ from decimal import Decimal
 from capacity.rules.markup import MOST_CENTS, PERIODS_PER_HOUR
 from capacity.rules.model import ALPHA_DECIMALS
 from capacity.rules.money_days import COVER, INCOME, Figures
-from capacity.rules.publications import Cell, Content, Part, eur, percent, ratio
+from capacity.rules.publications import Cell, Content, Part, percent
 from capacity.rules.publications_notices import paragraphs
 from capacity.rules.report_days import Digest, add, empty
-from market.fixed import MISSING, Ints, to_decimal, trimmed
+from market.fixed import MISSING, Ints, ratio, to_decimal, trimmed
+from market.money import eur
 from market.time import Month
 
 # The share of the time from which Art 5(1)(c) calls a shortage structural.

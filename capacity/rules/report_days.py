@@ -6,8 +6,8 @@ from collections.abc import Callable
 from capacity.rules.energy import day_ahead
 from capacity.rules.model import KW_PER_MW, WHOLE_BP, Capacity
 from capacity.rules.money_days import COVER, INCOME, Cleared, Figures
-from capacity.rules.publications import ratio
 from capacity.rules.terms import arc_name
+from market.fixed import ratio
 
 # By table ("all", "zones", "arcs"), row and figure. Figures named `most_…` are maxima; others add.
 Digest = dict[str, dict[str, Figures]]

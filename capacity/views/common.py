@@ -10,15 +10,14 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from capacity.models import Clearing
-from capacity.operations.storing import require_sender
 from capacity.queries.inputs import clock_spans, reserve_name
 from capacity.queries.phases import Phase
 from capacity.queries.visible import visible_clearings
 from capacity.rules.model import Bid
 from capacity.rules.terms import Terms
-from grid.acts import Act, user_of
+from grid.acts import Act, require_sender, user_of
 from grid.models import User
-from market.fixed import MISSING, divide, to_decimal, trimmed
+from market.fixed import MISSING, to_decimal, trimmed
 from market.time import day_periods, start_of
 from web.charts import HALF, Chart, Curve, Spot, line_chart
 from web.tables import Badge, Column, Link
@@ -80,10 +79,6 @@ def price(cents: int) -> Decimal:
 
 def percent(bp: int) -> Decimal:
     return trimmed(to_decimal(bp, 2))
-
-
-def eur(millicents: int) -> Decimal:
-    return to_decimal(divide(np.array([millicents], dtype=object), 1000)[0], 2)
 
 
 def period_link(clearing: Clearing, period: int) -> Link:

@@ -16,12 +16,12 @@ from capacity.rendering import table_of
 from capacity.rules import publications_notices as notices
 from capacity.rules.money_days import BORNE, DAY_AHEAD, INCOME, PAID, Figures
 from capacity.rules.money_month import amount_millicents, savings_millicents
-from capacity.rules.publications import eur, exact_eur
 from capacity.views import money_formulas
 from capacity.views.money_panels import day_url
 from grid.acts import user_of
 from grid.models import User
 from market.fixed import to_decimal
+from market.money import eur, exact_eur
 from market.time import day_periods, start_of
 from settlement.models import Run
 from settlement.queries.runs import positions_of, visible_results

@@ -24,9 +24,10 @@ from capacity.rules.money_month import (
     savings_millicents,
 )
 from capacity.rules.money_reserves import Pool, Stake, arc_of
-from capacity.rules.publications import exact_eur, mw, percent
+from capacity.rules.publications import mw, percent
 from capacity.rules.terms import Arc, arc_name
 from market.fixed import to_decimal
+from market.money import exact_eur
 from web.templatetags.figures import term
 
 
@@ -40,7 +41,7 @@ class Formula(NamedTuple):
     is_amount: bool = False  # paid or received, rather than a step on the way
 
 
-def _eur(millicents: int) -> str:
+def _term(millicents: int) -> str:
     return term(exact_eur(millicents))
 
 
@@ -60,7 +61,7 @@ def _paid(stake: Stake) -> str:
 
 def _borne(pool: Pool, stake: Stake) -> tuple[str, str]:
     if len(pool.stakes) == 1:
-        return "what it pays, as it draws on no zone and none on it", _eur(stake.paid_millicents)
+        return "what it pays, as it draws on no zone and none on it", _term(stake.paid_millicents)
     by_value = any(each.weight for each in pool.stakes)
 
     def part(with_price: bool) -> str:
@@ -72,10 +73,10 @@ def _borne(pool: Pool, stake: Stake) -> tuple[str, str]:
 
     key = "demand × price" if by_value else "demand"
     rule = f"the pool's cost × own {key} / the pool's {key}"
-    filled = f"{_eur(pool.cost_millicents)} × {part(by_value)}"
+    filled = f"{_term(pool.cost_millicents)} × {part(by_value)}"
     if pool.premium_millicents:
         rule += " + what substituted aFRR costs beyond the mFRR price × own demand / the pool's"
-        filled += f" + {_eur(pool.premium_millicents)} × {part(False)}"
+        filled += f" + {_term(pool.premium_millicents)} × {part(False)}"
     return rule, filled
 
 
@@ -148,7 +149,7 @@ def _savings(group: str, figures: Figures) -> Formula:
     return Formula(
         *(group, "Procurement savings", "Art 11(3)"),
         "cost with no exchange + shortage avoided − cost borne",
-        f"{_eur(figures[ALONE])} + {_eur(figures[COVER])} − {_eur(figures[BORNE])}",
+        f"{_term(figures[ALONE])} + {_term(figures[COVER])} − {_term(figures[BORNE])}",
         exact_eur(savings_millicents(figures)),
     )
 
@@ -157,7 +158,7 @@ def of_period(day: MoneyDay, period: int, zone: str) -> list[Formula]:
     figures = day.periods[period][zone]
     total = Formula(
         *(f"Zone {zone}", "Amount", "", "paid to providers − cost borne + congestion income"),
-        f"{_eur(figures[PAID])} − {_eur(figures[BORNE])} + {_eur(figures[INCOME])}",
+        f"{_term(figures[PAID])} − {_term(figures[BORNE])} + {_term(figures[INCOME])}",
         exact_eur(amount_millicents(figures)),
         is_amount=True,
     )
@@ -167,14 +168,14 @@ def of_period(day: MoneyDay, period: int, zone: str) -> list[Formula]:
 
 
 def of_month(month: MoneyMonth) -> Iterator[Formula]:
-    day_ahead, income = (_eur(month.total_millicents(name)) for name in (DAY_AHEAD, INCOME))
+    day_ahead, income = (_term(month.total_millicents(name)) for name in (DAY_AHEAD, INCOME))
     deficit, (basis, key) = month.deficit_millicents, month.paying_key
     yield Formula(
         *("All borders", "Deficit", "Art 11(2)"),
         "what day-ahead would earn − congestion income, if positive",
         *(f"max({day_ahead} − {income}, 0)", exact_eur(deficit)),
     )
-    shown = str if basis == EQUALLY else _eur
+    shown = str if basis == EQUALLY else _term
     for party, each in month.parties.items():
         lines, lost = month.lines_millicents[party], month.lost_millicents
         if not any(each.values()) and not lines[DEFICIT]:
@@ -183,17 +184,17 @@ def of_month(month: MoneyMonth) -> Iterator[Formula]:
         yield Formula(
             *(party, "Income lost", "Art 11(3)"),
             "its share of what day-ahead would earn − its congestion income, if positive",
-            *(f"max({_eur(each[DAY_AHEAD])} − {_eur(each[INCOME])}, 0)", exact_eur(lost[party])),
+            *(f"max({_term(each[DAY_AHEAD])} − {_term(each[INCOME])}, 0)", exact_eur(lost[party])),
         )
         if deficit:
             yield Formula(
                 *(party, "Share of the deficit", "Art 11(3)"),
                 f"the deficit, in proportion to {basis}; what is negative counts as 0",
-                f"{_eur(deficit)} × {shown(key[party])} / {shown(sum(key.values()))}",
+                f"{_term(deficit)} × {shown(key[party])} / {shown(sum(key.values()))}",
                 *(exact_eur(lines[DEFICIT]), True),
             )
             yield Formula(
                 *(party, "Compensation", "Art 11(3)", "the deficit, in proportion to income lost"),
-                f"{_eur(deficit)} × {_eur(lost[party])} / {_eur(sum(lost.values()))}",
+                f"{_term(deficit)} × {_term(lost[party])} / {_term(sum(lost.values()))}",
                 *(exact_eur(lines[COMPENSATION]), True),
             )

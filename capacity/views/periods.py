@@ -8,9 +8,10 @@ from capacity.operations.fallbacks import shortage_lines
 from capacity.queries.inputs import reserve_name
 from capacity.queries.results import Shown, divisions
 from capacity.rules.terms import arc_name
-from capacity.views.common import columns, eur, mw, period_link, price, viewer, with_result
+from capacity.views.common import columns, mw, period_link, price, viewer, with_result
 from capacity.views.selection import results_table
 from market.fixed import to_decimal, trimmed
+from market.money import eur
 from market.time import day_periods, start_of
 from web.tables import Badge, Table, page
 from web.templatetags.figures import number, term

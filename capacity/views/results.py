@@ -15,17 +15,9 @@ from capacity.queries.inputs import reserve_name
 from capacity.queries.results import Division, divisions
 from capacity.queries.visible import visible_clearings
 from capacity.rules.terms import Arc, arc_name
-from capacity.views.common import (
-    columns,
-    day_charts,
-    eur,
-    percent,
-    period_link,
-    price,
-    spots_of,
-    viewer,
-)
+from capacity.views.common import columns, day_charts, percent, period_link, price, spots_of, viewer
 from market.fixed import to_decimal
+from market.money import eur
 from web.charts import Chart, Spot
 from web.downloads import download
 from web.tables import Table, page

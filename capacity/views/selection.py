@@ -14,12 +14,12 @@ from capacity.views.common import (
     BID_COLUMNS,
     bid_cells,
     columns,
-    eur,
     period_link,
     price,
     viewer,
     with_result,
 )
+from market.money import eur
 from web.tables import Link, Table, page, paged
 
 

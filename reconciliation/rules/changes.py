@@ -108,7 +108,7 @@ def _facts(layout: Layout) -> dict[tuple[str, Key], np.ndarray]:
     for key, exists, hvdc in zip(layout.borders, layout.border_exists, layout.is_hvdc, strict=True):
         facts["borders", key] = np.array(["", "AC", "HVDC"], dtype=object)[exists * 1 + hvdc]
     for name in _CALCULATING:
-        values, definition = layout.parameter(name), DEFINITIONS[name]
+        values, definition = layout.parameters.over(name, layout.periods), DEFINITIONS[name]
         choices = np.array(definition.choices, dtype=object)
         facts["parameters", (name,)] = (
             choices[values] if definition.choices else spelt(values, definition.decimals)

@@ -8,7 +8,6 @@ import numpy as np
 from formats import kinds
 from formats.kinds import Kind
 from market.fixed import MISSING, Bools, Ints
-from market.parameters import DEFINITIONS
 from market.time import iso_period, spans
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import Layout
@@ -69,7 +68,7 @@ def _registry(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
             spread[stint.periods] |= ~np.isin(block[stint.periods], (-1, stint.block))
             block[stint.periods] = stint.block
         yield from _gap("areas.csv", f"party {code}", periods[spread], "spans several blocks")
-    crossed = layout.parameter("lower_threshold_mhz") > layout.parameter("upper_threshold_mhz")
+    crossed = layout.lower_threshold_uhz > layout.upper_threshold_uhz
     yield from _gap(
         "parameters.csv", "lower_threshold_mhz", periods[crossed], "above upper_threshold_mhz"
     )
@@ -135,8 +134,7 @@ def _stray_flows(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
 
 
 def uses_day_ahead(layout: Layout) -> Bools:
-    day_ahead = DEFINITIONS["price_source"].scaled("day_ahead")
-    return np.asarray(layout.parameter("price_source") == day_ahead)
+    return ~layout.uses_balancing_prices
 
 
 def _hub_masks(inputs: Inputs, layout: Layout, zone: str) -> tuple[Bools, Bools]:

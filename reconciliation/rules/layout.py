@@ -8,6 +8,8 @@ import numpy as np
 
 from formats.records import LinkRecord
 from market.fixed import MISSING, Bools, Ints, Wide, to_scaled
+from market.moved import warn_deprecated
+from market.parameters import DEFINITIONS
 from market.schemes import newest_edition
 from market.series import Key, border_key
 from market.time import first_period_from
@@ -53,7 +55,30 @@ class Layout:
         )
         return slice(first, stop)
 
+    @property
+    def lower_threshold_uhz(self) -> Ints:
+        return self.parameters.over("lower_threshold_mhz", self.periods)
+
+    @property
+    def upper_threshold_uhz(self) -> Ints:
+        return self.parameters.over("upper_threshold_mhz", self.periods)
+
+    @property
+    def slope_microeuros_per_mwh_per_uhz(self) -> Ints:
+        return self.parameters.over("slope_eur_per_mwh_per_mhz", self.periods)
+
+    @property
+    def ramp_deciminutes(self) -> Ints:
+        return self.parameters.over("ramp_minutes", self.periods)
+
+    @property
+    def uses_balancing_prices(self) -> Bools:
+        balancing = DEFINITIONS["price_source"].scaled("balancing")
+        return np.asarray(self.parameters.over("price_source", self.periods) == balancing)
+
     def parameter(self, name: str) -> Ints:
+        """Give a parameter's scaled values. Deprecated: `name` does not say their unit."""
+        warn_deprecated("Layout.parameter", "a property such as Layout.upper_threshold_uhz")
         return self.parameters.over(name, self.periods)
 
     def sum_by_block(self, by_area: Wide) -> Wide:

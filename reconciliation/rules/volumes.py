@@ -61,7 +61,7 @@ def border_volumes(inputs: Inputs, layout: Layout) -> BorderVolumes:
     before_w, schedule_w, after_w = (values(kinds.SCHEDULES, shift) for shift in (-1, 0, 1))
     metered_kwh, virtual_kwh = values(kinds.METERS), values(kinds.VIRTUAL_TIE_LINES)
     steps_w = before_w - 2 * schedule_w + after_w
-    ramping_kwh = divide(multiply(steps_w, layout.parameter("ramp_minutes")), _RAMP_DIVISOR)
+    ramping_kwh = divide(multiply(steps_w, layout.ramp_deciminutes), _RAMP_DIVISOR)
     scheduled_kwh = divide(schedule_w, _W_PER_KWH_IN_A_PERIOD)
     return BorderVolumes(
         before_w=before_w,

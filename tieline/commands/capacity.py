@@ -115,7 +115,7 @@ def status(day: date) -> None:
 
 def _describe(run: "Clearing") -> None:
     from capacity.operations.limits import raise_lines
-    from capacity.views.common import eur
+    from market.money import eur
 
     cost = eur(run.outcome.result.cost_millicents)
     click.echo(f"Run {run.number} costs {cost:,} EUR, with a proven gap of {run.gap_percent} %.")

@@ -110,9 +110,9 @@ def block_weights_kwh(layout: Layout, volumes: Volumes) -> Ints:
 
 def frequency_component_cents(layout: Layout, deviation_uhz: Ints) -> Ints:
     """Art 8(2)(b). Energy is dearer when the frequency is low (assumed)."""
-    capped_uhz = np.minimum(np.abs(deviation_uhz), layout.parameter("upper_threshold_mhz"))
-    excess_uhz = np.maximum(capped_uhz - layout.parameter("lower_threshold_mhz"), 0)
-    slope = layout.parameter("slope_eur_per_mwh_per_mhz")
+    capped_uhz = np.minimum(np.abs(deviation_uhz), layout.upper_threshold_uhz)
+    excess_uhz = np.maximum(capped_uhz - layout.lower_threshold_uhz, 0)
+    slope = layout.slope_microeuros_per_mwh_per_uhz
     return divide(multiply(-np.sign(deviation_uhz) * excess_uhz, slope), _MICROEUROS_PER_CENT)
 
 

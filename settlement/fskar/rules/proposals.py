@@ -23,7 +23,7 @@ from reconciliation.rules.subjects import K_FACTORS, Subject, typed_file
 def subjects_of(layout: Layout, hubs: list[Key]) -> list[Subject]:
     both_ways = sorted([*layout.borders, *(key[::-1] for key in layout.borders)])
     zones = [(zone,) for zone in layout.zones]
-    uses_balancing = layout.parameter("price_source").any()
+    uses_balancing = layout.uses_balancing_prices.any()
     keys: dict[str, list[Key]] = {
         **{kind.name: both_ways for kind in KINDS.values() if kind.is_border},
         K_FACTORS: [(area,) for area in layout.areas],
