@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import fields
+from datetime import datetime
 from typing import Any
 
 from django.db.models import BooleanField, Func, Q, QuerySet
@@ -10,8 +11,10 @@ from django.db.models.expressions import RawSQL
 from formats import kinds
 from grid import queries as grid
 from grid.db import fetch, packed, unpack
+from grid.models import BorderTerm, Membership
 from market.fixed import Ints
-from market.time import Month, as_array, day_periods, days_touching
+from market.series import Key, Series, border_key
+from market.time import PERIOD, Month, as_array, day_periods, days_touching
 from reconciliation.models import Basis, SeriesDay
 from reconciliation.queries.series import latest, load, load_versions
 from reconciliation.rules.changes import Change, changes_between
@@ -63,7 +66,46 @@ def current_versions(periods: range) -> QuerySet[SeriesDay]:
 def current_inputs(month: Month) -> tuple[list[int], Inputs]:
     """The latest agreed values of a month, and the ids of their versions."""
     ids, series = load_versions(current_versions(month.periods))
-    return ids, Inputs(current_registry(month), cut_to(month.periods, series))
+    registry = current_registry(month)
+    return ids, Inputs(registry, _own_series(registry, cut_to(month.periods, series), month))
+
+
+def _own_series(
+    registry: Registry, series: SeriesByKind, month: Month | None = None
+) -> SeriesByKind:
+    """Leave out the schedules of borders that the registry's month does not settle.
+
+    A border that starts on the first of a month has a schedule for the period before, for its
+    ramp; one that ends has one for the period after. With `month`, a series that has other values
+    in that month stays, so that a run reports it. Without, a run has already checked that.
+    """
+    schedules = series.get(kinds.SCHEDULES.name, {})
+    settled = {border_key(link.area, link.neighbour) for link in registry.borders}
+    if schedules.keys() <= settled:
+        return series
+    kept = {
+        key: each
+        for key, each in schedules.items()
+        if key in settled or (month and not _serves_only_other_months(key, each, month))
+    }
+    return series | {kinds.SCHEDULES.name: kept}
+
+
+def _serves_only_other_months(key: Key, schedule: Series, month: Month) -> bool:
+    """Say whether a schedule only serves the ramps of the month before or the month after."""
+    inside = schedule.during(month.periods)
+    beside = {month.periods[0]: month.start - PERIOD, month.periods[-1]: month.end}
+    return all(
+        period in beside and _is_settled(key, beside[period])
+        for period in inside.periods[inside.values[0] != 0].tolist()
+    )
+
+
+def _is_settled(key: Key, moment: datetime) -> bool:
+    terms = BorderTerm.objects.at(moment)
+    return terms.filter(
+        border__area__code=key[0], border__neighbour__code=key[1]
+    ).exists() and Membership.objects.at(moment).filter(area__code__in=key).count() == len(key)
 
 
 def versions_of(basis: Basis) -> QuerySet[SeriesDay]:
@@ -85,7 +127,7 @@ def inputs_of(
     rows = versions_of(basis).filter(needed_for(periods))
     if only:
         rows = rows.filter(kind__in=[kind.name for kind in only])
-    return Inputs(basis.registry, cut_to(periods, load(rows)))
+    return Inputs(basis.registry, _own_series(basis.registry, cut_to(periods, load(rows))))
 
 
 def layout_of(basis: Basis, periods: range | None = None) -> Layout:
@@ -123,6 +165,6 @@ def changes_since(basis: Basis, newer: Basis | None = None) -> list[Change]:
         for ids in (old_ids - new_ids, new_ids - old_ids)
     )
     registry = newer.registry if newer else current_registry(month)
-    return changes_between(
-        Inputs(basis.registry, before), Inputs(registry, after), as_array(month.periods)
-    )
+    old = Inputs(basis.registry, _own_series(basis.registry, before))
+    new = Inputs(registry, _own_series(registry, after, None if newer else month))
+    return changes_between(old, new, as_array(month.periods))

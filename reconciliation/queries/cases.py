@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Value
+from django.db.models.functions import Concat
 
 from formats import kinds
 from formats.kinds import Kind
 from grid.db import fetch, packed, unpack
-from grid.models import User
+from grid.models import BorderTerm, Membership, User
 from market.fixed import MISSING, Ints, to_decimal
 from market.series import Key, Series
 from market.time import Month, start_of
@@ -37,9 +39,22 @@ def open_cases() -> QuerySet[Case]:
 def cases_blocking(month: Month) -> QuerySet[Case]:
     """A month's ramps also rest on the schedules of the period before it and the one after."""
     beside = [month.periods.start - 1, month.periods.stop]
-    return open_cases().filter(
-        Q(first_day=month.first_day) | Q(kind=kinds.SCHEDULES.name, periods__overlap=beside)
+    return (
+        open_cases()
+        .filter(
+            Q(first_day=month.first_day) | Q(kind=kinds.SCHEDULES.name, periods__overlap=beside)
+        )
+        .filter(~Q(kind=kinds.SCHEDULES.name) | Q(key__in=_keys_of_borders(month)))
     )
+
+
+def _keys_of_borders(month: Month) -> QuerySet[Any]:
+    """Select the borders that a month settles. One that starts just after it is not among them."""
+    areas = Membership.objects.during(month.start, month.end).values("area")
+    terms = BorderTerm.objects.during(month.start, month.end)
+    key = Concat("border__area__code", Value(key_text(("", ""))), "border__neighbour__code")
+    settled = terms.filter(border__area__in=areas, border__neighbour__in=areas)
+    return settled.values_list(key)
 
 
 def contests(cases: QuerySet[Case]) -> dict[int, Ints]:
