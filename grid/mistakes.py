@@ -14,6 +14,7 @@ from grid.acts import Act
 from grid.models import TakeBack, User
 
 M = TypeVar("M", bound=Model)
+_registered: dict[str, "Mistake[Any]"] = {}
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Plan:
 
 
 class Mistake(Generic[M]):
-    """One kind of row that can be taken back. Defining a subclass registers it."""
+    """One kind of row that can be taken back. A subclass with a `kind` registers itself."""
 
     kind: ClassVar[str]  # its name in addresses and on the command line
     model: type[M]
@@ -37,6 +38,11 @@ class Mistake(Generic[M]):
     is_repeatable: ClassVar[bool] = False
     # What the user gives beside the reason. `plan` gets these as keyword arguments.
     fields: ClassVar[dict[str, forms.Field]] = {}
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "kind" in vars(cls):
+            _registered[cls.kind] = cls()
 
     def visible(self, user: User) -> QuerySet[M]:
         raise NotImplementedError
@@ -70,7 +76,7 @@ class Mistake(Generic[M]):
 def mistakes() -> dict[str, Mistake[Any]]:
     """Load every app's declarations, by kind."""
     autodiscover_modules("mistakes")
-    return {each.kind: each() for each in Mistake.__subclasses__()}
+    return _registered
 
 
 def mistake_of(row: Model) -> Mistake[Any]:

@@ -55,6 +55,7 @@ class Money:
 class Badge:
     value: str
     tone: str = ""
+    note: str = ""  # shown after it
 
 
 def _html(cell: object) -> str:
@@ -67,7 +68,8 @@ def _html(cell: object) -> str:
         case Money():
             return figures.money(cell.value, cell.own)
         case Badge():
-            return figures.badge(cell.value, cell.tone)
+            note = cell.note and f" <small>{escape(cell.note)}</small>"
+            return figures.badge(cell.value, cell.tone) + note
         case bool():
             return "yes" if cell else "no"
         case Decimal() | int() | None:
@@ -80,6 +82,8 @@ def _html(cell: object) -> str:
 
 def plain(cell: object) -> object:
     """A cell's bare value, for a file."""
+    if isinstance(cell, Badge) and cell.note:
+        return f"{cell.value}. {cell.note}"
     return plain(cell.value) if isinstance(cell, Link | Money | Badge) else cell
 
 

@@ -74,3 +74,12 @@ class TakesBack(GenericViewSet[Any]):
         """Say what taking it back would do, or with a 409 why it cannot be done."""
         plan = taking_back.preview(self.get_object(), act=Act.of(request))
         return Response(TakeBackPreviewSerializer(plan).data)
+
+
+class SchemeUploadSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    kind = serializers.CharField()
+    name = serializers.CharField()
+    sender = serializers.CharField()
+    at = UtcField()
+    taken_back = taken_back_field()

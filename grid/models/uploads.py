@@ -29,7 +29,9 @@ class BaseUpload(models.Model):
         triggers = append_only()
 
     @classmethod
-    def keep(cls, kind: str, source: Source | None, act: "Act", name: str = "typed") -> Self:
+    def keep(
+        cls, kind: str, source: Source | None, act: "Act", name: str = "typed", **fields: object
+    ) -> Self:
         return cls._default_manager.create(
             kind=kind,
             name=(source.name if source else name)[-_NAME_LENGTH:],
@@ -37,6 +39,7 @@ class BaseUpload(models.Model):
             at=act.at,
             user=act.user,
             tso=act.user.tso if act.user else None,
+            **fields,
         )
 
     @property

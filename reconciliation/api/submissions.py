@@ -15,6 +15,7 @@ from rest_framework.response import Response
 
 from formats.reading import Source
 from grid.acts import Act
+from grid.api.taking_back import TakesBack, taken_back_field
 from grid.api.views import VisibleViewSet
 from grid.models import User
 from market.time import iso_period
@@ -88,12 +89,13 @@ class ReceiptSerializer(FilePreviewSerializer, ModelSerializer):
     sha256 = serializers.CharField(source="file_id")
     file = ItemLink("api:submission-file")
     acknowledgement = ItemLink("api:submission-acknowledgement")
+    taken_back = taken_back_field()
 
     class Meta:
         model = Submission
         fields = (
             "id", "state", "kind", "file_name", "sha256", "sender", "channel", "received_at",
-            "faults", "warnings", "notes", "effects", "file", "acknowledgement",
+            "faults", "warnings", "notes", "effects", "file", "acknowledgement", "taken_back",
         )  # fmt: skip
 
 
@@ -118,7 +120,7 @@ def _idempotency_key(request: Request) -> str:
         raise serializers.ValidationError({_KEY_HEADER: error.detail}) from None
 
 
-class Submissions(VisibleViewSet):
+class Submissions(TakesBack, VisibleViewSet):
     """Files that were sent, each with its receipt."""
 
     queryset = Submission.objects.none()

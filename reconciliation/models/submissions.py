@@ -37,6 +37,7 @@ class Channel(models.TextChoices):
     REVIEW = "review"
     CASE = "case"
     WITHDRAWAL = "withdrawal"
+    TAKE_BACK = "take-back", "Take-back"
 
 
 class Submission(models.Model):

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
-from django.db.models import Max, QuerySet
+from django.db.models import QuerySet
 
 from formats import kinds
 from formats.kinds import KINDS, Kind
@@ -20,6 +20,7 @@ from reconciliation.published import published_months
 from reconciliation.queries.basis import current_inputs
 from reconciliation.queries.cases import CASE_ARRAYS, cases_blocking, contests
 from reconciliation.queries.rights import rights
+from reconciliation.queries.series import not_emptied
 from reconciliation.rules.completeness import (
     CONTESTED,
     MISSING_VALUES,
@@ -38,7 +39,7 @@ _K_FACTORS = title_of("k_factors")
 
 def _data() -> QuerySet[SeriesDay]:
     """Schedules do not count: every month's reach into the two beside it."""
-    return SeriesDay.objects.exclude(kind=kinds.SCHEDULES.name)
+    return not_emptied().exclude(kind=kinds.SCHEDULES.name)
 
 
 def has_data(month: Month) -> bool:
@@ -52,7 +53,8 @@ def month_at_hand(now: datetime) -> Month:
     is_closing = market_date(now) <= month_deadlines(last, grid.parameters()).results
     if is_closing and last not in published_months() and has_data(last):
         return last
-    latest = _data().filter(day__lte=current.last_day).aggregate(day=Max("day"))["day"]
+    days = _data().filter(day__lte=current.last_day).values_list("day", flat=True)
+    latest = days.order_by("-day").first()
     return Month.of(latest) if latest else current
 
 

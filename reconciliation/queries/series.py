@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Exists, Func, IntegerField, OuterRef, QuerySet
 
 from formats.kinds import KINDS, Kind
 from grid.db import fetch, months_of_days, packed, unpack
@@ -45,5 +45,17 @@ def on_days(kinds: Iterable[str], first: date, last: date) -> QuerySet[SeriesDay
     return SeriesDay.objects.filter(kind__in=list(kinds), day__range=(first, last))
 
 
+def not_emptied() -> QuerySet[SeriesDay]:
+    """Select all versions, but those of a series and day that was since left with no value."""
+    same = {name: OuterRef(name) for name in ("side", "day", "kind", "key")}
+    count = Func(
+        "values",
+        template="cardinality(array_remove(%(expressions)s, NULL))",
+        output_field=IntegerField(),
+    )
+    emptied = SeriesDay.objects.alias(count=count).filter(**same, pk__gte=OuterRef("pk"), count=0)
+    return SeriesDay.objects.filter(~Exists(emptied))
+
+
 def months_with(kind: Kind) -> list[Month]:
-    return months_of_days(SeriesDay.objects.filter(kind=kind.name))
+    return months_of_days(not_emptied().filter(kind=kind.name))

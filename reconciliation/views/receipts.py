@@ -6,6 +6,9 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
+from grid.mistakes import take_back_of, take_backs_of
+from grid.models import TakeBack
+from grid.views.taking_back import taken_back_badge
 from market.time import Month, day_of, start_of
 from reconciliation.models import Submission
 from reconciliation.models.submissions import key_text
@@ -47,7 +50,9 @@ def effects_table(effects: Sequence[Effect], title: str) -> Table:
     return Table("series", columns, rows, f"{title}, in values")
 
 
-def _state(submission: Submission) -> Badge:
+def _state(submission: Submission, take_back: TakeBack | None) -> Badge:
+    if take_back:
+        return taken_back_badge(take_back)
     if submission.faults:
         return Badge("refused", "bad")
     return (
@@ -64,6 +69,7 @@ def listing(request: HttpRequest) -> HttpResponse:
             Q(file_name__icontains=word) | Q(kind__icontains=word) | Q(sender__code__iexact=word)
         )
     shown = paged(request, submissions.defer("effects", "notes"))
+    take_backs = take_backs_of(shown)
     rows = [
         [
             Link(each.pk, each.get_absolute_url(), f"No. {each.pk}"),
@@ -72,7 +78,7 @@ def listing(request: HttpRequest) -> HttpResponse:
             each.title,
             each.file_name,
             each.get_channel_display(),
-            _state(each),
+            _state(each, take_backs.get(each.pk)),
         ]
         for each in shown
     ]
@@ -97,7 +103,7 @@ def receipt(request: HttpRequest, pk: int) -> HttpResponse:
     cases = visible_cases(viewer(request).person).filter(touched).distinct()
     context = {
         "submission": submission,
-        "state": _state(submission),
+        "state": _state(submission, take_back_of(submission)),
         "effects": effects_table(effects, "What it held"),
         "cases": cases_table(list(cases), "Its cases, as they stand now"),
     }

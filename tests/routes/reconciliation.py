@@ -40,6 +40,9 @@ in   200  200  200  200  404  200  GET /data/submissions/
 in   200  200  200  404  404  200  GET /data/submissions/$submission/
 in   200  200  200  404  404  200  GET /data/submissions/$submission/file/
 in   200  200  200  404  404  200  GET /data/submissions/$submission/acknowledgement/
+in   200  403  200  404  404  200  GET /take-back/submission/$submission/
+in   302  403  302  404  404  302  POST /take-back/submission/$submission/
+     reason=r
 in   200  200  200  200  404  200  GET /data/cases/
 in   200  200  200  404  404  200  GET /data/cases/$case/
 in   302  403  403  404  404  403  POST /data/cases/$case/
@@ -57,6 +60,9 @@ in   403  403  302  404  404  302  POST /data/cases/$case/accept/
      kind=meters&file=@meters
 401  200  200  200  404  404  200  GET /api/v1/submissions/$submission/file/
 401  200  200  200  404  404  200  GET /api/v1/submissions/$submission/acknowledgement/
+401  200  403  200  404  404  200  GET /api/v1/submissions/$submission/take-back/
+401  201  403  201  404  404  201  POST /api/v1/submissions/$submission/take-back/
+     reason=r
 401  200  200  200  404  404  200  GET /api/v1/cases/$case/history/
 401  200  200  200  404  404  200  GET /api/v1/cases/$case/values/
 401  403  403  200  404  404  200  POST /api/v1/cases/$case/accept/
