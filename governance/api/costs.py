@@ -18,6 +18,7 @@ from governance.queries import costs as queries
 from governance.rules.sharing import FIRST_COST_DAY, PARTS
 from governance.views.costs import report_response
 from grid.acts import Act
+from grid.api.taking_back import TakesBack, taken_back_field
 from grid.models import User
 from market.fixed import to_decimal
 from market.time import YEARS, Month, market_date
@@ -29,6 +30,7 @@ class CostSerializer(ModelSerializer):
     purpose = serializers.CharField(read_only=True, help_text="Empty unless it is establishing.")
     amount_eur = ExactField()
     incurred_on = day_field()
+    taken_back = taken_back_field()
 
     class Meta:
         model = Cost
@@ -44,6 +46,7 @@ class CostSerializer(ModelSerializer):
             "purpose",
             "region",
             "motion",
+            "taken_back",
         )
         validators: list[Any] = []
 
@@ -74,7 +77,7 @@ class CostFilter(django_filters.FilterSet):
         fields = ("scope", "kind")
 
 
-class Costs(Route):
+class Costs(TakesBack, Route):
     """Costs. A common or regional one comes from an adopted motion."""
 
     queryset = Cost.objects.none()

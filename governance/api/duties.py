@@ -15,6 +15,7 @@ from governance.models import Duty
 from governance.operations import duties
 from governance.queries.duties import visible_duties
 from governance.rules.duties import MILESTONES
+from grid.api.taking_back import TakesBack, taken_back_field
 from grid.models import User
 from web.api import ModelSerializer
 
@@ -23,6 +24,7 @@ class DutySerializer(ModelSerializer):
     title = serializers.CharField(source="__str__")
     required_by = serializers.CharField(source="source")
     owner = serializers.CharField(allow_null=True, help_text="Null: the secretariat.")
+    taken_back = taken_back_field()
 
     class Meta:
         model = Duty
@@ -36,6 +38,7 @@ class DutySerializer(ModelSerializer):
             "started_on",
             "done_on",
             "note",
+            "taken_back",
         )
 
 
@@ -62,7 +65,7 @@ class DutyFilter(django_filters.FilterSet):
     kind = django_filters.CharFilter()
 
 
-class Duties(Route):
+class Duties(TakesBack, Route):
     """What the texts require, and each TSO's milestones and derogations."""
 
     queryset = Duty.objects.none()

@@ -17,6 +17,7 @@ from governance.operations import meetings
 from governance.queries import motions as queries
 from governance.views.meetings import minutes_response
 from grid.acts import Act
+from grid.api.taking_back import TakesBack, taken_back_field
 from grid.models import User
 from web.api import DOWNLOAD_RENDERERS, ModelSerializer, checked, file_schema
 
@@ -24,10 +25,11 @@ from web.api import DOWNLOAD_RENDERERS, ModelSerializer, checked, file_schema
 class MeetingSerializer(ModelSerializer):
     starts_at = time_field()
     present = serializers.SerializerMethodField()
+    taken_back = taken_back_field()
 
     class Meta:
         model = Meeting
-        fields = ("id", "kind", "title", "starts_at", "place", "present", "closed_at")
+        fields = ("id", "kind", "title", "starts_at", "place", "present", "closed_at", "taken_back")
         read_only_fields = ("closed_at",)
 
     def get_present(self, meeting: Meeting) -> list[str]:
@@ -48,7 +50,7 @@ class MinutesSerializer(serializers.Serializer[Any]):
     notes = serializers.CharField(max_length=20_000, allow_blank=True, default="")
 
 
-class Meetings(Route):
+class Meetings(TakesBack, Route):
     """Meetings and calls of the steering committee."""
 
     queryset = Meeting.objects.none()

@@ -24,6 +24,7 @@ from governance.rules import reasons
 from governance.rules.voting import Outcome, Vote, percent
 from governance.views.votes import record_response
 from grid.acts import Act, user_of
+from grid.api.taking_back import TakesBack
 from grid.models import User
 from market.errors import RefusedError
 from web.api import DOWNLOAD_RENDERERS, checked, file_schema
@@ -63,7 +64,7 @@ def _tally(standing: Standing, supposed: dict[str, Vote]) -> dict[str, Any]:
     }
 
 
-class Motions(Route):
+class Motions(TakesBack, Route):
     """Motions. Those that are closed are the register of decisions."""
 
     queryset = Motion.objects.none()
@@ -108,7 +109,7 @@ class Motions(Route):
     @_no_body
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:
-        """Withdraw a draft."""
+        """Take a draft back with no reason. `take-back` records one."""
         return self._step(drafting.withdraw)
 
     @extend_schema(request=shapes.CallOffSerializer)

@@ -17,6 +17,7 @@ from governance.rules.effects import Accession, CostProposal, Effect, ParameterC
 from governance.rules.sharing import CostKind
 from governance.rules.voting import Vote
 from grid import queries as grid
+from grid.mistakes import not_taken_back
 from grid.models import Party, Tso
 from market.parameters import DEFINITIONS
 from web.forms import FilesField, LongSelect, MarketTimeField
@@ -26,7 +27,7 @@ VOTES = [(each.value, each.value.capitalize()) for each in Vote]
 
 class ScheduleForm(forms.Form):
     meeting = forms.ModelChoiceField(
-        Meeting.objects.filter(closed_at=None),
+        not_taken_back(Meeting.objects.filter(closed_at=None)),
         label="Meeting or call",
         required=False,
         empty_label="None: a circular resolution",

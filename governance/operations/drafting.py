@@ -19,9 +19,12 @@ from governance.rules.voting import Procedure
 from governance.signals import motion_changed
 from grid import queries as grid
 from grid.acts import Act
+from grid.mistakes import take_back_of
 from grid.models import StoredFile
 from grid.operations.mail import addresses, queue_mail
+from grid.operations.taking_back import take_back
 from market.errors import RefusedError
+from market.horizon import require_near
 from web.templatetags.figures import moment
 
 MOST_PAPERS = 20
@@ -130,6 +133,9 @@ def _schedule(
 ) -> None:
     if meeting and Meeting.objects.filter(pk=meeting.pk).exclude(closed_at=None).exists():
         raise RefusedError(f"“{meeting}” is closed. Choose another meeting.")
+    if meeting and take_back_of(meeting):
+        raise RefusedError(f"“{meeting}” was taken back. Choose another meeting.")
+    require_near(closes_at, act.at)
     if not (meeting or closes_at):
         raise RefusedError("Choose a meeting, or give a closing time for a circular resolution.")
     if closes_at and closes_at <= act.at:
@@ -159,11 +165,8 @@ def remove_paper(paper: Paper, *, act: Act) -> None:
 
 
 @transaction.atomic
-def withdraw(motion: Motion, *, act: Act) -> None:
-    _take_up(motion, act)
-    motion.state = MotionState.WITHDRAWN
-    motion.save(update_fields=["state"])
-    act.record("withdrew motion", motion)
+def withdraw(motion: Motion, *, reason: str = "No reason was given.", act: Act) -> None:
+    take_back(motion, reason=reason, act=act)
 
 
 @transaction.atomic

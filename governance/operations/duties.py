@@ -11,9 +11,11 @@ from governance.queries.duties import may_keep
 from governance.rules import duties
 from grid import queries as grid
 from grid.acts import Act
+from grid.mistakes import not_taken_back, take_back_of
 from grid.models import Tso
 from grid.operations.mail import addresses, queue_mail
 from market.errors import RefusedError
+from market.horizon import require_near
 from market.time import market_date
 from web.templatetags.figures import day
 
@@ -47,6 +49,8 @@ def _take_up(duty: Duty, act: Act) -> None:
     duty.refresh_from_db()
     if not (act.is_operator or may_keep(duty, act.person)):
         raise PermissionDenied("Only the secretariat or the duty's owner can do this.")
+    if take_back_of(duty):
+        raise RefusedError("This milestone was taken back. Plan it again.")
     if duty.done_on:
         raise RefusedError(f"This was done on {day(duty.done_on)} already.")
 
@@ -58,8 +62,10 @@ def plan_milestone(*, tso: Tso, kind: str, due_on: date, note: str = "", act: Ac
         raise PermissionDenied("Only the secretariat or the TSO's delegate can do this.")
     if kind == duties.DEROGATION:
         required(note, "Say which authority granted the derogation, and why.")
+    require_near(due_on, act.at)
     lock_governance()
-    if not (duty := Duty.objects.filter(kind=kind, owner=tso, done_on=None).first()):
+    planned = not_taken_back(Duty.objects.filter(kind=kind, owner=tso, done_on=None))
+    if not (duty := planned.first()):
         return _schedule(kind, due_on, tso, act, note)
     _change(duty, act, due_on=due_on, note=note)
     return duty
@@ -94,7 +100,7 @@ def complete(
 @transaction.atomic
 def send_reminders(*, act: Act) -> None:
     """To the owner; the secretariat hears of its own duties, and of all that are overdue."""
-    for duty in Duty.objects.filter(done_on=None).select_related("owner"):
+    for duty in not_taken_back(Duty.objects.filter(done_on=None)).select_related("owner"):
         if not (stage := duties.reminder_stage(duty.due_on, market_date(act.at))):
             continue
         verb = "was" if stage == "overdue" else "is"

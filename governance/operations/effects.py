@@ -20,6 +20,7 @@ from grid.acts import Act
 from grid.models import Party, Tso
 from grid.operations.registry import set_parameter
 from market.errors import RefusedError, refusing
+from market.horizon import require_near
 from market.parameters import DEFINITIONS
 from market.time import Month, market_date, midnight
 from settlement import schemes
@@ -49,17 +50,21 @@ def cost_of(proposal: CostProposal, title: str, region: Sequence[str]) -> Cost:
 def checked(effect: Effect | None, motion: Motion, act: Act) -> Effect | None:
     """In its one spelling. Raises RefusedError if it could not be done, or not by this vote."""
     if isinstance(effect, ParameterChange):
+        require_near(effect.valid_from, act.at)
         return _checked_parameters(effect, motion)
     if effect and (motion.is_methodology or motion.procedure == Procedure.ALL_TSOS):
         raise RefusedError("Costs and accessions are for the members alone to decide (Art 14(4)).")
     if isinstance(effect, CostProposal):
         if not (known := platform()):
             raise RefusedError("Record the platform's dates first, under Members.")
+        require_near(effect.incurred_on, act.at)
         effects.check_cost(effect, is_regional=bool(motion.region), approved_on=known.approved_on)
         month = Month.of(max(effect.incurred_on, market_date(act.at)))
         Register().item(cost_of(effect, motion.title, motion.region), month)
         return replace(effect, amount_eur=round(effect.amount_eur, 2))
     if effect:
+        require_near(effect.joins_on, act.at)
+        require_near(effect.participates_on, act.at)
         _check_accession(effect, motion)
     return effect
 

@@ -12,14 +12,17 @@ from governance.operations.common import lock_governance, mail_delegates
 from governance.operations.voting import open_standing
 from governance.queries.motions import attendance_at, invited_to
 from grid.acts import Act
+from grid.mistakes import take_back_of
 from grid.models import Tso
 from market.errors import RefusedError
+from market.horizon import require_near
 from web.templatetags.figures import moment
 
 
 @transaction.atomic
 def convene(*, kind: str, title: str, starts_at: datetime, place: str = "", act: Act) -> Meeting:
     act.require_operator()
+    require_near(starts_at, act.at)
     meeting = Meeting.objects.create(kind=kind, title=title, starts_at=starts_at, place=place)
     act.record("convened meeting", meeting, starts_at=starts_at)
     _invite(meeting, "Invitation", act)
@@ -35,6 +38,7 @@ def move(meeting: Meeting, *, starts_at: datetime, place: str | None = None, act
         raise RefusedError(f"“{meeting}” has taken place: it has attendance or a decision.")
     if starts_at != meeting.starts_at and starts_at <= act.at:
         raise RefusedError(f"{moment(starts_at)} has passed. Give a later time.")
+    require_near(starts_at, act.at)
     live = meeting.motions.exclude(state=MotionState.WITHDRAWN)
     if early := live.filter(closes_at__lte=starts_at).order_by("id"):
         names = ", ".join(map(str, early))
@@ -64,6 +68,8 @@ def _take_up(meeting: Meeting) -> None:
     meeting.refresh_from_db()
     if meeting.closed_at:
         raise RefusedError(f"“{meeting}” is closed, and its minutes never change.")
+    if take_back_of(meeting):
+        raise RefusedError(f"“{meeting}” was taken back, and does not take place.")
 
 
 @transaction.atomic

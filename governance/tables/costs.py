@@ -8,7 +8,9 @@ from governance.models import Cost, Portion, Scope
 from governance.queries.costs import billed_portions, visible_budgets, visible_costs
 from governance.rules.sharing import PARTS, CostKind
 from governance.rules.statement import LINES, RETROACTIVE, Item, owed_eur
+from grid.mistakes import take_backs_of
 from grid.models import User
+from grid.views.taking_back import taken_back_badge
 from market.fixed import to_decimal
 from web.tables import Badge, Column, Link, Table
 from web.templatetags.figures import number
@@ -89,7 +91,11 @@ def formulas_table(item: Item, tso: str) -> Table:
 
 
 def costs_table(costs: Sequence[Cost], billed: Collection[int]) -> Table:
+    take_backs = take_backs_of(costs)
+
     def state(cost: Cost) -> Badge:
+        if entry := take_backs.get(cost.pk):
+            return taken_back_badge(entry)
         if cost.tso:
             return Badge("Not shared")
         return Badge("Billed", "good") if cost.pk in billed else Badge("Not yet billed", "warn")
@@ -103,7 +109,7 @@ def costs_table(costs: Sequence[Cost], billed: Collection[int]) -> Table:
             each.get_kind_display(),
             str(each.motion or ""),
             state(each),
-            each.amount_eur,
+            ZERO_EUR if each.pk in take_backs else each.amount_eur,
         ]
         for each in costs
     ]
@@ -170,9 +176,11 @@ def year_tables(year: int, user: User) -> list[Table]:
     """Of the costs incurred in the year, whenever they were billed. The last has every share."""
     costs = list(visible_costs(user).filter(incurred_on__year=year).select_related("tso", "motion"))
     portions = list(billed_portions(user).filter(cost__incurred_on__year=year))
+    take_backs = take_backs_of(costs)
+    counting = [each for each in costs if each.pk not in take_backs]
     return [
-        _budget_table(year, costs, user),
+        _budget_table(year, counting, user),
         costs_table(costs, {each.cost_id for each in portions}),
-        _tsos_table(costs, portions),
+        _tsos_table(counting, portions),
         portions_table(portions),
     ]

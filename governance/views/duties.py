@@ -14,9 +14,11 @@ from governance.operations import duties as operations
 from governance.queries.duties import may_keep, visible_duties
 from governance.rules.duties import DEROGATION, MILESTONES, reminder_stage
 from governance.views import frame
+from grid.mistakes import not_taken_back, take_back_of, take_backs_of
+from grid.views.taking_back import taken_back_badge
 from market.errors import RefusedError
 from market.time import market_date
-from web.forms import refusals_shown_on
+from web.forms import ask_first, refusals_shown_on
 from web.tables import Badge, Column, Link, Table, paged
 from web.templatetags.figures import day
 
@@ -32,7 +34,7 @@ def _state(duty: Duty, today: date) -> Badge:
 
 def calendar(request: HttpRequest) -> HttpResponse:
     act = frame.insider(request)
-    duties, today = visible_duties(act.person), market_date(act.at)
+    duties, today = not_taken_back(visible_duties(act.person)), market_date(act.at)
 
     def cells(duty: Duty) -> list[object]:
         link, owner = Link(str(duty), duty.get_absolute_url()), str(duty.owner or "Secretariat")
@@ -58,7 +60,9 @@ def calendar(request: HttpRequest) -> HttpResponse:
 
 def roadmap(request: HttpRequest) -> HttpResponse:
     act = frame.insider(request)
-    planned = list(visible_duties(act.person).filter(kind__in=MILESTONES).order_by("id"))
+    milestones = list(visible_duties(act.person).filter(kind__in=MILESTONES).order_by("id"))
+    take_backs = take_backs_of(milestones)
+    planned = [each for each in milestones if each.pk not in take_backs]
     by_tso: dict[str, dict[str, Link]] = {}
     for each in planned:
         state = _state(each, market_date(act.at)).value.lower()
@@ -84,6 +88,13 @@ def roadmap(request: HttpRequest) -> HttpResponse:
             "No TSO has a derogation.",
         ),
     ]
+    if mistakes := [
+        [Link(str(each), each.get_absolute_url()), each.due_on, taken_back_badge(entry)]
+        for each in milestones
+        if (entry := take_backs.get(each.pk))
+    ]:
+        heads = list(map(Column, ("Milestone", "Was due on", "State")))
+        tables.append(Table("taken-back", heads, mistakes, "Taken back"))
     may_plan = act.is_operator or act.person.is_delegate
     context = {
         "tables": tables,
@@ -109,17 +120,25 @@ def milestone(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     act = frame.insider(request)
     duty, today = get_object_or_404(visible_duties(act.person), pk=pk), market_date(act.at)
-    form = DoneForm(request.POST or None, initial={"done_on": today})
+    is_asking = "done_on" in request.GET
+    form = DoneForm(
+        request.POST or (request.GET if is_asking else None), initial={"done_on": today}
+    )
     form.fields["started_on"].required = duty.kind == "consultation"
+    if request.method != "POST" and form.is_valid():
+        lines = [f"It is recorded as done on {day(form.cleaned_data['done_on'])}, for good."]
+        title, back = f"Is “{duty}” done?", duty.get_absolute_url()
+        return ask_first(request, title, lines, back=back, button="It is done", form=form)
     if form.is_valid():
         with refusals_shown_on(form):
             operations.complete(duty, **form.cleaned_data, act=act)
             messages.success(request, "Recorded.")
             return redirect("duties")
+    entry = take_back_of(duty)
     context = {
         "duty": duty,
-        "state": _state(duty, today),
-        "form": not duty.done_on and may_keep(duty, act.person) and form,
+        "state": taken_back_badge(entry) if entry else _state(duty, today),
+        "form": not (duty.done_on or entry) and may_keep(duty, act.person) and form,
         "owner_form": OwnerForm(initial={"owner": str(duty.owner or "")}),
     }
     return render(request, "governance/duty.html", context)

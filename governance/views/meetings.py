@@ -18,6 +18,9 @@ from governance.tables.votes import attendance_table
 from governance.views import frame
 from governance.views.votes import give_proxy
 from grid.acts import Act
+from grid.mistakes import take_back_of, take_backs_of
+from grid.models import TakeBack
+from grid.views.taking_back import taken_back_badge
 from web.downloads import download
 from web.tables import Badge, Column, Link, Table, page, paged
 
@@ -30,7 +33,9 @@ def _invited(meeting: Meeting) -> list[str]:
     return list(queries.invited_to(meeting).values_list("code", flat=True))
 
 
-def _state(meeting: Meeting, act: Act) -> Badge:
+def _state(meeting: Meeting, take_back: TakeBack | None, act: Act) -> Badge:
+    if take_back:
+        return taken_back_badge(take_back)
     if meeting.closed_at:
         return Badge("Closed", "good")
     return Badge("To come", "info") if act.at < meeting.starts_at else Badge("Begun", "warn")
@@ -39,13 +44,14 @@ def _state(meeting: Meeting, act: Act) -> Badge:
 def listing(request: HttpRequest) -> HttpResponse:
     act = frame.insider(request)
     shown = paged(request, queries.visible_meetings(act.person))
+    take_backs = take_backs_of(shown)
     rows = [
         [
             Link(e.title, e.get_absolute_url()),
             e.get_kind_display(),
             e.starts_at,
             e.place,
-            _state(e, act),
+            _state(e, take_backs.get(e.pk), act),
         ]
         for e in shown
     ]
@@ -75,9 +81,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     columns = list(map(Column, ("Motion", "Title", "Who decides", "State")))
     invited, present = _invited(meeting), queries.attendance_at(meeting)
     may_give = user.is_operator or (user.is_delegate and str(user.tso) in invited)
+    take_back = take_back_of(meeting)
     context = {
         "meeting": meeting,
-        "state": _state(meeting, act),
+        "is_live": not (meeting.closed_at or take_back),
+        "state": _state(meeting, take_back, act),
         "agenda": Table("agenda", columns, rows, "Agenda", "No motion yet. Draft one for it."),
         "attendance": attendance_table(meeting),
         "roll": [(tso, present.get(tso, False)) for tso in invited],

@@ -5,10 +5,9 @@ from functools import partial
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_POST
 
 from governance.forms.motions import EFFECT_FORMS, MotionForm, ScheduleForm
 from governance.forms.records import CallOffForm
@@ -30,7 +29,7 @@ from governance.views.frame import (
 from grid.acts import Act
 from market.time import YEARS, market_date
 from web.downloads import download_upload
-from web.forms import refusals_shown_on
+from web.forms import ask_first, refusals_shown_on
 from web.paths import path_to
 from web.tables import Badge, Column, Link, Table, paged
 
@@ -47,6 +46,17 @@ _STEPS = {
     "withdraw": (drafting.withdraw, "Withdrawn."),
     "close": (voting.close, "The vote is closed."),
     "enact": (effects.enact, "It is in effect."),
+}
+# The steps that ask first, each with its button and its consequences.
+_WARNINGS = {
+    "open": (
+        "Open the vote",
+        ["Its text, its electorate and their weights are frozen.", "The delegates get an e-mail."],
+    ),
+    "close": (
+        "Close the vote",
+        ["No more ballots are taken. The result is final, and an adopted motion takes effect."],
+    ),
 }
 
 
@@ -191,12 +201,24 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     return render(request, "governance/motion_form.html", context | worded)
 
 
-@require_POST
+def _ask(request: HttpRequest, motion: Motion, name: str, act: Act) -> HttpResponse:
+    if name not in _WARNINGS:
+        return HttpResponseNotAllowed(["POST"])
+    act.require_operator()
+    button, lines = _WARNINGS[name]
+    if name == "close" and motion.state == MotionState.OPEN:
+        lines = [Standing(motion).sentence, *lines]
+    title, back = f"{button} on {motion.name}?", motion.get_absolute_url()
+    return ask_first(request, title, lines, back=back, button=button)
+
+
 def step(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     act = insider(request)
     motion = motion_or_404(act, pk)
     if name not in _STEPS:
         raise Http404
+    if request.method != "POST":
+        return _ask(request, motion, name, act)
     operation, done = _STEPS[name]
     operation(motion, act=act)
     messages.success(request, done)
@@ -223,6 +245,10 @@ def paper(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     """A POST takes it from a draft."""
     act = insider(request)
     found = get_object_or_404(motion_or_404(act, pk).papers, pk=number)
+    if request.method != "POST" and "remove" in request.GET:
+        lines = ["The draft loses it. To have it again, you must upload it again."]
+        title, back = f"Remove the paper {found.name}?", found.motion.get_absolute_url()
+        return ask_first(request, title, lines, back=back, button="Remove")
     if request.method != "POST":
         return download_upload(found.name, found.file.read())
     drafting.remove_paper(found, act=act)

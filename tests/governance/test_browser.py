@@ -26,6 +26,7 @@ def test_a_cost_goes_from_its_motion_by_a_proxy_vote_to_invoices(
     secretariat.get_by_label("Incurred on").fill("2025-01-15")
     secretariat.get_by_label("Meeting or call").select_option(str(meeting.pk))
     secretariat.get_by_role("button", name="Save the draft").click()
+    secretariat.get_by_role("link", name="Open the vote").click()
     secretariat.get_by_role("button", name="Open the vote").click()
     expect(secretariat.locator("#tally")).to_contain_text("0 of 4 TSOs")
 
@@ -46,6 +47,7 @@ def test_a_cost_goes_from_its_motion_by_a_proxy_vote_to_invoices(
     assert phone.evaluate("document.documentElement.scrollWidth") <= 375
     committee.cast(meeting.motions.get(), "RTE")
 
+    secretariat.get_by_role("link", name="Close the vote").click()
     secretariat.get_by_role("button", name="Close the vote").click()
     expect(secretariat.locator("#ballots")).to_contain_text("represented by ELIA")
     secretariat.get_by_role("link", name="Open the cost").click()

@@ -36,6 +36,14 @@ def make(made):
     made.milestone = duties.plan_milestone(
         tso=made.tso, kind="terms", due_on=date(2025, 6, 1), act=act
     )
+    made.national_cost = costs.add_national_cost(
+        tso=made.tso,
+        title="t",
+        kind="operating",
+        amount_eur=Decimal(1),
+        incurred_on=date(2025, 1, 1),
+        act=act,
+    )
     made.platform = models.Platform.objects.get()
     made.representative = models.Representative.objects.get()
     made.member = models.Member.objects.current().get(tso__code="PSE")
@@ -63,6 +71,7 @@ in   302  403  404  404  302  404  POST /governance/motions/$circular/proxy/
 in   200  200  404  404  200  404  GET /governance/motions/$decided/record/
 in   200  200  404  404  200  404  GET /governance/motions/$motion/papers/$paper/
 in   302  403  404  404  302  404  POST /governance/motions/$motion/papers/$paper/
+in   200  403  404  404  403  404  GET /governance/motions/$motion/open/
 in   302  403  404  404  403  404  POST /governance/motions/$motion/open/
 in   302  403  404  404  302  404  POST /governance/motions/$motion/withdraw/
 in   302  403  404  404  403  404  POST /governance/motions/$vote/close/
@@ -180,6 +189,18 @@ in   302  403  404  404  403  404  POST /governance/members/members/$member/end/
 401  200  200  404  404  200  404  GET /api/v1/motions/$motion/papers/$paper/
 401  200  403  404  404  403  404  POST /api/v1/motions/$motion/open/
 401  200  403  404  404  200  404  POST /api/v1/motions/$motion/withdraw/
+401  200  403  404  404  200  404  GET /api/v1/motions/$motion/take-back/
+401  201  403  404  404  201  404  POST /api/v1/motions/$motion/take-back/
+     reason=r
+401  200  403  404  404  403  404  GET /api/v1/meetings/$empty_meeting/take-back/
+401  201  403  404  404  403  404  POST /api/v1/meetings/$empty_meeting/take-back/
+     reason=r
+401  200  403  404  404  200  404  GET /api/v1/costs/$national_cost/take-back/
+401  201  403  404  404  201  404  POST /api/v1/costs/$national_cost/take-back/
+     reason=r
+401  200  403  404  404  200  404  GET /api/v1/duties/$milestone/take-back/
+401  201  403  404  404  201  404  POST /api/v1/duties/$milestone/take-back/
+     reason=r
 401  200  200  404  404  200  404  GET /api/v1/motions/$decided/ballots/
 401  409  403  404  404  201  404  POST /api/v1/motions/$circular/ballots/
      vote=for&tso=RTE
