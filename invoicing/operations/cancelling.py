@@ -7,6 +7,7 @@ from django.db import transaction
 
 from grid.acts import Act
 from invoicing.models import Document
+from invoicing.operations.issuing import vat_kept_on_reissue
 from invoicing.operations.ledger import lock_books
 from invoicing.operations.numbering import issue
 from invoicing.queries.terms import Registry
@@ -26,8 +27,9 @@ def cancel_and_reissue(document: Document, *, reason: str, act: Act) -> tuple[Do
     if done := Document.objects.filter(cancels=document).first():
         raise RefusedError(f"{document} has already been cancelled, by {done}.")
     old, party, run = document.content.in_newest_edition(), document.party, document.run
-    kept_vat = old.vat if old.interest else None  # interest bears none, whoever pays it
-    terms = Registry(act.at).terms(party, run.month, vat=kept_vat, kind=old.kind)
+    terms = Registry(act.at).terms(
+        party, run.month, vat=vat_kept_on_reissue(document), kind=old.kind
+    )
     original = Reference(old.number, old.issued_on)
     mirror = replace(
         old,

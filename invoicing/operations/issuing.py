@@ -59,8 +59,7 @@ def _invoice(run: Run, party: Party, registry: Registry, act: Act) -> None:
     draft = as_draft(position) if position else None
     published = Figures(tuple(draft.lines), tuple(draft.annex)) if draft else Figures()
     invoiced = total(each.content.figures for each in earlier)
-    cancelled = {each.cancels_id for each in earlier}
-    standing = [each for each in earlier if not each.cancels_id and each.pk not in cancelled]
+    standing = _standing(earlier)
     # All terms first: a party gets all its documents for a run, or none.
     due = [
         (
@@ -85,6 +84,21 @@ def _invoice(run: Run, party: Party, registry: Registry, act: Act) -> None:
         tsos = position.tsos if position else earlier[-1].tsos
         standing.append(issue(content, run=run, party=party, tsos=tsos, act=act))
         before_eur += figures.net_eur
+
+
+def _standing(documents: list[Document]) -> list[Document]:
+    cancelled = {each.cancels_id for each in documents}
+    return [each for each in documents if not each.cancels_id and each.pk not in cancelled]
+
+
+def vat_kept_on_reissue(document: Document) -> Vat | None:
+    """Return the VAT that a replacement must have, or None if the registry decides."""
+    if document.content.interest:
+        return document.content.vat
+    of_month = documents_of_month(document.run).filter(party=document.party)
+    # An invoice of a later run is none that it credits.
+    credited = of_month.filter(run__number__lte=document.run.number)
+    return _vat_so_far(document.kind, _standing(list(credited)))
 
 
 def _vat_so_far(kind: Kind, standing: list[Document]) -> Vat | None:

@@ -64,6 +64,9 @@ def test_a_split_is_invoiced_and_booked_apart_from_the_settlements(billed):
     text = text_of(file_of(Document.objects.get(party__code="FR"), "pdf"))
     for words in ("1/8 by country 250.00", "3,125.00", "666.66", "Annex: by cost", "Optimiser <b>"):
         assert words in text
+    assert "Optimiser <b>" in text.partition("Seller")[0]
+    for form in ("xml", "ubl"):
+        assert b"Optimiser &lt;b&gt;" in file_of(Document.objects.get(party__code="FR"), form)
 
 
 def test_an_operating_cost_counts_the_consumption_of_those_who_appointed_a_payer(committee):

@@ -197,6 +197,17 @@ def test_what_was_out_of_scope_is_credited_so_and_reissued_as_reverse_charge(reg
     assert categories("CH") == [("389", "O"), ("261", "O"), ("261", "O"), ("389", "AE")]
 
 
+def test_a_reissued_credit_note_has_the_vat_of_the_invoice_that_stands(invoiced):
+    publish(BE="-50", CH="250", FR="-200")
+    change_details("BE", on(4, 11), vat_treatment="reverse_charge")
+    invoice, note = documents("BE")
+    _, note = cancel_and_reissue(note, reason="Address", act=on(4, 12))
+    assert note.vat_eur == Decimal("10.50")
+    for each in (invoice, note):
+        cancel_and_reissue(each, reason="VAT", act=on(4, 13))
+    assert sum(each.vat_eur for each in documents("BE")) == 0
+
+
 def test_details_that_were_stored_unchecked_are_mended_or_hold_the_document(registry):
     for code, country in (("FR", "EL"), ("CH", "ZZ")):
         row = BillingDetails.objects.current().get(party__code=code)
