@@ -33,7 +33,7 @@ def replay(source: Path, target: Path, edition: int, workers: int, **given: str 
     bar = Progress(console=console, transient=True, disable=not console.is_terminal)
     try:
         with tempfile.TemporaryDirectory(prefix="tieline-") as scratch, bar:
-            folder = Folder(source, Path(scratch), options)
+            folder = Folder(source, Path(scratch), options, edition)
             folder.read(partial(bar.advance, bar.add_task("Reading", total=folder.size_bytes)))
             from afrr.files.replay import replay  # a refusal need not wait for numba
 

@@ -8,14 +8,16 @@ import numpy as np
 
 from afrr.files.demands import read_demands, tabulate
 from afrr.models import Day, DayState
-from afrr.operations.days import solve, with_patches
+from afrr.operations.days import with_patches
+from afrr.operations.restating import Restated, restated
 from afrr.operations.settling import proposed_days
 from afrr.queries.days import days_of, latest_plain, operating_days
 from afrr.queries.platform import reading_context
 from afrr.rules import comparing, patches
 from afrr.rules.amounts import Amounts, border_values
+from afrr.rules.figures import Figures
 from afrr.rules.model import TECHNICAL_LIMIT_KW
-from afrr.rules.statement import positions
+from afrr.rules.statement import SettledDay, positions
 from formats import numbers
 from formats.reading import ReadError, Source
 from formats.report import Report, quoted
@@ -87,26 +89,33 @@ def _pairs(before: Run, after: Run) -> Iterator[tuple[Day | None, Day | None]]:
             yield old.pop(day, None), new.pop(day, None)
 
 
-def _by_party(day: Day, exact: Wide) -> Counter[str]:
+def _by_party(day: SettledDay, exact: Wide) -> Counter[str]:
     totals = Counter[str]()
-    for area, amount in zip(day.grid.areas, exact, strict=True):
+    for area, amount in zip(day.figures.grid.areas, exact, strict=True):
         if amount:
             totals[day.parties[area][0]] += amount
     return totals
 
 
-def _at_old_prices(old: Day, new: Day) -> Counter[str]:
+def _at_old_prices(old: Restated, new: Restated) -> Counter[str]:
     """What the new flows would have come to at the old prices and shares."""
-    exact, figures = np.zeros(len(old.grid.members), dtype=object), old.figures
-    for n, (was, now) in enumerate(zip(old.quarters.all(), new.quarters.all(), strict=True)):
-        mixed = replace(was.outcome, flows_kw=now.outcome.flows_kw)
-        values = border_values(old.grid, mixed, int(figures["cycle_s"][n]))
-        exact += Amounts.of(old.grid, values, figures["shares"][n]).total
-    return _by_party(new, exact)
+    figures, grid = old.settled.figures, old.settled.figures.grid
+    exact = np.zeros(len(grid.members), dtype=object)
+    for n, (was, now) in enumerate(zip(old.outcomes, new.outcomes, strict=True)):
+        mixed = replace(was, flows_kw=now.flows_kw)
+        values = border_values(grid, mixed, int(figures["cycle_s"][n]))
+        exact += Amounts.of(grid, values, figures["shares"][n]).total
+    return _by_party(new.settled, exact)
 
 
-def _total(day: Day | None) -> Counter[str]:
-    return _by_party(day, day.figures.amounts.total.sum(axis=0)) if day else Counter()
+def _total(day: Restated | None) -> Counter[str]:
+    if not day:
+        return Counter()
+    return _by_party(day.settled, day.settled.figures.amounts.total.sum(axis=0))
+
+
+def _have_same_cycles(old: Figures, new: Figures) -> bool:
+    return old.grid == new.grid and int(old["cycle_s"][0]) == int(new["cycle_s"][0])
 
 
 class AfrrReviewer(Reviewer):
@@ -171,9 +180,7 @@ class AfrrReviewer(Reviewer):
         try:
             return positions(
                 [
-                    replace(base.settled, figures=solve(with_patches(base, own))[0])
-                    if own
-                    else base.settled
+                    restated(base, run.edition, own).settled
                     for base, own in proposed_days(run, proposals)
                 ]
             )
@@ -205,9 +212,10 @@ class AfrrReviewer(Reviewer):
 
     def causes(self, before: Run, after: Run) -> Causes:
         flows, prices = Counter[str](), Counter[str]()
-        for old, new in _pairs(before, after):
+        for pair in _pairs(before, after):
+            old, new = (restated(day, after.edition) if day else None for day in pair)
             between = _total(new)
-            if old and new and old.grid == new.grid and _cycle_s(old) == _cycle_s(new):
+            if old and new and _have_same_cycles(old.settled.figures, new.settled.figures):
                 between = _at_old_prices(old, new)
             flows.update(between)
             flows.subtract(_total(old))
@@ -220,7 +228,3 @@ class AfrrReviewer(Reviewer):
         for day in days_of(run):
             if day.patches and not day.uses.exclude(run=run).exists():
                 act.record("adopted corrected aFRR day", day, run=run)
-
-
-def _cycle_s(day: Day) -> int:
-    return int(day.figures["cycle_s"][0])

@@ -1,5 +1,6 @@
 """`tieline compute capacity` and `tieline compute forecast`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,7 @@ def capacity(
         auction, notes = read_auction(
             source, Options(decimal=decimal, date_order=order, encoding=encoding)
         )
+        auction = replace(auction, edition=edition)
         for text in notes:
             note(text)
         with Console(stderr=True).status(f"Clearing {len(auction.bids):,} bids"):

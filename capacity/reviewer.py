@@ -183,10 +183,10 @@ class CapacityReviewer(Reviewer):
         bases, stored = money.bases_of(run), {day.day: day for day in money.month_of(run).days}
         with refusing(ValueError):
             days = [
-                stored[day] if basis == bases.get(day) else basis.money().totals
+                stored[day] if basis == bases.get(day) else basis.money(run.edition).totals
                 for day, basis in money.patched(bases, proposals).items()
             ]
-        return MoneyMonth(days).positions()
+        return MoneyMonth(days, run.edition).positions()
 
     def corrected_periods(self, before: Run, after: Run, subject: str) -> set[int]:
         if subject == CALCULATION:

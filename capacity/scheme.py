@@ -57,7 +57,9 @@ class CapacityMarket(Scheme):
         return dict(self.each_file(run))
 
     def each_file(self, run: Run) -> Iterator[tuple[str, bytes]]:
-        return evidence.pack_files(basis.money() for basis in money.bases_of(run).values())
+        return evidence.pack_files(
+            basis.money(run.edition) for basis in money.bases_of(run).values()
+        )
 
     def run_panels(self, run: Run) -> dict[str, Any]:
         return money_panels.of_run(run)

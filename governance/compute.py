@@ -1,6 +1,7 @@
 """`tieline compute vote` and `tieline compute costs`."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -44,7 +45,9 @@ def vote(source: Path, target: Path, edition: int, **given: Any) -> None:
     """Count the ballots on each motion of IN, and write OUT/results.csv."""
     from governance.rules import reasons, vote_files
 
-    tallies = _computed(source, vote_files.KINDS, vote_files.tallies, **given)
+    tallies = _computed(
+        source, vote_files.KINDS, partial(vote_files.tallies, edition=edition), **given
+    )
     write_files(target, {"results.csv": vote_files.results_csv(tallies)})
     for name, tally in tallies.items():
         words = (reasons.sentence(tally, is_final=True), reasons.clause_remark(tally))
@@ -59,6 +62,8 @@ def costs(source: Path, target: Path, edition: int, **given: Any) -> None:
     """Split each cost of IN among its payers, and write OUT/shares.csv."""
     from governance.rules import cost_files
 
-    splits = _computed(source, cost_files.KINDS, cost_files.splits, **given)
+    splits = _computed(
+        source, cost_files.KINDS, partial(cost_files.splits, edition=edition), **given
+    )
     write_files(target, {"shares.csv": cost_files.shares_csv(splits)})
     click.echo(f"Costs split: {len(splits)}. The shares are in {target}.")

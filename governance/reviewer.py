@@ -155,7 +155,7 @@ class CostReviewer(Reviewer):
         return set(after.month.periods) if changes else set()
 
     def causes(self, before: Run, after: Run) -> Causes:
-        old, new = before.split.basis, after.split.basis
+        old, new = before.split.basis, after.split.basis.in_edition(after.edition)
         in_both = {item.cost for item in old.items} & {item.cost for item in new.items}
         keys, costs = defaultdict[str, int](int), defaultdict[str, int](int)
         for sign, basis in ((1, old), (-1, new)):  # what a party pays is negative on a statement

@@ -10,7 +10,6 @@ from functools import cache
 from importlib import import_module
 
 from market.definitions import Definition
-from market.errors import RefusedError
 
 # An installation adds its own schemes in TIELINE_SCHEMES, with commas between them.
 PACKAGES = ("settlement.fskar", "afrr", "capacity", "governance")
@@ -20,8 +19,8 @@ DEFAULT_CODE = "fskar"
 FIRST_EDITION = 1
 
 
-class UnknownEditionError(RefusedError):
-    """A result or a request names an edition of the rules that this program does not have."""
+class UnknownEditionError(Exception):
+    """A pack names a scheme, or an edition of its rules, that this program does not have."""
 
 
 @dataclass(frozen=True)
@@ -49,13 +48,17 @@ class Declaration:
     def newest_edition(self) -> int:
         return len(self.editions)
 
-    def check_edition(self, edition: int, subject: str) -> None:
-        """Raise UnknownEditionError unless this program has the edition that `subject` needs."""
+    def edition_in(self, about: object, file_name: str) -> int:
+        """Return the edition that a JSON file of a pack names, if this program has it."""
+        edition = about.get("edition", FIRST_EDITION) if isinstance(about, dict) else None
+        if type(edition) is not int or edition < FIRST_EDITION:
+            raise ValueError(f"the edition in {file_name} must be a whole number from 1")
         if edition > self.newest_edition:
             raise UnknownEditionError(
-                f"{subject} needs a newer Tieline: it follows edition {edition} of the "
+                f"this pack needs a newer Tieline: it follows edition {edition} of the "
                 f"{self.title} rules, and the newest here is edition {self.newest_edition}"
             )
+        return edition
 
     def has_parameter(self, name: str) -> bool:
         return any(each.name == name for each in self.parameters)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from django.db.models import Q
 
 from market.errors import RefusedError
+from market.schemes import declarations, newest_edition
 from market.time import Month
 from settlement.rules.statements import PositionDraft
 from settlement.rules.subjects import CALCULATION as CALCULATION
@@ -119,14 +120,15 @@ class Reviewer(ABC):
 
     @abstractmethod
     def recompute(self, run: Run, proposals: Sequence[Proposed]) -> Sequence[PositionDraft]:
-        """The statement with these values. Stores nothing."""
+        """Return the statement with these values, by `run.edition`. Stores nothing."""
 
     @abstractmethod
     def corrected_periods(self, before: Run, after: Run, subject: str) -> set[int]:
         """The periods in which a correction changed the subject's figures."""
 
     @abstractmethod
-    def causes(self, before: Run, after: Run) -> Causes: ...
+    def causes(self, before: Run, after: Run) -> Causes:
+        """Split the difference between two runs of one edition. `after` may be restated."""
 
     @abstractmethod
     def adopt(self, run: Run, act: Act) -> None:
@@ -141,6 +143,17 @@ class Scheme(ABC):
     reviewer: Reviewer
     itemised_by = "day"  # what the rows of an annex are
     shares_costs = False
+
+    @property
+    def newest_edition(self) -> int:
+        return newest_edition(self.code)
+
+    def corrections_between(self, edition: int, other: int) -> list[str]:
+        """Say what each edition corrected, after the earlier of these two and up to the later."""
+        declared = declarations().get(self.code)
+        first, last = sorted((edition, other))
+        numbered = list(enumerate(declared.editions if declared else (), start=1))
+        return [f"Edition {number}: {text}" for number, text in numbered[first:last]]
 
     @property
     def title_suffix(self) -> str:

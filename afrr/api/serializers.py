@@ -138,7 +138,16 @@ class AfrrDay(ModelSerializer):
 
     class Meta:
         model = Day
-        fields = ("id", "day", "number", "state", "error", "program_version", "started_at")
+        fields = (
+            "id",
+            "day",
+            "number",
+            "state",
+            "error",
+            "program_version",
+            "started_at",
+            "edition",
+        )
         read_only_fields = tuple(name for name in fields if name != "day")
         validators: list[Any] = []
 

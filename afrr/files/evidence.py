@@ -64,11 +64,12 @@ def results(days: Sequence[SettledDay]) -> dict[str, bytes]:
 
 
 def recompute_pack(folder: Path, month: Month, edition: int) -> Recomputed:
-    return Recomputed(recomputed(folder), KEY_COLUMNS)
+    return Recomputed(recomputed(folder, edition), KEY_COLUMNS)
 
 
-def recomputed(source: Path) -> dict[str, bytes]:
+def recomputed(source: Path, edition: int | None = None) -> dict[str, bytes]:
     """Optimises every cycle again. Raises ValueError or ReadError."""
+    edition = edition or DECLARATION.newest_edition
     parties: dict[date, dict[str, Sequence[str]]] = defaultdict(dict)
     try:
         _, *rows = csv.reader(io.StringIO((source / "parties.csv").read_text("utf-8")))
@@ -77,16 +78,17 @@ def recomputed(source: Path) -> dict[str, bytes]:
     except (OSError, ValueError, csv.Error):
         raise ValueError("in/parties.csv is missing, or is not as Tieline wrote it") from None
     days = [
-        SettledDay(day, _figures(source / str(day)), own) for day, own in sorted(parties.items())
+        SettledDay(day, _figures(source / str(day), edition), own, edition)
+        for day, own in sorted(parties.items())
     ]
     if not days or any(set(each.figures.grid.areas) != set(each.parties) for each in days):
         raise ValueError("in/parties.csv does not list the areas of every day")
     return results(days)
 
 
-def _figures(source: Path) -> Figures:
+def _figures(source: Path, edition: int) -> Figures:
     with tempfile.TemporaryDirectory(prefix="tieline-") as scratch:
-        folder = Folder(source, Path(scratch), Options())
+        folder = Folder(source, Path(scratch), Options(), edition)
         folder.read(lambda _: None)
         quarters = [
             each

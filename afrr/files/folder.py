@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from afrr.declaration import DECLARATION
 from afrr.files import bids, demands, spans
 from afrr.files.cells import Context
 from afrr.files.members import read_members, read_sets
@@ -31,7 +32,10 @@ _SEVERAL_DAYS = -(10**6)
 class Folder:
     """Raises ReadError: on opening, while reading, or at the end of `days`."""
 
-    def __init__(self, path: Path, scratch: Path, options: Options) -> None:
+    def __init__(
+        self, path: Path, scratch: Path, options: Options, edition: int | None = None
+    ) -> None:
+        self._edition = edition or DECLARATION.newest_edition
         found, unused = find_files(path, _KINDS)
         self.notes = [str(each) for each in unused]
         self._scratch, self._faults = scratch, list[Fault]()
@@ -170,6 +174,7 @@ class Folder:
                 shares=self._spans("congestion_shares", day),
                 set_limits=self._spans("set_limits", day),
                 sets=tuple(self._sets.values()),
+                edition=self._edition,
             )
             absent += _gaps(inputs, last_s)
             last_s = int(times_s[-1])

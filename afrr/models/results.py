@@ -1,5 +1,6 @@
 """Computed days, and the runs that settle them."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import pgtrigger
@@ -11,6 +12,7 @@ from afrr.rules.figures import Figures
 from afrr.rules.model import Grid, Outcome
 from afrr.rules.statement import SettledDay
 from grid.models import StoredFile, User
+from grid.models.editions import edition_field
 from grid.models.guards import append_only, fixed_but_for
 from settlement.models import Run
 from settlement.models.statements import only_while_running
@@ -33,6 +35,7 @@ class Day(models.Model):
     grid_json = models.JSONField()
     parties = models.JSONField(help_text="Each area's party and TSO.")
     program_version = models.CharField(max_length=50)
+    edition = edition_field()
     started_at = models.DateTimeField()
     started_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     state = models.CharField(max_length=10, choices=DayState, default=DayState.WAITING)
@@ -63,7 +66,8 @@ class Day(models.Model):
 
     def read_snapshot(self) -> Snapshot:
         """For work on many days, whose inputs would not fit in memory together."""
-        return Snapshot.from_bytes(StoredFile.objects.get(pk=self.inputs_id).read())
+        frozen = Snapshot.from_bytes(StoredFile.objects.get(pk=self.inputs_id).read())
+        return replace(frozen, inputs=replace(frozen.inputs, edition=self.edition))
 
     @cached_property
     def snapshot(self) -> Snapshot:
@@ -75,7 +79,7 @@ class Day(models.Model):
 
     @property
     def settled(self) -> SettledDay:
-        return SettledDay(self.day, self.figures, self.parties)
+        return SettledDay(self.day, self.figures, self.parties, self.edition)
 
 
 class QuarterResult(models.Model):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from django.db import transaction
 
+from afrr.declaration import DECLARATION
 from afrr.files.arrays import Snapshot, grid_json, packed
 from afrr.models import Day, DayState, QuarterResult
 from afrr.queries.days import latest_plain
@@ -40,13 +41,14 @@ def _gaps(platform: Platform, snapshot: Snapshot) -> Iterator[Missing]:
             yield Missing(platform.members[area].tso.code, f"aFRR demand, {area}", problem, periods)
 
 
-def _create(day: date, snapshot: Snapshot, act: Act, **fields: Any) -> Day:
+def _create(day: date, snapshot: Snapshot, edition: int, act: Act, **fields: Any) -> Day:
     made = Day.objects.create(
         day=day,
         number=Day.objects.filter(day=day).count() + 1,
         inputs_id=StoredFile.keep(snapshot.to_bytes()).pk,
         grid_json=grid_json(snapshot.inputs.grid),
         program_version=__version__,
+        edition=edition,
         started_at=act.at,
         started_by=act.user,
         **fields,
@@ -61,8 +63,9 @@ def queue_day(pk: int) -> None:
 
 
 @transaction.atomic
-def freeze(day: date, *, act: Act) -> Day:
+def freeze(day: date, *, edition: int | None = None, act: Act) -> Day:
     """The calculation of the day's data as it now is. Raises IncompleteError."""
+    edition = edition or DECLARATION.newest_edition
     lock(f"afrr day {day}")
     platform = Platform.on(day)
     if not platform.members:
@@ -70,12 +73,12 @@ def freeze(day: date, *, act: Act) -> Day:
     # Before the data: what arrives in between then counts as a change, and is not overlooked.
     versions = versions_of(platform, day)
     last = latest_plain(day)
-    if last and (last.versions, last.program_version) == (versions, __version__):
+    if last and (last.versions, last.edition) == (versions, edition):
         return last
     snapshot = snapshot_of(platform, day, day_periods(day))
     if missing := list(_gaps(platform, snapshot)):
         raise IncompleteError(missing)
-    return _create(day, snapshot, act, versions=versions, parties=platform.parties)
+    return _create(day, snapshot, edition, act, versions=versions, parties=platform.parties)
 
 
 def start_day(day: date, *, act: Act) -> Day:
@@ -98,11 +101,14 @@ def with_patches(base: Day, patches: Sequence[Patch]) -> Snapshot:
 
 
 @transaction.atomic
-def freeze_patched(base: Day, patches: Sequence[Patch], *, act: Act) -> Day:
+def freeze_patched(
+    base: Day, patches: Sequence[Patch], *, edition: int | None = None, act: Act
+) -> Day:
     lock(f"afrr day {base.day}")
     kept = {"versions": base.versions, "parties": base.parties}
     snapshot = with_patches(base, patches)
-    return _create(base.day, snapshot, act, patches=[*base.patches, *patches], **kept)
+    edition = edition or DECLARATION.newest_edition
+    return _create(base.day, snapshot, edition, act, patches=[*base.patches, *patches], **kept)
 
 
 def solve(snapshot: Snapshot) -> tuple[Figures, dict[int, bytes]]:

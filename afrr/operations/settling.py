@@ -47,8 +47,8 @@ def _corrected(run: Run, published: Run, act: Act) -> list[Day]:
     answers = run.answers.select_related("proposal").order_by("request_id")
     proposals = [each.proposal.values for each in answers if each.proposal]
     return [
-        freeze_patched(base, patches, act=act)
-        if patches or base.program_version != run.program_version
+        freeze_patched(base, patches, edition=run.edition, act=act)
+        if patches or base.edition != run.edition
         else base
         for base, patches in proposed_days(published, proposals)
     ]
@@ -58,7 +58,7 @@ def _frozen(run: Run, act: Act) -> list[Day]:
     days, gaps = [], defaultdict[tuple[str, str], list[Missing]](list)
     for day in operating_days(run.month):
         try:
-            days.append(freeze(day, act=act))
+            days.append(freeze(day, edition=run.edition, act=act))
         except IncompleteError as error:
             for each in error.missing:
                 gaps[each.sender, each.series].append(each)

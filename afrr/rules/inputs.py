@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from afrr.declaration import DECLARATION
 from afrr.rules.amounts import EQUAL_SHARE, WHOLE_SHARE
 from afrr.rules.model import MOST_AREAS, NO_LIMIT_KW, Grid, Problem, Rows
 from market.fixed import Bools, Ints
@@ -64,6 +65,7 @@ class Inputs:
     shares: Rows = field(default_factory=no_spans)  # by `pair_key` in a border's own direction
     set_limits: Rows = field(default_factory=no_spans)  # by the place in `sets`
     sets: tuple[frozenset[tuple[str, str]], ...] = ()
+    edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the rules
 
     @cached_property
     def periods(self) -> list[int]:

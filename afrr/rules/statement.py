@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
 
+from afrr.declaration import DECLARATION
 from afrr.rules.amounts import kwh, rounded_cents
 from afrr.rules.figures import Figures
 from afrr.rules.model import NETTING_ONLY
@@ -22,6 +23,7 @@ class SettledDay:
     day: date
     figures: Figures
     parties: Mapping[str, Sequence[str]]  # each area's party and TSO
+    edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the rules
 
 
 def positions(days: Sequence[SettledDay]) -> list[PositionDraft]:

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -32,6 +33,7 @@ from capacity.rules.terms import Terms
 from formats.kinds import DAY_AHEAD_PRICES
 from formats.output import rows_csv, undefused
 from market.fixed import to_decimal, to_scaled
+from market.schemes import FIRST_EDITION
 from market.time import Month, day_periods, iso_period, start_of
 from settlement.rules.verifying import Recomputed
 
@@ -58,6 +60,8 @@ _COMPARISON = (
     *("savings_eur", "deficit_eur", "compensation_eur"),
 )
 _TERMS, _COSTS = "terms.json", "curtailment_costs.csv"
+# An auction is firm, so it keeps the edition that cleared it, whichever edition settles its money.
+AUCTION_ABOUT = "auction.json"
 _PRICES = DAY_AHEAD_PRICES.file_name
 
 
@@ -67,8 +71,10 @@ class _Results:
     def __init__(self) -> None:
         self.days: list[DayTotals] = []
         self.periods: list[list[object]] = []
+        self.edition = DECLARATION.newest_edition
 
     def add(self, day: MoneyDay) -> None:
+        self.edition = day.edition
         self.days.append(day.totals)
         self.periods += [
             [start_of(period), zone, *(to_decimal(each[n], 5) for n in PERIOD_FIGURES.values())]
@@ -77,7 +83,7 @@ class _Results:
         ]
 
     def files(self) -> dict[str, bytes]:
-        month = MoneyMonth(self.days)
+        month = MoneyMonth(self.days, self.edition)
         drafts, compared = month.positions(), []
         for party, each in month.parties.items():
             lines = month.lines_millicents[party]
@@ -123,28 +129,42 @@ def _money_files(day: MoneyDay) -> dict[str, bytes]:
     costs = ((*each[:3], to_decimal(each.cents, 2)) for each in day.repayments)
     return {
         _TERMS: json.dumps(day.cleared.terms.as_json(), ensure_ascii=False).encode() + b"\n",
+        AUCTION_ABOUT: about_auction(day.cleared.auction),
         _PRICES: rows_csv(DAY_AHEAD_PRICES.columns, prices),
         _COSTS: rows_csv(("curtailment", "payer", "payee", "amount_eur"), costs),
     }
 
 
+def about_auction(auction: Auction) -> bytes:
+    return json.dumps({"edition": auction.edition}).encode() + b"\n"
+
+
+def _auction_edition(folder: Path) -> int:
+    if not (file := folder / AUCTION_ABOUT).exists():
+        return FIRST_EDITION
+    return DECLARATION.edition_in(json.loads(file.read_bytes()), f"in/{folder.name}/{file.name}")
+
+
 def recompute_pack(folder: Path, month: Month, edition: int) -> Recomputed:
-    return Recomputed(recomputed(folder), KEY_COLUMNS)
+    return Recomputed(recomputed(folder, edition), KEY_COLUMNS)
 
 
-def recomputed(source: Path) -> dict[str, bytes]:
+def recomputed(source: Path, edition: int | None = None) -> dict[str, bytes]:
     """Takes each decision as given, once the checker passes it. Raises ValueError or ReadError."""
+    edition = edition or DECLARATION.newest_edition
     results = _Results()
     for name in sorted({path.name[:10] for path in source.iterdir()}):
         terms, prices_cents, repayments = _read_money(source / f"{name}-money")
         auction, _ = read_auction(source / name)
+        auction = replace(auction, edition=_auction_edition(source / f"{name}-money"))
         zones, arcs = {e.zone for e in auction.forecasts}, {e[1:3] for e in auction.capacities}
         is_its_day = str(terms.day) == name and set(auction.slots) <= set(day_periods(terms.day))
         if not (is_its_day and zones <= terms.zones.keys() and arcs <= terms.arcs.keys()):
             raise ValueError(f"in/{name}-money/{_TERMS} is not about the auction in in/{name}")
         result = _checked(auction, source / f"{name}-decision")
         alone = _checked(auction.without_exchange(), source / f"{name}-alone")
-        results.add(MoneyDay(Cleared(terms, auction, result, alone), prices_cents, repayments))
+        cleared = Cleared(terms, auction, result, alone)
+        results.add(MoneyDay(cleared, prices_cents, repayments, edition))
     return results.files()
 
 

@@ -16,6 +16,7 @@ from capacity.rules.model import Auction
 from capacity.rules.results import Outcome
 from capacity.rules.terms import Terms
 from grid.models import StoredFile, User
+from grid.models.editions import edition_field
 from grid.models.guards import fixed_but_for
 
 
@@ -58,6 +59,7 @@ class Clearing(models.Model):
     notes = models.JSONField(default=list)
     has_exchange = models.BooleanField(default=True, help_text="A fallback may do without.")
     program_version = models.CharField(max_length=20)
+    edition = edition_field()
     started_at = models.DateTimeField()
     started_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 

@@ -35,7 +35,9 @@ class SettledDay(models.Model):
     @cached_property
     def money(self) -> MoneyDay:
         """Computed anew, from what is frozen."""
-        return MoneyDay(cleared(self.clearing), self.prices_cents, self.repayments)
+        return MoneyDay(
+            cleared(self.clearing), self.prices_cents, self.repayments, self.run.edition
+        )
 
 
 def cleared(clearing: Clearing) -> Cleared:

@@ -80,6 +80,7 @@ def start(
         notes=inputs.notes,
         has_exchange=has_exchange,
         program_version=__version__,
+        edition=auction.edition,
         started_at=act.at,
         started_by=act.user,
     )

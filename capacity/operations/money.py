@@ -35,7 +35,7 @@ def settle_days(run: Run) -> None:
         if periods := [period for day in days.outstanding for period in day_periods(day)]:
             missing.append(_missing("Capacity auction", "no result is published", periods))
     for day, basis in bases.items():
-        found = basis.money()
+        found = basis.money(run.edition)
         for zone, periods in found.missing_prices().items():
             unpriced[zone] += periods
         if not (missing or unpriced):

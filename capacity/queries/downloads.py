@@ -1,5 +1,6 @@
 """A run's files."""
 
+from capacity.files.evidence import AUCTION_ABOUT, about_auction
 from capacity.files.folder import auction_files
 from capacity.files.outputs import outcome_files
 from capacity.files.platform import platform_files
@@ -16,6 +17,7 @@ def auction_folder(clearing: Clearing, user: User | None) -> dict[str, bytes]:
     """`in/` for `tieline compute capacity`, and `out/` if the run has a result."""
     auction = Shown(clearing, user).auction
     files = {f"in/{name}": content for name, content in auction_files(auction).items()}
+    files[AUCTION_ABOUT] = about_auction(auction)
     if clearing.has_result:
         results = outcome_files(auction, clearing.outcome)
         files |= {f"out/{name}": content for name, content in results.items()}

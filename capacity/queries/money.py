@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from capacity.declaration import DECLARATION
 from capacity.models import Clearing, SettledDay
 from capacity.models.money import cleared
 from capacity.queries.days import curtailment_costs, days_of, published
@@ -29,10 +30,11 @@ class Basis:
     def of(cls, day: SettledDay) -> "Basis":
         return cls(day.clearing, day.prices_cents, day.repayments)
 
-    def money(self) -> MoneyDay:
+    def money(self, edition: int | None = None) -> MoneyDay:
         # Another instance, so that a month's auctions are never all in memory.
         clearing = Clearing.objects.get(pk=self.clearing.pk)
-        return MoneyDay(cleared(clearing), self.prices_cents, self.repayments)
+        edition = edition or DECLARATION.newest_edition
+        return MoneyDay(cleared(clearing), self.prices_cents, self.repayments, edition)
 
     def price_cents(self, zone: str, period: int) -> int | None:
         prices = self.prices_cents.get(zone)
@@ -47,8 +49,11 @@ def settled_days(run: Run) -> list[SettledDay]:
 
 
 def month_of(run: Run) -> MoneyMonth:
+    if run.is_restated:
+        days = [basis.money(run.edition).totals for basis in bases_of(run).values()]
+        return MoneyMonth(days, run.edition)
     rows = SettledDay.objects.filter(run=run).values_list("day", "totals_json")
-    return MoneyMonth([DayTotals(day, **totals) for day, totals in rows])
+    return MoneyMonth([DayTotals(day, **totals) for day, totals in rows], run.edition)
 
 
 def bases_of(run: Run) -> Bases:

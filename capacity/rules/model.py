@@ -8,6 +8,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+from capacity.declaration import DECLARATION
+
 AFRR, MFRR = PRODUCTS = ("afrr", "mfrr")
 UP, DOWN = DIRECTIONS = ("up", "down")
 PRODUCT_NAMES = {AFRR: "aFRR", MFRR: "mFRR"}
@@ -134,6 +136,7 @@ class Auction:
     bounds: tuple[Bound, ...] = ()
     reductions: tuple[Reduction, ...] = ()
     substitution: bool = False  # aFRR may stand in for mFRR (Art 7(4)(b))
+    edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the rules
 
     @cached_property
     def slots(self) -> dict[int, Slot]:

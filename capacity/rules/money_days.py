@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from capacity.declaration import DECLARATION
 from capacity.rules.model import KW_PER_MW, WHOLE_BP, Auction
 from capacity.rules.money_reserves import Pool, Stake, arc_of, pools, shared
 from capacity.rules.results import MILLICENTS_PER_MW_CENT, Result
@@ -120,6 +121,7 @@ class MoneyDay:
     cleared: Cleared
     prices_cents: Prices
     repayments: tuple[Repayment, ...] = ()
+    edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the money's rules
 
     @property
     def day(self) -> date:

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
+from capacity.declaration import DECLARATION
 from capacity.rules.money_days import (
     ALONE,
     BORNE,
@@ -55,6 +56,7 @@ def summed(parts: Iterable[Mapping[str, Mapping[str, int]]]) -> dict[str, Figure
 @dataclass(frozen=True)
 class MoneyMonth:
     days: Sequence[DayTotals]
+    edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the rules
 
     @cached_property
     def parties(self) -> dict[str, Figures]:

@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from capacity.rules import model, results
+from market.schemes import FIRST_EDITION
 
 
 def as_json(value: Any) -> Any:
@@ -27,6 +28,7 @@ def auction_from(data: dict[str, Any]) -> model.Auction:
         _rows(model.Bound, data["bounds"]),
         _rows(model.Reduction, data["reductions"]),
         data["substitution"],
+        data.get("edition", FIRST_EDITION),
     )
 
 

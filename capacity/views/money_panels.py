@@ -9,7 +9,7 @@ from django.urls import reverse
 from capacity.queries.money import month_of, settled_days
 from capacity.rules.money_days import BORNE, COVER, DAY_AHEAD, INCOME, PAID
 from capacity.rules.money_month import COMPARISON_ROW, MoneyMonth, savings_millicents
-from capacity.rules.publications import eur
+from market.money import eur
 from settlement.models import Position, Run
 from web.charts import Spot, money_chart
 from web.tables import Column, Link, Money, Table
@@ -27,7 +27,7 @@ def day_url(run: Run, party: str, day: date) -> str:
 def of_run(run: Run) -> dict[str, Any]:
     rows = []
     for each in settled_days(run):
-        day = MoneyMonth([each.totals])
+        day = MoneyMonth([each.totals], run.edition)
         sums = [day.total_millicents(figure) for figure in (PAID, INCOME, DAY_AHEAD)]
         cover = day.total_millicents(COVER)
         savings = sum(map(savings_millicents, day.parties.values()))

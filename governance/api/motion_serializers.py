@@ -78,7 +78,15 @@ def _effect(kind: str, values: dict[str, Any]) -> effects.Effect:
 class DecisionSerializer(ModelSerializer):
     class Meta:
         model = Decision
-        fields = ("closed_at", "outcome", "basis", "countries_pct", "population_pct", "sentence")
+        fields = (
+            "closed_at",
+            "outcome",
+            "basis",
+            "countries_pct",
+            "population_pct",
+            "sentence",
+            "edition",
+        )
 
 
 class PaperSerializer(ModelSerializer):

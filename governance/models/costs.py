@@ -94,7 +94,7 @@ class Split(models.Model):
 
     @cached_property
     def basis(self) -> Basis:
-        return Basis.from_json(self.basis_json)
+        return Basis.from_json(self.basis_json).in_edition(self.run.edition)
 
 
 class Portion(models.Model):

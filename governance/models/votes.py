@@ -8,6 +8,7 @@ from governance.models.motions import Motion
 from governance.models.parts import choices_of, filed_once, motion_is, only_if
 from governance.rules.voting import Basis, Outcome, Vote, Weight
 from grid.models import StoredFile, Tso, User
+from grid.models.editions import edition_field
 from grid.models.guards import append_only, fixed_but_for
 
 
@@ -119,6 +120,7 @@ class Decision(models.Model):
     countries_pct = models.DecimalField(max_digits=5, decimal_places=2)
     population_pct = models.DecimalField(max_digits=5, decimal_places=2)
     sentence = models.TextField()
+    edition = edition_field()
     presence = models.JSONField(help_text="How each TSO that took part did so.")
     record = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
 

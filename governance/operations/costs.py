@@ -50,7 +50,7 @@ def add_national_cost(
 
 
 def corrected_basis(run: Run, patches: list[Patch]) -> Basis:
-    basis = run.split.basis
+    basis = run.split.basis.in_edition(run.edition)
     parties = splits.Register().parties(run.month) | dict(basis.parties)
     return splits.with_parties(list(basis.patched(patches).items), parties)
 
@@ -67,6 +67,7 @@ def split_run(run: Run) -> list[PositionDraft]:
         basis = corrected_basis(run.corrects, patches_of(run))
     else:
         basis = splits.current_basis(run.month)
+    basis = basis.in_edition(run.edition)
     Split.objects.create(run=run, basis_json=basis.to_json())
     tsos = Tso.objects.in_bulk(field_name="code")
     Portion.objects.bulk_create(

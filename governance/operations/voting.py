@@ -147,6 +147,7 @@ def close(motion: Motion, *, act: Act) -> Decision:
         population_pct=percent(tally.population),
         sentence=reasons.sentence(tally, is_final=True),
         presence=standing.presence,
+        edition=tally.edition,
     )
     motion.state = MotionState.CLOSED
     motion.save(update_fields=["state"])

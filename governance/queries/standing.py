@@ -6,6 +6,7 @@ from functools import cached_property
 
 from django.db.models import Q
 
+from governance.declaration import DECLARATION
 from governance.models import Ballot, Motion, MotionState, Proxy, Voter
 from governance.queries.motions import attendance_at
 from governance.rules import reasons
@@ -74,11 +75,13 @@ class Standing:
 
     @cached_property
     def tally(self) -> Tally:
+        is_closed = self.motion.state == MotionState.CLOSED
         return Tally(
             Procedure(self.motion.procedure),
             [each.weight for each in self.voters.values()],
             {tso: Vote(each.vote) for tso, each in self.ballots.items()},
             set(self.presence),
+            self.motion.decision.edition if is_closed else DECLARATION.newest_edition,
         )
 
     @property

@@ -33,7 +33,7 @@ COSTS = ListKind(
 KINDS = (TSOS, COSTS)
 
 
-def splits(lists: Lists) -> dict[str, dict[str, Share]]:
+def splits(lists: Lists, edition: int | None = None) -> dict[str, dict[str, Share]]:
     """By cost, and by payer. Raises ReadError."""
     rows = cells.by_name(lists[TSOS], "tso")
     members = {tso: row.record for tso, row in rows.items()}
@@ -45,7 +45,7 @@ def splits(lists: Lists) -> dict[str, dict[str, Share]]:
         cost = each.record
         try:
             cents = to_scaled(cost.amount_eur, 2)
-            found[name] = split(cents, cost.kind, cost.region, list(members.values()))
+            found[name] = split(cents, cost.kind, cost.region, list(members.values()), edition)
         except RefusedError as error:
             each.fault(f"The cost {quoted(name)} cannot be split. {error}")
     lists.check()

@@ -135,9 +135,16 @@ def _rounded(exact_cents: Mapping[str, Fraction], target_cents: int) -> dict[str
 
 
 def split(
-    amount_cents: int, kind: CostKind, region: Collection[str], members: Sequence[Sharer]
+    amount_cents: int,
+    kind: CostKind,
+    region: Collection[str],
+    members: Sequence[Sharer],
+    edition: int | None = None,
 ) -> dict[str, Share]:
-    """The payers' totals are rounded to add up to the cost, and each one's parts to its total."""
+    """The payers' totals are rounded to add up to the cost, and each one's parts to its total.
+
+    All editions of the rules so far split alike.
+    """
     keys = keys_of(kind, region, members)
     exact = {
         tso: {part: amount_cents * size * each.fractions[part] for part, size in PARTS.items()}

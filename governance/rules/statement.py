@@ -9,6 +9,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from governance.declaration import DECLARATION
 from governance.rules.sharing import PARTS, CostKind, Share, Sharer, split
 from market.fixed import to_decimal, to_scaled
 from settlement.rules.statements import AnnexRow, LineDraft, PositionDraft
@@ -49,10 +50,13 @@ class Item:
     region: Sequence[str]
     keys: Mapping[str, Key]
     billed_cents: Mapping[str, int] = field(default_factory=dict)
+    edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the rules
 
     @cached_property
     def shares(self) -> dict[str, Share]:
-        return split(self.amount_cents, self.kind, self.region, list(self.keys.values()))
+        return split(
+            self.amount_cents, self.kind, self.region, list(self.keys.values()), self.edition
+        )
 
     @cached_property
     def owed_cents(self) -> dict[str, dict[str, int]]:
@@ -117,6 +121,10 @@ class Basis:
         for patch in patches:
             items = [item.patched(patch.get(item.cost, {})) for item in items]
         return replace(self, items=items)
+
+    def in_edition(self, edition: int) -> Basis:
+        """Return the same costs and keys, to be split by this edition of the rules."""
+        return replace(self, items=[replace(item, edition=edition) for item in self.items])
 
     def positions(self) -> list[PositionDraft]:
         by_party = defaultdict(list)

@@ -124,13 +124,13 @@ def _read(folder: Path) -> Basis:
 
 
 def recompute_pack(folder: Path, month: Month, edition: int) -> Recomputed:
-    return Recomputed(recompute(folder), KEY_COLUMNS)
+    return Recomputed(recompute(folder, edition), KEY_COLUMNS)
 
 
-def recompute(folder: Path) -> dict[str, bytes]:
+def recompute(folder: Path, edition: int | None = None) -> dict[str, bytes]:
     """The results that a pack's inputs give. Raises ReadError or ValueError."""
     try:
-        return results(_read(folder))
+        return results(_read(folder).in_edition(edition or DECLARATION.newest_edition))
     except RefusedError as error:
         raise ValueError(f"a cost cannot be split. {error}") from None
     except KeyError as error:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from formats.declared import ListKind, Lists, Row
 from formats.output import rows_csv
 from formats.report import quoted
+from governance.declaration import DECLARATION
 from governance.rules import cells
 from governance.rules.voting import Procedure, Tally, Vote, Weight, check_shares, percent
 
@@ -53,7 +54,7 @@ KINDS = (COUNTRIES, MEMBERS, MOTIONS, BALLOTS)
 Ballots = dict[str, Row[BallotRecord]]  # by TSO
 
 
-def tallies(lists: Lists) -> dict[str, Tally]:
+def tallies(lists: Lists, edition: int | None = None) -> dict[str, Tally]:
     """By motion. Raises ReadError."""
     weights = _weights(lists)
     motions = cells.by_name(lists[MOTIONS], "motion")
@@ -65,6 +66,7 @@ def tallies(lists: Lists) -> dict[str, Tally]:
             row.record.procedure,
             list(electorates[name].values()),
             {tso: ballot.record.vote for tso, ballot in ballots[name].items()},
+            edition=edition or DECLARATION.newest_edition,
         )
         for name, row in motions.items()
     }

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
 
+from governance.declaration import DECLARATION
 from market.fixed import to_decimal
 
 SMALL_REGION_COUNTRIES = 5
@@ -79,6 +80,7 @@ class Tally:
     electorate: Sequence[Weight]
     votes: Mapping[str, Vote]
     attending: Collection[str] = ()  # present or represented, even with no ballot
+    edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the rules
 
     def voting(self, vote: Vote) -> list[Weight]:
         return [each for each in self.electorate if self.votes.get(each.tso) == vote]

@@ -3,6 +3,7 @@ from functools import cached_property
 from django.db import models
 
 from grid.db import values_field
+from grid.models.editions import edition_field
 from grid.models.guards import append_only
 from market.time import Month
 from reconciliation.rules.inputs import Registry
@@ -14,6 +15,7 @@ class Basis(models.Model):
     first_day = models.DateField()
     registry_json = models.JSONField()
     series_day_ids = values_field()
+    edition = edition_field()
 
     class Meta:
         triggers = append_only()

@@ -27,7 +27,9 @@ def _keep(name: str, kind: Kind, series: dict[Key, Series], act: Act) -> Submiss
 
 
 @transaction.atomic
-def reconcile_patched(basis: Basis, patches: Mapping[str, Patch], *, act: Act) -> Basis:
+def reconcile_patched(
+    basis: Basis, patches: Mapping[str, Patch], *, edition: int | None = None, act: Act
+) -> Basis:
     """`patches` are by the name of their review."""
     published = inputs = inputs_of(basis)
     columns = ("kind", "key", "day", "id")
@@ -39,7 +41,8 @@ def reconcile_patched(basis: Basis, patches: Mapping[str, Patch], *, act: Act) -
             store_series(submission, KINDS[kind], series, side=CORRECTED, over=held)
             ids |= {row[:3]: row[3] for row in submission.days.values_list(*columns)}
         inputs = patched(inputs, [Patch(patch.series)])
-    return store_volumes(basis.month, sorted(ids.values()), patched(published, patches.values()))
+    corrected = patched(published, patches.values())
+    return store_volumes(basis.month, sorted(ids.values()), corrected, edition)
 
 
 @transaction.atomic

@@ -38,21 +38,24 @@ def _refuse_open_cases(month: Month) -> None:
 
 
 @transaction.atomic
-def reconcile_month(month: Month) -> Basis:
+def reconcile_month(month: Month, edition: int | None = None) -> Basis:
     """From the latest agreed data. Raises GapError, with every gap, if that is incomplete."""
     lock(INPUTS_LOCK)
     _refuse_open_cases(month)
-    return store_volumes(month, *current_inputs(month))
+    return store_volumes(month, *current_inputs(month), edition)
 
 
 @transaction.atomic
-def store_volumes(month: Month, series_day_ids: list[int], inputs: Inputs) -> Basis:
-    layout = Layout(inputs.registry, as_array(month.periods))
+def store_volumes(
+    month: Month, series_day_ids: list[int], inputs: Inputs, edition: int | None = None
+) -> Basis:
+    layout = Layout(inputs.registry, as_array(month.periods), edition)
     volumes = reconcile(inputs, layout)
     basis = Basis.objects.create(
         first_day=month.first_day,
         registry_json=inputs.registry.to_json(),
         series_day_ids=series_day_ids,
+        edition=layout.edition,
     )
     days = day_stretches(month)
     stretches = list(days.values())

@@ -41,6 +41,7 @@ class EffectSerializer(serializers.Serializer[Any]):
 class DifferenceSerializer(EffectSerializer):
     volumes_eur = decimal_field(2, help_text="The change of its own volumes, at the old prices.")
     price_eur = decimal_field(2, help_text="The change of the prices, on its new volumes.")
+    rules_eur = decimal_field(2, help_text="What another edition of the rules moved.")
     rounding_eur = decimal_field(2)
 
 

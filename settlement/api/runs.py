@@ -61,7 +61,7 @@ class RunSerializer(ModelSerializer):
         model = Run
         fields = (
             "id", "scheme", "month", "number", "state", "corrects", "program_version", "started_at",
-            "published_at", "review_deadline", "manifest_sha256", "missing", "error",
+            "published_at", "review_deadline", "manifest_sha256", "missing", "error", "edition",
         )  # fmt: skip
 
 

@@ -4,6 +4,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
 from grid.db import values_field
+from grid.models.editions import edition_field
 from grid.models.guards import append_only
 from market.time import Month
 from reconciliation.models import Basis
@@ -55,6 +56,7 @@ class Preliminary(models.Model):
 
     first_day = models.DateField(db_index=True)
     made_at = models.DateTimeField()
+    edition = edition_field()
     days = ArrayField(models.DateField())
     positions_json = models.JSONField(help_text="Each party with its TSOs, its total and its days.")
 

@@ -27,7 +27,7 @@ from reconciliation.rules.subjects import Subject
 from settlement.fskar.operations.settling import patches_of
 from settlement.fskar.queries.results import basis_of, results_of
 from settlement.fskar.rules import comparing, proposals
-from settlement.fskar.rules.results import settle
+from settlement.fskar.rules.results import Results, settle
 from settlement.models import Run
 from settlement.rules.statements import PositionDraft
 from settlement.schemes import CALCULATION, LATE, Causes, Proposed, Reviewer
@@ -38,6 +38,14 @@ def _inputs(run: Run, *kind_names: str) -> Inputs:
     basis = basis_of(run)
     only = [kinds.KINDS[name] for name in kind_names if name in kinds.KINDS]
     return inputs_of(basis, only=only) if only else Inputs(basis.registry, {})
+
+
+def _settled(run: Run, proposals: Sequence[Proposed]) -> Results:
+    inputs = patched(inputs_of(basis_of(run)), map(Patch.from_json, proposals))
+    try:
+        return settle(inputs, as_array(run.month.periods), run.edition)
+    except (GapError, TooLargeError) as error:
+        raise RefusedError(f"With these values the month cannot be settled.\n{error}") from None
 
 
 class FskarReviewer(Reviewer):
@@ -98,11 +106,7 @@ class FskarReviewer(Reviewer):
         return {row.tso for row in basis_of(run).registry.areas if row.area in areas}
 
     def recompute(self, run: Run, proposals: Sequence[Proposed]) -> Sequence[PositionDraft]:
-        inputs = patched(inputs_of(basis_of(run)), map(Patch.from_json, proposals))
-        try:
-            return settle(inputs, as_array(run.month.periods)).positions
-        except (GapError, TooLargeError) as error:
-            raise RefusedError(f"With these values the month cannot be settled.\n{error}") from None
+        return _settled(run, proposals).positions
 
     def corrected_periods(self, before: Run, after: Run, subject: str) -> set[int]:
         if subject == CALCULATION:
@@ -119,7 +123,10 @@ class FskarReviewer(Reviewer):
         }
 
     def causes(self, before: Run, after: Run) -> Causes:
-        results = (results_of(run, run.month.periods) for run in (before, after))
+        results = (
+            _settled(run, []) if run.is_restated else results_of(run, run.month.periods)
+            for run in (before, after)
+        )
         changes = changes_since(basis_of(before), basis_of(after))
         return Causes(changes, *comparing.split_by_cause(*results))
 

@@ -1,8 +1,11 @@
+from copy import copy
+
 import pgtrigger
 from django.db import models
 from django.db.models import Q
 
 from grid.models import StoredFile, User
+from grid.models.editions import edition_field
 from grid.models.guards import append_only, fixed_but_for
 from market.time import Month
 from settlement import schemes
@@ -25,12 +28,15 @@ class Run(models.Model):
     number = models.PositiveIntegerField(help_text="Counts the runs of this month.")
     corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
     program_version = models.CharField(max_length=50)
+    edition = edition_field()
     started_at = models.DateTimeField()
     started_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     state = models.CharField(max_length=10, choices=RunState, default=RunState.RUNNING)
     steps_done = models.PositiveSmallIntegerField(default=0)
     missing = models.JSONField(default=list)
     error = models.TextField(blank=True)
+
+    is_restated = False  # true of a copy from `in_edition`, whose stored results do not apply
 
     class Meta:
         ordering = ["-first_day", "-number"]
@@ -65,6 +71,14 @@ class Run(models.Model):
 
     def get_absolute_url(self) -> str:
         return path_to("run", self.pk)
+
+    def in_edition(self, edition: int) -> "Run":
+        """Return this run's inputs under an edition, for a reviewer to recompute. Never save it."""
+        if edition == self.edition:
+            return self
+        restated = copy(self)
+        restated.edition, restated.is_restated = edition, True
+        return restated
 
     @property
     def scheme(self) -> schemes.Scheme:

@@ -32,6 +32,11 @@ def obstacle(run: Run, act: Act) -> str:
         return f"Run {later.number} has replaced this draft."
     if act.at < (earliest := run.scheme.publishable_from(run.month)):
         return f"{run.month.name} has not {'ended' if earliest == run.month.end else 'begun'} yet."
+    if run.edition != run.scheme.newest_edition:
+        return (
+            f"This draft follows edition {run.edition} of the rules, and the edition in use is "
+            f"now {run.scheme.newest_edition}. Settle the month again."
+        )
     if run.corrects_id:
         answered = {answer.request for answer in run.answers.select_related("request")}
         if answered != set(awaiting_correction(run.scheme_code, run.month)):

@@ -58,6 +58,7 @@ def start_run(scheme_code: str, month: Month, *, act: Act) -> Run:
         number=last.number + 1 if last else 1,
         corrects=published,
         program_version=__version__,
+        edition=schemes.get(scheme_code).newest_edition,
         started_at=act.at,
         started_by=act.user,
     )

@@ -12,7 +12,7 @@ from market.time import Month
 from reconciliation.rules.changes import Change
 from settlement.models import Attachment, Position, ReviewEvent, ReviewRequest, ReviewState, Run
 from settlement.queries.runs import visible_runs
-from settlement.rules.comparing import Difference, differences
+from settlement.rules.comparing import Difference, differences, totals_eur
 
 UNDECIDED = (ReviewState.SUBMITTED, ReviewState.UNDER_REVIEW)
 IS_OPEN = Q(state__in=UNDECIDED) | Q(state=ReviewState.ACCEPTED, corrected_in=None)
@@ -105,7 +105,17 @@ def totals_of(run: Run) -> dict[str, Decimal]:
 
 
 def compare(before: Run, after: Run) -> tuple[list[Change], list[Difference]]:
-    causes = after.scheme.reviewer.causes(before, after)
+    """Return the inputs that differ, and each party's difference by cause.
+
+    The inputs' effects are worked out by the edition of `before`, as a review's preview was. What
+    remains is the effect of the changed rules.
+    """
+    reviewer, restated = after.scheme.reviewer, after.in_edition(before.edition)
+    causes = reviewer.causes(before, restated)
     return causes.changes, differences(
-        totals_of(before), totals_of(after), causes.volumes_millicents, causes.price_millicents
+        totals_of(before),
+        totals_of(after),
+        causes.volumes_millicents,
+        causes.price_millicents,
+        totals_eur(reviewer.recompute(restated, [])) if restated.is_restated else None,
     )

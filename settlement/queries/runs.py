@@ -77,6 +77,7 @@ def evidence_entries(run: Run) -> Iterator[tuple[str, bytes]]:
         "run": run.number,
         "corrects_run": run.corrects and run.corrects.number,
         "program_version": run.program_version,
+        "edition": run.edition,
         "demonstration": Installation.is_demonstration(),
     }
     described = json.dumps(about, indent=2).encode() + b"\n"

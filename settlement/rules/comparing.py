@@ -17,6 +17,7 @@ class Difference:
     after_eur: Decimal
     volumes_eur: Decimal
     price_eur: Decimal
+    rules_eur: Decimal = _NOTHING  # what another edition of the rules moved
 
     @property
     def difference_eur(self) -> Decimal:
@@ -25,7 +26,7 @@ class Difference:
     @property
     def rounding_eur(self) -> Decimal:
         """A cent that the largest remainders gave to another party this time."""
-        return self.difference_eur - self.volumes_eur - self.price_eur
+        return self.difference_eur - self.volumes_eur - self.price_eur - self.rules_eur
 
 
 def totals_eur(positions: Sequence[PositionDraft]) -> dict[str, Decimal]:
@@ -37,8 +38,13 @@ def differences(
     after_eur: Mapping[str, Decimal],
     volumes_millicents: Mapping[str, int],
     price_millicents: Mapping[str, int],
+    restated_eur: Mapping[str, Decimal] | None = None,
 ) -> list[Difference]:
-    """Every column adds up to zero."""
+    """Split each party's difference by cause. Every column adds up to zero.
+
+    `restated_eur` are the totals of the later inputs by the earlier edition, if that differs.
+    """
+    restated_eur = after_eur if restated_eur is None else restated_eur
     volumes, price = (
         apportion(part, target=sum(part.values()) // MILLICENTS_PER_CENT, unit=MILLICENTS_PER_CENT)
         for part in (volumes_millicents, price_millicents)
@@ -50,6 +56,7 @@ def differences(
             after_eur.get(party, _NOTHING),
             to_decimal(volumes.get(party, 0), 2),
             to_decimal(price.get(party, 0), 2),
+            after_eur.get(party, _NOTHING) - restated_eur.get(party, _NOTHING),
         )
-        for party in sorted({*before_eur, *after_eur})
+        for party in sorted({*before_eur, *after_eur, *restated_eur})
     ]

@@ -14,7 +14,7 @@ from formats import pack
 from formats.output import undefused
 from formats.reading import ReadError
 from market.fixed import TooLargeError
-from market.schemes import FIRST_EDITION, UnknownEditionError, declarations
+from market.schemes import FIRST_EDITION, Declaration, UnknownEditionError, declarations
 from market.time import Month
 from settlement.rules.result_files import TOTALS, compare_results, rows_of
 
@@ -54,12 +54,14 @@ def verify(
     """Check a pack's hashes, and recompute its results by the edition that it names."""
     verdict = Verdict([[fault] for fault in _hash_faults(files)])
     try:
-        code, verdict.month, verdict.edition = _about(files)
+        about, code, verdict.month = _about(files)
         with _input_folder(files) as folder:
             if other := (others or {}).get(code):
                 again = Recomputed(other.results(folder), other.key_columns)
             else:
-                again = _recompute(code, folder, verdict.month, verdict.edition)
+                scheme = _declaration(code)
+                verdict.edition = scheme.edition_in(about, "run.json")
+                again = resolve_name(scheme.recompute_pack)(folder, verdict.month, verdict.edition)
     except UnknownEditionError as error:
         verdict.faults.append([str(error)])
         verdict.needs_newer_program = True
@@ -73,14 +75,12 @@ def verify(
     return verdict
 
 
-def _recompute(code: str, folder: Path, month: Month, edition: int) -> Recomputed:
-    if not (scheme := declarations().get(code)):
+def _declaration(code: str) -> Declaration:
+    if code not in declarations():
         raise UnknownEditionError(
             f"this pack needs a newer Tieline: this version does not know the scheme {code!r}"
         )
-    scheme.check_edition(edition, "this pack")
-    recomputed: Recomputed = resolve_name(scheme.recompute_pack)(folder, month, edition)
-    return recomputed
+    return declarations()[code]
 
 
 def _hash_faults(files: Mapping[str, bytes]) -> Iterator[str]:
@@ -94,17 +94,13 @@ def _hash_faults(files: Mapping[str, bytes]) -> Iterator[str]:
             yield f"{name}: has been changed; its hash is not the manifest's"
 
 
-def _about(files: Mapping[str, bytes]) -> tuple[str, Month, int]:
-    """Return the pack's scheme, month and edition."""
+def _about(files: Mapping[str, bytes]) -> tuple[object, str, Month]:
+    """Return the content of run.json, and the scheme and the month that it names."""
     try:
         about = json.loads(files["run.json"])
-        code, month = str(about["scheme"]), Month.parse(about["month"])
+        return about, str(about["scheme"]), Month.parse(about["month"])
     except (KeyError, TypeError, ValueError):
         raise ValueError("run.json does not say which scheme and month this is") from None
-    edition = about.get("edition", FIRST_EDITION)
-    if type(edition) is not int or edition < FIRST_EDITION:
-        raise ValueError(f"the edition in run.json must be a whole number from 1, not {edition!r}")
-    return code, month, edition
 
 
 @contextmanager

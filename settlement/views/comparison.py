@@ -14,8 +14,6 @@ from settlement.queries.runs import visible_results
 from settlement.views.review_tables import changes_table, own_parties
 from web.tables import Column, Money, Table, page
 
-_AMOUNTS = ("before_eur", "after_eur", "volumes_eur", "price_eur", "rounding_eur", "difference_eur")
-
 
 def comparable(user: User, run: Run) -> QuerySet[Run]:
     runs = visible_results(user).filter(scheme_code=run.scheme_code, first_day=run.first_day)
@@ -38,24 +36,28 @@ def comparison_page(request: HttpRequest, pk: int) -> HttpResponse:
     changes, found = compare(before, after)
     own = own_parties(user, before, after)
     found.sort(key=lambda each: (each.party not in own, -abs(each.difference_eur)))
-    titles = (
-        f"Run {before.number}",
-        f"Run {after.number}",
-        *run.scheme.reviewer.cause_titles,
-        "Rounding",
-        "Difference",
-    )
+    first_cause, second_cause = run.scheme.reviewer.cause_titles
+    corrections = run.scheme.corrections_between(before.edition, after.edition)
+    titles = {
+        "before_eur": f"Run {before.number}",
+        "after_eur": f"Run {after.number}",
+        "volumes_eur": first_cause,
+        "price_eur": second_cause,
+        **({"rules_eur": "Changed rules"} if corrections else {}),
+        "rounding_eur": "Rounding",
+        "difference_eur": "Difference",
+    }
     table = Table(
         "differences",
-        [Column("Party"), *(Column(title, "EUR") for title in titles)],
+        [Column("Party"), *(Column(title, "EUR") for title in titles.values())],
         [
-            [each.party, *(Money(getattr(each, name), each.party in own) for name in _AMOUNTS)]
+            [each.party, *(Money(getattr(each, name), each.party in own) for name in titles)]
             for each in found
         ],
         "Each party's difference",
         total=[
             "All",
-            *(Money(sum((getattr(e, name) for e in found), Decimal(0))) for name in _AMOUNTS),
+            *(Money(sum((getattr(e, name) for e in found), Decimal(0))) for name in titles),
         ],
     )
     answered = visible_reviews(user).filter(
@@ -72,7 +74,8 @@ def comparison_page(request: HttpRequest, pk: int) -> HttpResponse:
         "others": comparable(user, run),
         "own": [each for each in found if each.party in own],
         "reviews": answered.distinct().select_related("run", "tso").order_by("id"),
-        "changes": changes_table(request, changes, *titles[:2]),
+        "changes": changes_table(request, changes, titles["before_eur"], titles["after_eur"]),
+        "corrections": corrections,
         "differences": table,
     }
     return page(request, "settlement/comparison.html", context)

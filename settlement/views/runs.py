@@ -134,11 +134,12 @@ def _runs_table(month_runs: list[Run]) -> Table:
             run.corrects and f"run {run.corrects.number}",
             run.publication.review_deadline if run.state == RunState.PUBLISHED else None,
             run.program_version,
+            run.edition,
         ]
         for run in month_runs
     ]
-    columns = map(Column, ("Run", "State", "Started", "Corrects", "Review deadline", "Program"))
-    return Table("runs", list(columns), rows, "Runs of this month")
+    titles = ("Run", "State", "Started", "Corrects", "Review deadline", "Program", "Rules edition")
+    return Table("runs", list(map(Column, titles)), rows, "Runs of this month")
 
 
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:

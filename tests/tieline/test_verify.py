@@ -170,3 +170,36 @@ def test_a_zip_with_a_damaged_file_is_refused(tmp_path):
     content = pack.zipped(pack.with_manifest({"in/a.gz": b"as it was"}))
     (tmp_path / "pack.zip").write_bytes(content.replace(b"as it was", b"as it is."))
     assert "Bad CRC" in cli.invoke("verify", tmp_path / "pack.zip").stderr
+
+
+def without_last_column(content):
+    return b"".join(line.rpartition(b",")[0] + b"\n" for line in content.splitlines())
+
+
+def test_only_the_files_and_columns_that_a_pack_holds_are_compared(files, verify):
+    older = {name: content for name, content in files.items() if name != "out/lines.csv"}
+    fewer_columns = without_last_column(files["out/volumes.csv"])
+    result = verify(forged(older, "out/volumes.csv", fewer_columns))
+    assert result.exit_code == 0
+    assert "out/lines.csv is not in this pack" in result.stderr
+    assert "so they were not compared: party" in result.stderr
+    assert "every figure that was compared recomputes" in result.stdout
+
+    wrong = fewer_columns.replace(b",BE,", b",BE,1", 1)
+    assert "fcp_mwh is 1" in verify(forged(older, "out/volumes.csv", wrong)).stdout
+
+
+def test_what_a_later_version_added_to_a_pack_is_named_as_unchecked(files, verify):
+    wider = files["out/totals.csv"].replace(b"\n", b",more\n").replace(b"\r", b"")
+    result = verify(forged(files | {"out/new.csv": b"a\n1\n"}, "out/totals.csv", wider))
+    assert result.exit_code == 0
+    assert "out/new.csv is unknown to this version" in result.stderr
+    assert "so they were not checked: more" in result.stderr
+
+
+def test_a_pack_without_its_totals_does_not_verify(files, verify):
+    no_amounts = forged(files, "out/totals.csv", without_last_column(files["out/totals.csv"]))
+    assert "out/totals.csv: has no column amount_eur" in verify(no_amounts).stdout
+    inputs = {name: each for name, each in files.items() if not name.startswith("out/")}
+    result = verify(forged(inputs, "run.json", files["run.json"]))
+    assert (result.exit_code, result.stdout) == (1, "out/totals.csv: is missing\n")

@@ -20,6 +20,8 @@ from tieline.services import ServiceError
 from tieline.services.home import Home
 
 BACKUPS = sorted(Path(__file__).parent.glob("*.zip"))
+# These hold nothing of a user's, so a migration may change them.
+DERIVED_TABLES = {"grid_lastchange", "auth_permission", "django_content_type"}
 
 
 def members(backup):
@@ -40,6 +42,25 @@ def data(backup):
     tables = re.findall(r"^(COPY [^\n]*)\n(.*?)^\\\.$", dump, re.MULTILINE | re.DOTALL)
     rows = {head: sorted(body.split("\n")) for head, body in tables}
     return rows, sorted(re.findall(r"^SELECT pg_catalog.setval.*", dump, re.MULTILINE))
+
+
+def tables(backup):
+    """Each table's rows, as dictionaries of the dump's texts."""
+    found = {}
+    for head, lines in data(backup)[0].items():
+        name, columns = re.match(r"COPY public\.(\w+) \((.*)\)", head).groups()
+        found[name] = [
+            dict(zip(columns.split(", "), line.split("\t"), strict=True)) for line in lines if line
+        ]
+    return found
+
+
+def assert_nothing_is_lost_or_changed(old, new):
+    """Every old row is still there, with the same values in its old columns."""
+    for name, rows in old.items():
+        if rows and name not in DERIVED_TABLES:
+            kept = {tuple(row[column] for column in rows[0]) for row in new[name]}
+            assert {tuple(row.values()) for row in rows} <= kept, name
 
 
 def restore(home, backup):
@@ -69,6 +90,21 @@ def test_a_backup_comes_back_whole_and_is_migrated_and_audited(backup, tmp_path,
     audited = cli.run(second, "audit", "--anchor", anchor, "--export", tmp_path / "trail").stdout
     assert re.search(r"runs +ok +published runs: [4-9]", audited)
     assert len((tmp_path / "trail").read_bytes().splitlines()) >= int(anchor.partition(":")[0])
+
+    cli.run(second, "backup", tmp_path / "migrated.zip")
+    assert_nothing_is_lost_or_changed(tables(backup), tables(tmp_path / "migrated.zip"))
+
+
+@pytest.mark.parametrize("backup", BACKUPS, ids=lambda each: each.stem)
+def test_the_packs_that_a_release_made_verify_for_ever(backup, tmp_path):
+    rows, schemes = tables(backup), set()
+    files = {row["sha256"]: bytes.fromhex(row["content"][3:]) for row in rows["grid_storedfile"]}
+    for row in rows["settlement_publication"]:
+        (path := tmp_path / "pack.zip").write_bytes(files[row["pack_id"]])
+        verified = cli.invoke("verify", path, "--sha256", row["manifest_sha256"])
+        assert verified.exit_code == 0, verified.output
+        schemes.add(json.loads(members(path)["run.json"])["scheme"])
+    assert schemes >= {"fskar", "afrr", "capacity", "costs"}
 
 
 @pytest.fixture

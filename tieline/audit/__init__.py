@@ -46,7 +46,7 @@ def _runs() -> Iterator[str]:
     yield from runs.unpublished_faults()
     for run in runs.published():
         name = f"{run.scheme_code} {run.month}, run {run.number}"
-        for check in runs.CHECKS:
+        for check in [runs.publication_faults] if runs.unknown_rules(run) else runs.CHECKS:
             found = guarded("its check", partial(check, run))
             yield from (f"{name}: {fault}" for fault in found)
 

@@ -8,6 +8,7 @@ from grid.models import AuditEntry
 from settlement import schemes
 from settlement.models import Publication, Run, RunState
 from settlement.queries.runs import as_draft, positions_of, stored_pack
+from settlement.rules.result_files import have_same_figures
 from settlement.rules.statements import PositionDraft
 from tieline import packs
 
@@ -26,9 +27,18 @@ def unpublished_faults() -> Iterator[str]:
             yield f"the audit trail says that {entry.subject} was published, but not as it is now"
 
 
-def publication_faults(run: Run) -> Iterator[str]:
+def unknown_rules(run: Run) -> str:
+    """Say why this program cannot recompute the run, if it lacks its scheme or its edition."""
     if run.scheme_code not in [each.code for each in schemes.registered()]:
-        yield "this version of Tieline does not know its scheme"
+        return "this version of Tieline does not know its scheme"
+    if run.edition > run.scheme.newest_edition:
+        return f"it needs a newer Tieline, which has edition {run.edition} of its rules"
+    return ""
+
+
+def publication_faults(run: Run) -> Iterator[str]:
+    if cause := unknown_rules(run):
+        yield cause
     publication = run.publication
     entries = AuditEntry.objects.filter(
         action=_PUBLISHED, details__manifest_sha256=publication.manifest_sha256
@@ -67,11 +77,9 @@ def result_faults(run: Run) -> Iterator[str]:
     """The figures that pages and API show, against the pack's."""
     packed = stored_pack(run)
     for name, content in run.scheme.each_file(run):
-        if name.startswith("out/") and name in packed and (kept := packed[name]) != content:
-            (header, *rows), (kept_header, *kept_rows) = content.splitlines(), kept.splitlines()
-            # An earlier version may have written other columns, or another order.
-            if header == kept_header and sorted(rows) != sorted(kept_rows):
-                yield f"the stored results are not those of the pack's {name}"
+        is_packed_result = name.startswith("out/") and name in packed
+        if is_packed_result and not have_same_figures(packed[name], content):
+            yield f"the stored results are not those of the pack's {name}"
 
 
 CHECKS = (publication_faults, pack_faults, statement_faults, result_faults)

@@ -27,7 +27,7 @@ class CapacityRun(ModelSerializer):
         model = Clearing
         read_only_fields = [
             *("id", "number", "state", "error", "gap_percent"),
-            *("started_at", "finished_at", "published_at"),
+            *("started_at", "finished_at", "published_at", "edition"),
         ]
         fields = [
             *read_only_fields,

@@ -12,7 +12,7 @@ from market.errors import RefusedError
 from market.fixed import TooLargeError
 from market.time import Month, as_array, day_periods
 from reconciliation.queries.completeness import Completeness
-from settlement.fskar.declaration import FSKAR
+from settlement.fskar.declaration import DECLARATION, FSKAR
 from settlement.fskar.models import Preliminary
 from settlement.fskar.rules.results import settle
 from settlement.models import Run, RunState
@@ -44,7 +44,11 @@ def make_preliminary(month: Month, *, act: Act) -> Preliminary | None:
     if positions == (last.positions_json if last else []):
         return last
     result = Preliminary.objects.create(
-        first_day=month.first_day, made_at=act.at, days=days, positions_json=positions
+        first_day=month.first_day,
+        made_at=act.at,
+        edition=DECLARATION.newest_edition,
+        days=days,
+        positions_json=positions,
     )
     act.record("calculated preliminary result", month, days=len(days))
     return result

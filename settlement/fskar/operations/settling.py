@@ -25,7 +25,9 @@ from settlement.schemes import IncompleteError, Missing
 def reconcile_run(run: Run) -> None:
     try:
         basis = (
-            _reconcile_correction(run, run.corrects) if run.corrects else reconcile_month(run.month)
+            _reconcile_correction(run, run.corrects)
+            if run.corrects
+            else reconcile_month(run.month, run.edition)
         )
     except GapError as error:
         raise IncompleteError(by_sender(error.gaps, run.month)) from None
@@ -43,7 +45,7 @@ def patches_of(run: Run) -> dict[str, Patch]:
 
 def _reconcile_correction(run: Run, published: Run) -> Basis:
     act = Act(run.started_by, run.started_at)
-    return reconcile_patched(basis_of(published), patches_of(run), act=act)
+    return reconcile_patched(basis_of(published), patches_of(run), edition=run.edition, act=act)
 
 
 def by_sender(gaps: Sequence[Gap], month: Month) -> list[Missing]:

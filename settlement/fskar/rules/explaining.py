@@ -72,9 +72,9 @@ class BlockTerms:
 
 
 class Explanation:
-    def __init__(self, inputs: Inputs, period: int) -> None:
+    def __init__(self, inputs: Inputs, period: int, edition: int | None = None) -> None:
         self._inputs = inputs
-        self._layout = layout = Layout(inputs.registry, np.array([period], dtype=np.int64))
+        self._layout = layout = Layout(inputs.registry, np.array([period], dtype=np.int64), edition)
         self.results = price(inputs, layout, reconcile(inputs, layout))
         self._borders = border_volumes(inputs, layout)
         self._area_cents = prices.area_prices_cents(inputs, layout)[:, 0]

@@ -181,7 +181,7 @@ def period_page(
     if not 1 <= number <= len(periods):
         raise Http404
     period = periods[number - 1 : number]
-    shown = Explanation(inputs_of(basis_of(run), period), period.start)
+    shown = Explanation(inputs_of(basis_of(run), period), period.start, run.edition)
     areas, blocks = shown.areas_of(party), shown.blocks()
     weight_mwh = sum((block.weight_mwh for block in blocks), Decimal(0))
     product_eur = sum((block.product_eur for block in blocks), Decimal(0))
