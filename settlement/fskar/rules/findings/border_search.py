@@ -136,7 +136,7 @@ class Search:
         if cause is None:
             grid.own_trouble_mw[place, window] += error_mw
         else:
-            grid.correct(place, window, error_mw)
+            grid.correct(place, window, error_mw, in_meter=cause is not Cause.SCHEDULE)
         if cause is Cause.SHIFT:
             lost = (place, lost_by_shift(explanation))
             grid.blind.append(lost) if direction > 0 else grid.blind.remove(lost)

@@ -10,7 +10,6 @@ import numpy as np
 
 from formats import kinds
 from market.fixed import MISSING, Bools, Ints
-from market.time import day_of, day_periods
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import Layout
 from reconciliation.rules.volumes import border_volumes
@@ -20,6 +19,7 @@ from settlement.fskar.rules.findings.statistics import (
     Span,
     best_span,
     constant_runs,
+    days_and_quarters,
     follows_previous,
     previous,
     regress,
@@ -96,7 +96,7 @@ class _Predictor:
             layout.sum_by_area, (borders.before_w, borders.schedule_w, borders.after_w)
         )
         self.steps = _standardised(np.vstack([now - before, after - now]).astype(np.float64))
-        self.day, self.quarter = _days_and_quarters(layout.periods)
+        self.day, self.quarter = days_and_quarters(layout.periods)
 
     def predict(self, values: Floats) -> Floats:
         """Predict the values, or return zeros if the rest of the data says too little of them."""
@@ -140,19 +140,6 @@ class _Predictor:
 def _standardised(rows: Floats) -> Floats:
     sizes = np.array([[spread(row[row != 0]) or np.inf] for row in rows]).reshape(-1, 1)
     return np.clip(rows / sizes, -4, 4)
-
-
-def _days_and_quarters(periods: Ints) -> tuple[Ints, Ints]:
-    """Return each period's day, counted from 0, and its quarter-hour on the market's clock."""
-    days, quarters = np.zeros_like(periods), np.zeros_like(periods)
-    start = count = 0
-    while start < len(periods):
-        day = day_periods(day_of(periods[start]))
-        stop = int(np.searchsorted(periods, day.stop))
-        # Clocks change at night, so counting back from midnight is right for most of the day.
-        days[start:stop], quarters[start:stop] = count, (periods[start:stop] - day.stop) % _DAY
-        start, count = stop, count + 1
-    return days, quarters
 
 
 def _undone(values: Floats, periods: Ints, change: int) -> Floats:

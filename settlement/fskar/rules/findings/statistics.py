@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from formats.kinds import Kind
 from market.fixed import MISSING, Bools, Ints
 from market.series import Key
-from market.time import spans
+from market.time import day_of, day_periods, spans
 from reconciliation.rules.inputs import Inputs
 
 Floats = NDArray[np.floating[Any]]
@@ -39,6 +39,18 @@ def previous(values: Floats) -> Floats:
     moved = np.zeros_like(values)
     moved[..., 1:] = values[..., :-1]
     return moved
+
+
+def moved(values: Floats, later: int) -> Floats:
+    """Move values along the last axis, with NaN where none arrives."""
+    if not later:
+        return values
+    result = np.full_like(values, np.nan)
+    if later > 0:
+        result[..., later:] = values[..., :-later]
+    else:
+        result[..., :later] = values[..., -later:]
+    return result
 
 
 def median(values: Floats) -> float:
@@ -107,3 +119,16 @@ def constant_runs(values: Floats, follows: Bools, shortest: int) -> list[slice]:
 def follows_previous(periods: Ints) -> Bools:
     """Tell for each period whether the one just before it is in the list too."""
     return np.asarray(np.diff(periods, prepend=periods[0]) == 1)
+
+
+def days_and_quarters(periods: Ints) -> tuple[Ints, Ints]:
+    """Return each period's day, counted from 0, and its quarter-hour on the market's clock."""
+    days, quarters = np.zeros_like(periods), np.zeros_like(periods)
+    start = count = 0
+    while start < len(periods):
+        day = day_periods(day_of(periods[start]))
+        stop = int(np.searchsorted(periods, day.stop))
+        # Clocks change at night, so counting back from midnight is right for most of the day.
+        days[start:stop], quarters[start:stop] = count, (periods[start:stop] - day.stop) % 96
+        start, count = stop, count + 1
+    return days, quarters

@@ -91,15 +91,18 @@ class Grid:
         self.is_known = self._known_areas()
         self.position_mw = self._sum_by_area(self.schedule_mw)
         self.unintended_mw = self._unintended_mw()
+        self.meter_error_mw = np.zeros_like(self.meter_mw)
         self.own_trouble_mw = np.zeros_like(self.unintended_mw)
         # Stretches in which a border's true flow cannot be derived from what was sent.
         self.blind: list[tuple[int, slice]] = []
         self.areas: list[_AreaNoise] = []
         self.borders: list[_BorderNoise] = []
 
-    def correct(self, border: int, window: slice, error_mw: Floats) -> None:
+    def correct(self, border: int, window: slice, error_mw: Floats, *, in_meter: bool) -> None:
         area, neighbour = self.layout.ends[border]
         self.rest_mw[border, window] -= error_mw
+        if in_meter:
+            self.meter_error_mw[border, window] += error_mw
         self.unintended_mw[area, window] -= error_mw
         self.unintended_mw[neighbour, window] += error_mw
 
@@ -143,6 +146,9 @@ class Grid:
         shared = self.borders[border].correlation
         # In a grid of two areas, the second may only mirror the first.
         scale = (1 - shared**2) ** -0.5 if abs(shared) < 0.97 else 0.0
+        for window in (window for blind, window in self.blind if blind == border):
+            for each in (here.now, here.later, there.now, there.later):
+                each[:, window] = 0
         return Witnesses(
             np.vstack([here.noise, scale * (there.noise - shared * here.noise)]),
             np.vstack([here.now, scale * (-there.now - shared * here.now)]),
@@ -172,7 +178,8 @@ class Grid:
         """Return the meter without the areas' own noise, with which it would always correlate."""
         ends = list(self.layout.ends[border])
         carried = self.borders[border].shares @ (self.unintended_mw[ends] * self.is_known[ends])
-        return np.asarray((self.meter_mw[border] - carried) * self.has_data[border])
+        flow = self.meter_mw[border] - self.meter_error_mw[border]
+        return np.asarray((flow - carried) * self.has_data[border])
 
     def error_seen_by_areas_mw(self, border: int, window: slice) -> Floats:
         """Estimate a border's error from its areas alone. The quieter area counts for more."""
