@@ -93,7 +93,8 @@ class Statement:
     @property
     def last_day(self) -> date | None:
         """The day up to which it reports."""
-        days = [self.closing and self.closing.on, *(each.booked_on for each in self.bookings)]
+        closed_on = self.closing.on if self.closing else None
+        days = [closed_on, *(each.booked_on for each in self.bookings)]
         return max(filter(None, days), default=self.created_on)
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 from lxml import etree
 
@@ -91,7 +92,21 @@ def only(messages: list[Message], *names: str) -> list[Message]:
 
 
 def find_all(element: Element, *paths: str) -> list[Element]:
-    return [each for path in paths for each in element.findall("{*}" + path.replace("/", "/{*}"))]
+    """Return the elements at paths such as "Acct/Id", whatever their namespace."""
+    found = []
+    for path in paths:
+        # Most paths end at their first step, and this finds that out quicker than `findall`.
+        level = [element]
+        for tag in _tags(path):
+            if not (level := [child for each in level for child in each.iterchildren(tag)]):
+                break
+        found += level
+    return found
+
+
+@cache
+def _tags(path: str) -> list[str]:
+    return [f"{{*}}{name}" for name in path.split("/")]
 
 
 def texts_at(element: Element, *paths: str) -> list[str]:
