@@ -10,6 +10,7 @@ from afrr.models.terms import PLATFORMS
 from afrr.rules import capacity, gates
 from afrr.rules.model import MOST_BID_MW, TECHNICAL_PRICE_CENTS
 from formats.checks import clean_code
+from grid.forms import UNTIL_NEXT, DaysForm, EditForm
 from grid.models import Area, Border
 from web.forms import (
     CheckedField,
@@ -101,29 +102,27 @@ class PartForm(WithChoices):
     )
 
 
-class ParticipationForm(forms.Form):
+class ParticipationForm(DaysForm):
     area = forms.ModelChoiceField(Area.objects.all())
     platforms = forms.ChoiceField(
         choices=[*PLATFORMS.items(), ("", "None: it leaves")], initial="both", required=False
     )
     control_area = CheckedField(clean_code, required=False, help_text="If not the area itself.")
-    first_day = DayField(label="From")
 
 
-class ShareForm(forms.Form):
+class ShareForm(DaysForm):
     border = forms.ModelChoiceField(Border.objects.select_related("area", "neighbour"))
     percent = forms.DecimalField(
         label="Share of the first area (%)", min_value=0, max_value=100, decimal_places=2
     )
-    first_day = DayField(label="From")
 
 
-class SetForm(WithChoices):
+class SetForm(WithChoices, EditForm):
     name = CheckedField(clean_code)
     arcs = forms.MultipleChoiceField(label="Borders", required=False, help_text="None lifts it.")
     mw = _mw_field(label="Limit on the sum of their flows (MW)")
     start = QuarterHourField(label="From")
-    end = QuarterHourField(label="Until", required=False)
+    end = QuarterHourField(label="Until", required=False, help_text=UNTIL_NEXT)
 
 
 class FallbackForm(WithChoices):

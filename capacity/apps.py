@@ -10,7 +10,9 @@ class CapacityConfig(AppConfig):
     def ready(self) -> None:
         from capacity import attention, scheme  # noqa: F401
         from capacity.models import MarketZone
-        from grid import parties
+        from capacity.queries.days import auctions_reached
+        from grid import parties, timelines
 
         parties.register(MarketZone)
         scheme.register()
+        timelines.register(auctions_reached)

@@ -10,7 +10,7 @@ from grid import scopes
 from grid.models import Area, Block, Party, Role, Tso, Zone
 from grid.operations.people import MOST_TOKEN_DAYS, TOKEN_DAYS
 from market.parameters import DEFINITIONS
-from web.forms import CheckedField, MarketTimeField
+from web.forms import CheckedField, DayField, MarketTimeField
 
 
 class EntryForm(forms.Form):
@@ -23,17 +23,38 @@ class TsoForm(EntryForm):
     country = CheckedField(checks.clean_country, required=False, help_text="Two letters.")
 
 
-class DatedForm(forms.Form):
-    valid_from = MarketTimeField()
-    valid_to = MarketTimeField(
-        label="Valid until",
+UNTIL_NEXT = "Left empty, it holds until the next change that is recorded."
+
+
+def stop_day_field() -> DayField:
+    help_text = f"The first day on which it no longer holds. {UNTIL_NEXT}"
+    return DayField(label="Until", required=False, help_text=help_text)
+
+
+class EditForm(forms.Form):
+    """A change to a dated fact. The fields that say when it holds come last."""
+
+    WHEN = ("valid_from", "valid_to", "first_day", "stop_day", "start", "end", "replace_later")
+
+    replace_later = forms.BooleanField(
+        label="Replace all later entries",
         required=False,
-        help_text="Left empty, it holds until the next change that is recorded.",
+        help_text="Otherwise all that is recorded for later stays, an end too.",
     )
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.order_fields([name for name in self.fields if not name.startswith("valid_")])
+        self.order_fields([*(name for name in self.fields if name not in self.WHEN), *self.WHEN])
+
+
+class DatedForm(EditForm):
+    valid_from = MarketTimeField()
+    valid_to = MarketTimeField(label="Valid until", required=False, help_text=UNTIL_NEXT)
+
+
+class DaysForm(EditForm):
+    first_day = DayField(label="From")
+    stop_day = stop_day_field()
 
 
 class MembershipForm(DatedForm):
@@ -42,6 +63,11 @@ class MembershipForm(DatedForm):
     block = forms.ModelChoiceField(Block.objects.all(), label="LFC block")
     party = forms.ModelChoiceField(Party.objects.all(), label="Settlement party")
     zone = forms.ModelChoiceField(Zone.objects.all(), label="Bidding zone", required=False)
+    move_party = forms.BooleanField(
+        label="Move the party's other areas to this block too",
+        required=False,
+        help_text="The areas of one party lie in one block.",
+    )
 
 
 class BorderForm(DatedForm):
@@ -118,7 +144,7 @@ class BillingForm(forms.Form):
     valid_from = MarketTimeField(required=False, help_text="Market time. Left empty: at once.")
 
 
-class EndForm(forms.Form):
+class EndForm(EditForm):
     valid_to = MarketTimeField(label="Ends at")
 
 

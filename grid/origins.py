@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from grid.models import User
+from grid.models import Parameter, User
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,12 @@ _sources: list[Source] = []
 
 def register(source: Source) -> None:
     _sources.append(source)
+
+
+def of_row(row: Parameter, known: Iterable[Origin]) -> Origin | None:
+    """Find who decided a row's value. The row may start earlier, after a merge with its equal."""
+    same = (each for each in known if (each.name, each.value) == (row.name, row.value))
+    return next((each for each in same if each.valid_from in row.valid), None)
 
 
 def by_change(user: User) -> dict[tuple[str, datetime | None, str], Origin]:

@@ -1,5 +1,8 @@
 """Who takes part, and on what terms. Blocks, parties, zones and borders are the registry's."""
 
+from decimal import Decimal
+from typing import Any
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
@@ -15,6 +18,7 @@ PLATFORMS = {BOTH: "aFRR and netting", AFRR_ONLY: "aFRR only", NETTING_ONLY: "Ne
 class Participation(Dated):
     SUBJECT = ("area",)
     VALUES = ("control_area", "platforms")
+    WORDING = {"platforms": "{}"}
 
     area = models.ForeignKey(Area, models.PROTECT, related_name="+")
     control_area = models.CharField(max_length=CODE_LENGTH)
@@ -32,6 +36,7 @@ class CongestionShare(Dated):
 
     SUBJECT = ("border",)
     VALUES = ("percent",)
+    WORDING = {"percent": "{} % for the first area"}
 
     border = models.ForeignKey(Border, models.PROTECT, related_name="+")
     percent = models.DecimalField(max_digits=5, decimal_places=2)
@@ -45,12 +50,17 @@ class CongestionShare(Dated):
         ]
         triggers = superseded_once()
 
+    @classmethod
+    def default_for(cls, subject: dict[str, Any]) -> dict[str, Any]:
+        return {"percent": Decimal(50)}
+
 
 class SetLimit(Dated):
     """A limit on a set of borders (Art 2(1)(b))."""
 
     SUBJECT = ("name",)
     VALUES = ("arcs", "limit_kw")
+    WORDING = {"arcs": "{}", "limit_kw": "at most {} kW"}
 
     name = models.CharField(max_length=CODE_LENGTH)
     arcs = ArrayField(models.CharField(max_length=2 * CODE_LENGTH + 1), help_text="Such as FR→BE.")

@@ -8,37 +8,64 @@ from django.db import transaction
 
 from afrr.files.members import conflict
 from afrr.models import CongestionShare, Participation, SetLimit
-from afrr.queries.platform import Platform
-from afrr.rules.model import MOST_AREAS
+from afrr.rules.model import MOST_AREAS, Member
 from grid.acts import Act
-from grid.models import Area, Border
-from grid.operations.dated import assign
+from grid.models import Area, Border, Membership
+from grid.operations.dated import edit_timeline
 from market.errors import RefusedError
-from market.time import midnight
+from market.time import market_date, midnight
+from market.timeline import Edit
 
 
 @transaction.atomic
 def set_participation(
-    area: Area, *, platforms: str, control_area: str = "", first_day: date, act: Act
+    area: Area,
+    *,
+    platforms: str,
+    control_area: str = "",
+    first_day: date,
+    stop_day: date | None = None,
+    replace_later: bool = False,
+    act: Act,
 ) -> None:
-    """From a market day on. With no platforms, the area leaves."""
+    """Set an area's role from a market day on. With no platforms, the area leaves."""
     act.require_operator()
-    values = {"control_area": control_area or area.code, "platforms": platforms}
-    when = {"valid_from": midnight(first_day), "valid_to": None}
-    assign(Participation, {"area": area}, values if platforms else None, **when, act=act)
-    members = list((platform := Platform.on(first_day)).grid.members)
-    if platforms and area.code not in platform.members:
+    if platforms and not Membership.objects.at(midnight(first_day)).filter(area=area).exists():
         raise RefusedError(f"{area} is not in the registry on {first_day}.")
-    if cause := next(filter(None, (conflict(each, members) for each in members)), ""):
-        raise RefusedError(cause)
+    values = {"control_area": control_area or area.code, "platforms": platforms}
+    edit = Edit.of_days(values if platforms else None, first_day, stop_day, replace_later)
+    edit_timeline(Participation, {"area": area}, edit, act=act)
+    if platforms:
+        _check_control_area(values["control_area"], midnight(first_day))
     if Participation.objects.current().values("area").distinct().count() > MOST_AREAS:
         raise RefusedError(f"The platform takes up to {MOST_AREAS} areas.")
 
 
-def set_share(border: Border, *, percent: Decimal, first_day: date, act: Act) -> None:
+def _check_control_area(control_area: str, since: datetime) -> None:
+    """Refuse a control area that lies in two blocks when one of its areas starts in it."""
+    rows = Participation.objects.filter(control_area=control_area)
+    for start in sorted({max(row.valid_from, since) for row in rows.during(since, None)}):
+        placed = Membership.objects.at(start).filter(area__in=rows.at(start).values("area"))
+        members = [
+            Member(code, control_area, block)
+            for code, block in placed.values_list("area__code", "block__code")
+        ]
+        if cause := next(filter(None, (conflict(each, members) for each in members)), ""):
+            raise RefusedError(f"On {market_date(start)}: {cause}")
+
+
+def set_share(
+    border: Border,
+    *,
+    percent: Decimal,
+    first_day: date,
+    stop_day: date | None = None,
+    replace_later: bool = False,
+    act: Act,
+) -> None:
     act.require_operator()
-    when = {"valid_from": midnight(first_day), "valid_to": None}
-    assign(CongestionShare, {"border": border}, {"percent": percent}, **when, act=act)
+    edit = Edit.of_days({"percent": percent}, first_day, stop_day, replace_later)
+    edit_timeline(CongestionShare, {"border": border}, edit, act=act)
 
 
 def limit_set(
@@ -48,9 +75,10 @@ def limit_set(
     limit_kw: int,
     start: datetime,
     end: datetime | None,
+    replace_later: bool = False,
     act: Act,
 ) -> None:
     """With no borders, the limit is lifted."""
     act.require_operator()
     values = {"arcs": sorted(arcs), "limit_kw": limit_kw} if arcs else None
-    assign(SetLimit, {"name": name}, values, valid_from=start, valid_to=end, act=act)
+    edit_timeline(SetLimit, {"name": name}, Edit(values, start, end, replace_later), act=act)

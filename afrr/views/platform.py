@@ -1,8 +1,12 @@
 """The live result with its notices, and the members with their terms."""
 
+from collections.abc import Callable
 from datetime import timedelta
+from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from django.forms import Form
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
@@ -16,6 +20,7 @@ from afrr.rules.patches import ARROW
 from afrr.views.common import mw, sender, viewer
 from afrr.views.cycles import result_tables
 from afrr.views.quarters import second
+from grid.views.dated import editor_page
 from market.fixed import to_scaled
 from market.time import market_date, start_of
 from web.forms import form_page
@@ -115,41 +120,33 @@ def members_page(request: HttpRequest) -> HttpResponse:
     return page(request, "afrr/members.html", {"tables": tables})
 
 
-def _back(title: str, name: str = "afrr-members") -> dict[str, str]:
-    return {"title": title, "back": reverse(name)}
+def _editor(
+    request: HttpRequest, form: Form, save: Callable[..., None], title: str
+) -> HttpResponse:
+    back = reverse("afrr-members")
+    return editor_page(request, form, save, title=title, back=back, back_title="Members")
 
 
 def set_member(request: HttpRequest) -> HttpResponse:
-    act = sender(request, operators_only=True)
-
-    def save(data: dict[str, Any]) -> str:
-        terms.set_participation(**data, act=act)
-        return "The members are up to date."
-
-    return form_page(request, ParticipationForm, save, _back("Add or change a member"))
+    save = partial(terms.set_participation, act=sender(request, operators_only=True))
+    return _editor(request, ParticipationForm(request.POST or None), save, "Add or change a member")
 
 
 def set_share(request: HttpRequest) -> HttpResponse:
-    act = sender(request, operators_only=True)
-
-    def save(data: dict[str, Any]) -> str:
-        terms.set_share(**data, act=act)
-        return "The share is set."
-
-    return form_page(request, ShareForm, save, _back("Share a border's congestion income"))
+    save = partial(terms.set_share, act=sender(request, operators_only=True))
+    form = ShareForm(request.POST or None)
+    return _editor(request, form, save, "Share a border's congestion income")
 
 
 def limit_set(request: HttpRequest) -> HttpResponse:
     act = sender(request, operators_only=True)
 
-    def save(data: dict[str, Any]) -> str:
-        terms.limit_set(limit_kw=to_scaled(data.pop("mw"), 3), **data, act=act)
-        return "The limit is set."
+    def save(mw: Decimal, **data: Any) -> None:
+        terms.limit_set(limit_kw=to_scaled(mw, 3), **data, act=act)
 
     arcs = list(map(ARROW.join, Platform.on(market_date(act.at)).grid.arcs))
-    return form_page(
-        request, SetForm, save, _back("Limit a set of borders"), choices={"arcs": arcs}
-    )
+    form = SetForm(request.POST or None, choices={"arcs": arcs})
+    return _editor(request, form, save, "Limit a set of borders")
 
 
 def record_fallback(request: HttpRequest) -> HttpResponse:
@@ -159,5 +156,6 @@ def record_fallback(request: HttpRequest) -> HttpResponse:
         notices.record_fallback(**data, act=act)
         return "The fallback is recorded. The area exchanges nothing in that time."
 
-    context, areas = _back("Record a fallback", "afrr-live"), list(reading_context().areas)
+    context = {"title": "Record a fallback", "back": reverse("afrr-live")}
+    areas = list(reading_context().areas)
     return form_page(request, FallbackForm, save, context, choices={"area": areas})

@@ -17,6 +17,7 @@ from capacity.api.serializers.fields import CapacityDayAsked, CapacityNote
 from capacity.files.sent import NO_BOUND
 from capacity.models import Kind, StoredBid
 from capacity.operations import bids, fallbacks, sending
+from capacity.queries.days import listed_days
 from capacity.queries.forecasts import compared
 from capacity.queries.inputs import DayInputs
 from capacity.queries.phases import Phase, Phases
@@ -120,7 +121,7 @@ class Days(MarketViewSet):
     def list(self, request: Request) -> Response:
         self.viewer()
         market, now = Market(), Act.of(request).at
-        days = self.one_page(market.days_until(market.near(market.next_open_day(now)).day))
+        days = self.one_page(listed_days(market, market.near(market.next_open_day(now)).day))
         phases = Phases(market, days, now)
         return self.respond([_day(phases, day) for day in days])
 

@@ -14,6 +14,7 @@ from capacity.operations.clearing import MOST_SECONDS
 from capacity.operations.storing import TEXT_LENGTH
 from capacity.rules.model import ALPHA_DECIMALS, DIRECTIONS, MOST_MW, PRODUCT_NAMES, Bid
 from formats.checks import clean_country
+from grid.forms import DaysForm
 from grid.models import Party, Tso, Zone
 from web.forms import CheckedField, DayField, QuarterHourField, SourceField, WithChoices
 
@@ -165,24 +166,25 @@ class LimitForm(forms.Form):
 
 class BalticForm(forms.Form):
     first_day = DayField(label="First delivery day")
+    stop_day = DayField(
+        label="Until", required=False, help_text="The first day on which it no longer runs."
+    )
     alpha = _alpha_field()
 
 
-class ZoneForm(forms.Form):
+class ZoneForm(DaysForm):
     zone = forms.ModelChoiceField(Zone.objects.all(), label="Bidding zone")
-    first_day = DayField(label="From")
     tso = forms.ModelChoiceField(Tso.objects.all(), label="TSO")
     party = forms.ModelChoiceField(Party.objects.all(), help_text="Who is billed.")
     country = CheckedField(clean_country, help_text="Two letters, for its public holidays.")
     alpha = _alpha_field()
     takes_part = forms.BooleanField(label="It has bids and demands", required=False)
-    leaves = forms.BooleanField(label="It leaves the market on that day", required=False)
+    leaves = forms.BooleanField(label="It leaves the market", required=False)
 
 
-class BorderForm(forms.Form):
+class BorderForm(DaysForm):
     zone = forms.ModelChoiceField(Zone.objects.all(), label="First zone")
     neighbour = forms.ModelChoiceField(Zone.objects.all(), label="Second zone")
-    first_day = DayField(label="From")
     limit_percent = _percent_field(
         "Base limit", required=False, help_text="If empty, 50 between Baltic zones, and else 10."
     )
@@ -192,4 +194,4 @@ class BorderForm(forms.Form):
     share_percent = _percent_field(
         "The first zone's share of congestion income", initial=Decimal(50)
     )
-    closes = forms.BooleanField(label="It leaves the market on that day", required=False)
+    closes = forms.BooleanField(label="It leaves the market", required=False)

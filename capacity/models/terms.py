@@ -12,6 +12,7 @@ from grid.models.guards import append_only
 class MarketZone(Dated):
     SUBJECT = ("zone",)
     VALUES = ("tso", "party", "country", "alpha", "takes_part")
+    WORDING = {"tso": "TSO {}", "takes_part": "takes part: {}"}
 
     zone = models.ForeignKey(Zone, models.PROTECT, related_name="+")
     tso = models.ForeignKey(Tso, models.PROTECT, related_name="+")
@@ -35,6 +36,11 @@ class MarketBorder(Dated):
 
     SUBJECT = ("zone", "neighbour")
     VALUES = ("limit_percent", "raised_limit_percent", "share_percent")
+    WORDING = {
+        "limit_percent": "base limit {} %",
+        "raised_limit_percent": "raised limit {} %",
+        "share_percent": "{} % of the income for the first zone",
+    }
 
     zone = models.ForeignKey(Zone, models.PROTECT, related_name="+")
     neighbour = models.ForeignKey(Zone, models.PROTECT, related_name="+")

@@ -1,5 +1,6 @@
 """Setting the market up. A published day keeps the terms that it was cleared on."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -8,40 +9,59 @@ from django.db import transaction
 
 from capacity.models import MarketBorder, MarketZone
 from capacity.operations.storing import MARKET_LOCK
+from capacity.queries.days import published
 from capacity.queries.terms import Market
 from capacity.rules.terms import BALTIC_COUNTRIES, lawful_limits_percent
 from formats import catalogue
 from grid.acts import Act
 from grid.db import lock
 from grid.models import Coded, Dated, Party, Tso, Zone
-from grid.operations.dated import Fields, assign
+from grid.operations.dated import Fields, edit_timeline
 from grid.operations.registry import save_entry
+from grid.timelines import timeline_of
 from market.errors import RefusedError
-from market.time import midnight
+from market.time import market_date, midnight
+from market.timeline import Edit, Timeline
 
 C = TypeVar("C", bound=Coded)
 
 
-def _assign(
-    model: type[Dated],
-    subject: Fields,
-    values: Fields | None,
-    days: tuple[date, date | None],
-    act: Act,
-) -> None:
+def _edit(model: type[Dated], subject: Fields, edit: Edit, act: Act) -> None:
     act.require_operator()
     lock(MARKET_LOCK)
-    first_day, stop_day = days
-    valid_to = midnight(stop_day) if stop_day else None
-    assign(model, subject, values, valid_from=midnight(first_day), valid_to=valid_to, act=act)
+    if edit.value is None and edit.end is None and not edit.replace_later:
+        edit = _sparing_auctions(timeline_of(model, subject), edit)
+    edit_timeline(model, subject, edit, act=act)
+
+
+def _sparing_auctions(timeline: Timeline, leaving: Edit) -> Edit:
+    """Stop a departure with no end at the next published auction, which it would leave behind."""
+    assert leaving.start
+    first_day, end = market_date(leaving.start), timeline.next_change(leaving.start)
+    auction = published().filter(day__gte=first_day).values_list("day", flat=True).first()
+    if not auction or not timeline.at(leaving.start) or (end and end <= midnight(auction)):
+        return leaving
+    if auction == first_day:
+        raise RefusedError(
+            f"The auction of {auction} is published. Leave on a later day. To take it out of "
+            "published days all the same, give an end or choose to replace all later entries."
+        )
+    return replace(leaving, end=midnight(auction))
 
 
 @transaction.atomic
 def set_zone(
-    zone: Zone, *, first_day: date, stop_day: date | None = None, act: Act, **values: Any
+    zone: Zone,
+    *,
+    first_day: date,
+    stop_day: date | None = None,
+    replace_later: bool = False,
+    act: Act,
+    **values: Any,
 ) -> None:
     """`values` are those of a MarketZone. With none, the zone leaves the market."""
-    _assign(MarketZone, {"zone": zone}, values or None, (first_day, stop_day), act)
+    edit = Edit.of_days(values or None, first_day, stop_day, replace_later)
+    _edit(MarketZone, {"zone": zone}, edit, act)
 
 
 @transaction.atomic
@@ -55,6 +75,7 @@ def set_border(
     is_open: bool = True,
     first_day: date,
     stop_day: date | None = None,
+    replace_later: bool = False,
     act: Act,
 ) -> None:
     """The share is `zone`'s. A limit that is left out is the one that Art 5(1) gives."""
@@ -77,7 +98,7 @@ def set_border(
             )
         values = dict(zip(MarketBorder.VALUES, (limit, raised, share_percent), strict=True))
     subject = {"zone": zone, "neighbour": neighbour}
-    _assign(MarketBorder, subject, values, (first_day, stop_day), act)
+    _edit(MarketBorder, subject, Edit.of_days(values, first_day, stop_day, replace_later), act)
 
 
 def _entry(model: type[C], code: str, act: Act, **fields: str) -> C:
@@ -98,10 +119,12 @@ def set_up_baltic(
     """The zones and borders of the Baltic region, with their TSOs and parties."""
     act.require_operator()
     lock(MARKET_LOCK)
-    if MarketZone.objects.during(
-        midnight(first_day), midnight(stop_day) if stop_day else None
-    ).exists():
-        raise RefusedError("The market is already set up for those days. Change its zones instead.")
+    days = Edit.of_days(None, first_day, stop_day)
+    if MarketZone.objects.during(days.start, days.end).exists():
+        raise RefusedError(
+            "The market is already set up for some of those days. "
+            "Give an end before them, or change its zones instead."
+        )
     zones = {}
     for each in catalogue.BALTIC_REGION:
         zones[each.zone] = _entry(Zone, each.zone, act, eic=each.eic)

@@ -1,22 +1,62 @@
 """Delivery days, their published results, and what became of the allocations."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import groupby
 from typing import NamedTuple
 
 from django.db.models import QuerySet
+from django.urls import reverse
 
-from capacity.models import Clearing, ClearingState, Curtailment, CurtailmentCost, Fallback, Kind
+from capacity.declaration import DECLARATION
+from capacity.models import (
+    Clearing,
+    ClearingState,
+    Curtailment,
+    CurtailmentCost,
+    Fallback,
+    Kind,
+    MarketBorder,
+    MarketZone,
+)
 from capacity.queries.series import as_series, latest
 from capacity.queries.terms import Market
 from capacity.rules import curtailment
-from market.time import Month
+from grid.models import Parameter
+from grid.timelines import Change, Published
+from market.time import Month, midnight
 
 
 def published() -> QuerySet[Clearing]:
     """At most one for a day, and firm. The earliest first."""
     return Clearing.objects.filter(state=ClearingState.PUBLISHED).order_by("day")
+
+
+def listed_days(market: Market, last: date) -> list[date]:
+    """List the market's days, the latest first. A published one stays, whatever the set-up says."""
+    cleared = published().filter(day__lte=last).values_list("day", flat=True)
+    return sorted({*market.days_until(last), *cleared}, reverse=True)
+
+
+def auctions_reached(changes: Sequence[Change]) -> Iterator[Published]:
+    """Yield, month by month, the published auctions that changes to the set-up reach."""
+    own = [
+        change
+        for change in changes
+        if change.model in (MarketZone, MarketBorder)
+        or (change.model is Parameter and DECLARATION.has_parameter(change.subject["name"]))
+    ]
+    days = published().values_list("day", flat=True) if own else []
+    reached = [day for day in days if any(e.reaches_moment(midnight(day)) for e in own)]
+    for month, group in groupby(reached, Month.of):
+        first, *others = group
+        title = f"Capacity auction of {first.day} {month.name}"
+        if others:
+            title = (
+                f"{1 + len(others)} capacity auctions, {first.day} to {others[-1].day} {month.name}"
+            )
+        yield Published(title, reverse("capacity-day", args=[first]))
 
 
 def given_up() -> QuerySet[Fallback]:

@@ -13,6 +13,7 @@ from capacity.forms import market as forms
 from capacity.models import Clearing, ClearingState, DayForecast, Fallback, Kind
 from capacity.operations import clearing as clearings
 from capacity.operations import fallbacks
+from capacity.queries.days import listed_days
 from capacity.queries.inputs import DayInputs
 from capacity.queries.phases import Phase, Phases
 from capacity.queries.terms import Market
@@ -54,7 +55,7 @@ def day_list(request: HttpRequest) -> HttpResponse:
     open_day = market.near(market.next_open_day(act.at)).day
     soon = named_bids(user).filter(day__range=(open_day, open_day + timedelta(days=14)))
     last = soon.aggregate(last=Max("day", default=open_day))["last"]
-    days = paged(request, market.days_until(last), 31)
+    days = paged(request, listed_days(market, last), 31)
     rows = _day_rows(user, market, list(days), act.at)
     bids = "Bids|" if user.sees_everything else "Your bids|"
     heads = columns("Delivery day", "State", "Gate closure", bids, "Cost|EUR", "Gap|%", "Raised")

@@ -1,7 +1,9 @@
 """The market's zones, borders and parameters."""
 
+from collections.abc import Callable
 from typing import Any
 
+from django.forms import Form
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -14,10 +16,10 @@ from capacity.views.common import columns, operator, viewer
 from grid import queries
 from grid.acts import Act
 from grid.models import Dated
+from grid.views.dated import editor_page
 from market.fixed import trimmed
 from market.parameters import DEFINITIONS
 from market.time import market_date
-from web.forms import form_page
 from web.tables import Link, Table, page
 
 _LEAD = "What held before stays on record, and a published day keeps the terms it was cleared on."
@@ -70,8 +72,11 @@ def setup_page(request: HttpRequest) -> HttpResponse:
     return page(request, "capacity/setup.html", {"tables": tables, "is_empty": not zones})
 
 
-def _context(title: str, lead: str = _LEAD) -> dict[str, str]:
-    return {"title": title, "lead": lead, "back": reverse("capacity-setup"), "back_title": "Set-up"}
+def _editor(
+    request: HttpRequest, form: Form, save: Callable[..., object], title: str, lead: str = _LEAD
+) -> HttpResponse:
+    back = reverse("capacity-setup")
+    return editor_page(request, form, save, title=title, lead=lead, back=back, back_title="Set-up")
 
 
 def _initial(row: Dated | None, act: Act) -> dict[str, Any]:
@@ -82,7 +87,7 @@ def _initial(row: Dated | None, act: Act) -> dict[str, Any]:
 def set_up_baltic(request: HttpRequest) -> HttpResponse:
     act = operator(request)
 
-    def save(data: dict[str, Any]) -> str:
+    def save(**data: Any) -> str:
         terms.set_up_baltic(**data, act=act)
         return "The market is set up. Give its parties billing details, and its TSOs analysts."
 
@@ -90,28 +95,26 @@ def set_up_baltic(request: HttpRequest) -> HttpResponse:
         "Adds Estonia, Latvia and Lithuania, their borders to Finland, Sweden and Poland with the "
         "limits of Art 5(1), and any TSO, zone or party that the registry lacks."
     )
-    context = _context("Set up the Baltic market", lead)
-    return form_page(request, forms.BalticForm, save, context, initial=_initial(None, act))
+    form = forms.BalticForm(request.POST or None, initial=_initial(None, act))
+    return _editor(request, form, save, "Set up the Baltic market", lead)
 
 
 def set_zone(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     act, row = operator(request), get_object_or_404(MarketZone, pk=pk) if pk else None
 
-    def save(data: dict[str, Any]) -> str:
-        values = {} if data["leaves"] else {name: data[name] for name in MarketZone.VALUES}
-        terms.set_zone(data["zone"], first_day=data["first_day"], **values, act=act)
-        return "Saved."
+    def save(leaves: bool, **data: Any) -> None:
+        left_out = MarketZone.VALUES if leaves else ()
+        terms.set_zone(**{name: data[name] for name in data if name not in left_out}, act=act)
 
-    return form_page(request, forms.ZoneForm, save, _context("Zone"), initial=_initial(row, act))
+    form = forms.ZoneForm(request.POST or None, initial=_initial(row, act))
+    return _editor(request, form, save, "Change a zone" if row else "Add a zone")
 
 
 def set_border(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     act, row = operator(request), get_object_or_404(MarketBorder, pk=pk) if pk else None
 
-    def save(data: dict[str, Any]) -> str:
-        terms.set_border(is_open=not data.pop("closes"), **data, act=act)
-        return "Saved."
+    def save(closes: bool, **data: Any) -> None:
+        terms.set_border(is_open=not closes, **data, act=act)
 
-    return form_page(
-        request, forms.BorderForm, save, _context("Border"), initial=_initial(row, act)
-    )
+    form = forms.BorderForm(request.POST or None, initial=_initial(row, act))
+    return _editor(request, form, save, "Change a border" if row else "Add a border")

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -17,18 +18,24 @@ from governance.operations import members
 from governance.queries.members import visible_facts, visible_platform
 from governance.rules import cells
 from grid.acts import Act
+from grid.api.dated import EditSerializer, TimelinePreviewSerializer, edit_or_preview
 from grid.models import Party, User
 from market.time import midnight
 from web.api import checked
 
 
-class DatedFactSerializer(serializers.Serializer[Any]):
+class DatedFactSerializer(EditSerializer):
     id = serializers.IntegerField(read_only=True)
     valid_from = MarketDayField()
     valid_to = MarketDayField(read_only=True, allow_null=True)
+    until = day_field(
+        required=False,
+        write_only=True,
+        help_text="The first day on which it no longer holds, if not that of the next change.",
+    )
 
 
-class EndSerializer(serializers.Serializer[Any]):
+class EndSerializer(EditSerializer):
     valid_to = day_field()
 
 
@@ -76,13 +83,20 @@ class VoteSplitSerializer(SourcedSerializer):
 class _Facts(Route):
     operation: Callable[..., bool]
 
+    def __init_subclass__(cls) -> None:
+        if cls.serializer_class:
+            responses = {200: TimelinePreviewSerializer, 201: cls.serializer_class}
+            extend_schema_view(create=extend_schema(responses=responses))(cls)
+
     def visible(self, user: User) -> QuerySet[Any]:
         return visible_facts(super().visible(user).model, user).select_related()
 
     def create(self, request: Request) -> Response:
         """Record a value from a day on."""
         values = checked(self.get_serializer_class(), request.data).validated_data  # type: ignore[type-var]
-        type(self).operation(**values, act=Act.of(request))
+        values["valid_to"] = values.pop("until", None)
+        if preview := edit_or_preview(partial(type(self).operation, act=Act.of(request)), values):
+            return preview
         rows = self.get_queryset().filter(valid__contains=midnight(values["valid_from"]))
         return self.shown(
             rows.get(**{name: values[name] for name in rows.model.SUBJECT}), is_new=True
@@ -90,12 +104,13 @@ class _Facts(Route):
 
 
 class _EndingFacts(_Facts):
-    @extend_schema(request=EndSerializer, responses={204: None})
+    @extend_schema(request=EndSerializer, responses={200: TimelinePreviewSerializer, 204: None})
     @action(detail=True, methods=["post"])
     def end(self, request: Request, pk: str) -> Response:
-        """From that day on, nothing holds."""
-        self.perform(members.end, EndSerializer, request, self.get_object())
-        return Response(status=204)
+        """From that day until the next entry that is recorded, nothing holds."""
+        end = partial(members.end, self.get_object(), act=Act.of(request))
+        values = checked(EndSerializer, request.data).validated_data
+        return edit_or_preview(end, values) or Response(status=204)
 
 
 class Members(_EndingFacts):

@@ -8,11 +8,15 @@ from governance.models import Body, Meeting, Scope
 from governance.models.costs import KINDS
 from governance.rules.duties import MILESTONES
 from governance.rules.sharing import FIRST_COST_DAY
+from grid.forms import EditForm, stop_day_field
 from grid.models import Party, User
 from market.time import YEARS
 from web.forms import CheckedField, MarketTimeField
 
-_UNTIL_NEXT = "It holds until the next change that is recorded."
+
+class _FactForm(EditForm):
+    valid_from = DayField()
+    valid_to = stop_day_field()
 
 
 class PlatformForm(forms.Form):
@@ -21,7 +25,7 @@ class PlatformForm(forms.Form):
     operational_on = DayField(label="Went live on", required=False)
 
 
-class MemberForm(forms.Form):
+class MemberForm(_FactForm):
     tso = tso_field(help_text="Any TSO of the registry, in Continental Europe or not.")
     party = forms.ModelChoiceField(
         Party.objects.all(),
@@ -31,41 +35,36 @@ class MemberForm(forms.Form):
     )
     is_participating = forms.BooleanField(label="It participates", required=False)
     appointed = tso_field(label="Has appointed, to run its aFRR", required=False)
-    valid_from = DayField(help_text=_UNTIL_NEXT)
 
 
-class RepresentativeForm(forms.Form):
+class RepresentativeForm(_FactForm):
     person = forms.ModelChoiceField(User.objects.exclude(tso=None), to_field_name="username")
     body = forms.ChoiceField(choices=Body.choices)
-    valid_from = DayField()
 
 
-class PopulationForm(forms.Form):
+class PopulationForm(_FactForm):
     country = CheckedField(checks.clean_country, help_text="Two letters.")
     inhabitants = forms.IntegerField(min_value=1, max_value=10**10)
     source = forms.CharField(max_length=200)
-    valid_from = DayField(help_text=_UNTIL_NEXT)
 
 
-class ConsumptionForm(forms.Form):
+class ConsumptionForm(_FactForm):
     tso = tso_field()
     consumption_mwh = forms.DecimalField(
         label="Yearly consumption (MWh)", min_value=0, max_digits=15, decimal_places=3
     )
     source = forms.CharField(max_length=200)
-    valid_from = DayField(help_text=_UNTIL_NEXT)
 
 
-class VoteSplitForm(forms.Form):
+class VoteSplitForm(_FactForm):
     country = CheckedField(checks.clean_country, help_text="Two letters.")
     shares = SharesField(
         help_text="A line for each TSO, as “AMPRION 1/3” or “RTE 1”. They add up to 1."
     )
     source = forms.CharField(max_length=200)
-    valid_from = DayField(help_text=_UNTIL_NEXT)
 
 
-class EndForm(forms.Form):
+class EndForm(EditForm):
     valid_to = DayField(label="First day on which it no longer holds")
 
 

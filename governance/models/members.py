@@ -30,6 +30,7 @@ class Member(Dated):
 
     SUBJECT = ("tso",)
     VALUES = ("party", "is_participating", "appointed")
+    WORDING = {"party": "billed as {}", "is_participating": "participates: {}"}
 
     tso = models.ForeignKey(Tso, models.PROTECT, related_name="+")
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
@@ -57,6 +58,7 @@ class Body(models.TextChoices):
 class Representative(Dated):
     SUBJECT = ("person", "body")
     VALUES = ("tso",)
+    WORDING = {"tso": "for {}"}
 
     person = models.ForeignKey(User, models.PROTECT, related_name="+")
     body = models.CharField(max_length=10, choices=Body)
@@ -71,6 +73,7 @@ class Representative(Dated):
 class Population(Dated):
     SUBJECT = ("country",)
     VALUES = ("inhabitants", "source")
+    WORDING = {"inhabitants": "{} inhabitants", "source": "source: {}"}
 
     country = models.CharField(max_length=2)
     inhabitants = models.PositiveBigIntegerField()
@@ -85,6 +88,7 @@ class Population(Dated):
 class Consumption(Dated):
     SUBJECT = ("tso",)
     VALUES = ("consumption_mwh", "source")
+    WORDING = {"consumption_mwh": "{} MWh a year", "source": "source: {}"}
 
     tso = models.ForeignKey(Tso, models.PROTECT, related_name="+")
     consumption_mwh = models.DecimalField(max_digits=15, decimal_places=3)
@@ -106,6 +110,7 @@ class VoteSplit(Dated):
 
     SUBJECT = ("country",)
     VALUES = ("shares", "source")
+    WORDING = {"shares": "{}", "source": "source: {}"}
 
     country = models.CharField(max_length=2)
     shares = models.JSONField(help_text="Fractions such as 1/3, by TSO.")

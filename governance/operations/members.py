@@ -24,9 +24,10 @@ from governance.rules.sharing import Sharer, appointment_fault
 from governance.rules.voting import check_shares
 from grid.acts import Act
 from grid.models import Dated, Party, Tso, User
-from grid.operations.dated import Fields, assign, assign_until_next
+from grid.operations.dated import Fields, edit_timeline, end_entry
 from market.errors import RefusedError, refusing
 from market.time import market_date, midnight
+from market.timeline import Edit
 
 _SOURCE = "Say where the figure is from."
 
@@ -48,11 +49,10 @@ def set_platform(
     return platform
 
 
-def _set(model: type[Dated], subject: Fields, values: Fields, valid_from: date, act: Act) -> bool:
-    """Until the next change that is recorded."""
+def _set(model: type[Dated], subject: Fields, edit: Edit, act: Act) -> bool:
     act.require_operator()
     lock_governance()
-    return assign_until_next(model, subject, values, valid_from=midnight(valid_from), act=act)
+    return bool(edit_timeline(model, subject, edit, act=act))
 
 
 def _sharer(tso: Tso, is_participating: bool, appointed: Tso | None) -> Sharer:
@@ -80,6 +80,8 @@ def set_member(
     is_participating: bool = False,
     appointed: Tso | None = None,
     valid_from: date,
+    valid_to: date | None = None,
+    replace_later: bool = False,
     act: Act,
 ) -> bool:
     if not tso.country:
@@ -88,59 +90,93 @@ def set_member(
     if fault := appointment_fault(_sharer(tso, is_participating, appointed), others):
         raise RefusedError(fault)
     values = {"party": party, "is_participating": is_participating, "appointed": appointed}
-    changed = _set(Member, {"tso": tso}, values, valid_from, act)
+    edit = Edit.of_days(values, valid_from, valid_to, replace_later)
+    changed = _set(Member, {"tso": tso}, edit, act)
     _check_appointments()
     return changed
 
 
 @transaction.atomic
-def end(row: Dated, *, valid_to: date, act: Act) -> bool:
+def end(row: Dated, *, valid_to: date, replace_later: bool = False, act: Act) -> bool:
     """A member leaves, a representative steps down, or a country's TSOs no longer vote."""
     act.require_operator()
     lock_governance()
-    subject = row.fields_of(row.SUBJECT)
-    changed = assign(
-        type(row), subject, None, valid_from=midnight(valid_to), valid_to=None, act=act
-    )
+    moment = midnight(valid_to)
+    if row.valid_to and row.valid_to < moment:  # the day may fall in a later entry
+        rows = type(row).objects.filter(**row.fields_of(row.SUBJECT))
+        row = rows.during(row.valid_to, moment).order_by("valid").last() or row
+    if row.valid_to and row.valid_to < moment and not replace_later:
+        return False
+    changed = end_entry(row, valid_to=moment, replace_later=replace_later, act=act)
     _check_appointments()
     return changed
 
 
 @transaction.atomic
-def set_representative(*, person: User, body: str, valid_from: date, act: Act) -> bool:
+def set_representative(
+    *,
+    person: User,
+    body: str,
+    valid_from: date,
+    valid_to: date | None = None,
+    replace_later: bool = False,
+    act: Act,
+) -> bool:
     if not Member.objects.during(midnight(valid_from), None).filter(tso=person.tso).exists():
         raise RefusedError(f"{person} does not belong to a member TSO.")
     if body == Body.COMMITTEE and not person.is_delegate:
         raise RefusedError(f"Only a delegate sits on the steering committee, and {person} is none.")
     subject = {"person": person, "body": body}
-    return _set(Representative, subject, {"tso": person.tso}, valid_from, act)
+    edit = Edit.of_days({"tso": person.tso}, valid_from, valid_to, replace_later)
+    return _set(Representative, subject, edit, act)
 
 
 @transaction.atomic
 def set_population(
-    *, country: str, inhabitants: int, source: str, valid_from: date, act: Act
+    *,
+    country: str,
+    inhabitants: int,
+    source: str,
+    valid_from: date,
+    valid_to: date | None = None,
+    replace_later: bool = False,
+    act: Act,
 ) -> bool:
     with refusing(ValueError):
         subject = {"country": checks.clean_country(country)}
-        values = {"inhabitants": cells.population(Decimal(inhabitants))}
-    return _set(
-        Population, subject, values | {"source": required(source, _SOURCE)}, valid_from, act
-    )
+        population = cells.population(Decimal(inhabitants))
+    values = {"inhabitants": population, "source": required(source, _SOURCE)}
+    return _set(Population, subject, Edit.of_days(values, valid_from, valid_to, replace_later), act)
 
 
 @transaction.atomic
 def set_consumption(
-    *, tso: Tso, consumption_mwh: Decimal, source: str, valid_from: date, act: Act
+    *,
+    tso: Tso,
+    consumption_mwh: Decimal,
+    source: str,
+    valid_from: date,
+    valid_to: date | None = None,
+    replace_later: bool = False,
+    act: Act,
 ) -> bool:
     with refusing(ValueError):
         cells.consumption_mwh(consumption_mwh)
     values = {"consumption_mwh": consumption_mwh, "source": required(source, _SOURCE)}
-    return _set(Consumption, {"tso": tso}, values, valid_from, act)
+    edit = Edit.of_days(values, valid_from, valid_to, replace_later)
+    return _set(Consumption, {"tso": tso}, edit, act)
 
 
 @transaction.atomic
 def set_vote_split(
-    *, country: str, shares: Mapping[str, Fraction], source: str, valid_from: date, act: Act
+    *,
+    country: str,
+    shares: Mapping[str, Fraction],
+    source: str,
+    valid_from: date,
+    valid_to: date | None = None,
+    replace_later: bool = False,
+    act: Act,
 ) -> bool:
     """A TSO with a share votes where all TSOs decide, member or not."""
     with refusing(ValueError):
@@ -149,9 +185,10 @@ def set_vote_split(
     known = Tso.objects.filter(country=country).values_list("code", flat=True)
     if strangers := sorted(set(shares) - set(known)):
         raise RefusedError(f"The registry has no TSO {', '.join(strangers)} in {country}.")
-    others = VoteSplit.objects.during(midnight(valid_from), None).exclude(country=country)
-    if other := others.filter(shares__has_any_keys=list(shares)).first():
-        raise RefusedError(f"One of these TSOs has a share of the vote of {other.country}.")
     texts = {tso: str(share) for tso, share in shares.items()}
     values = {"shares": texts, "source": required(source, _SOURCE)}
-    return _set(VoteSplit, {"country": country}, values, valid_from, act)
+    edit = Edit.of_days(values, valid_from, valid_to, replace_later)
+    others = VoteSplit.objects.during(edit.start, edit.end).exclude(country=country)
+    if other := others.filter(shares__has_any_keys=list(shares)).first():
+        raise RefusedError(f"One of these TSOs has a share of the vote of {other.country}.")
+    return _set(VoteSplit, {"country": country}, edit, act)

@@ -18,6 +18,8 @@ from governance.queries import members as queries
 from governance.views import frame
 from grid.acts import Act
 from grid.models import Dated
+from grid.timelines import span_of, stretch_text
+from grid.views.dated import editor_page
 from market.fixed import trimmed
 from market.time import market_date
 from web.tables import Column, Link, Table
@@ -165,7 +167,8 @@ def listing(request: HttpRequest, slug: str = "members") -> HttpResponse:
 def _row(request: HttpRequest, section: Section, pk: int | None) -> Any:
     act = frame.insider(request)
     act.require_operator()
-    return pk and get_object_or_404(queries.visible_facts(section.model, act.person), pk=pk)
+    # A superseded row too: someone may have changed it while its page was open.
+    return pk and get_object_or_404(section.model, pk=pk)
 
 
 def change(request: HttpRequest, slug: str, pk: int | None = None) -> HttpResponse:
@@ -174,10 +177,10 @@ def change(request: HttpRequest, slug: str, pk: int | None = None) -> HttpRespon
     initial = row.fields_of((*row.SUBJECT, *row.VALUES)) if row else {}
     if "shares" in initial:
         initial["shares"] = row.listed.replace(", ", "\n")
-    return frame.form_page(
+    return editor_page(
         request,
         section.form(request.POST or None, initial=initial),
-        section.operation,
+        partial(section.operation, act=Act.of(request)),
         back=reverse("members", args=[slug]),
         back_title=section.title,
         title=f"{'Change' if row else 'Add'} {section.model._meta.verbose_name}",
@@ -189,13 +192,14 @@ def end(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     section = _section(slug)
     if not (section.can_end and (row := _row(request, section, pk))):
         raise Http404
-    return frame.form_page(
+    return editor_page(
         request,
         forms.EndForm(request.POST or None),
-        partial(operations.end, row),
+        partial(operations.end, row, act=Act.of(request)),
         back=reverse("members", args=[slug]),
         back_title=section.title,
         title=f"End {section.model._meta.verbose_name} {getattr(row, row.SUBJECT[0])}",
+        lead=f"This entry holds {stretch_text(span_of(row))}.",
     )
 
 

@@ -30,6 +30,8 @@ class Dated(models.Model):
     # What the fact is about, and what it says. One subject has one value at any time.
     SUBJECT: ClassVar[tuple[str, ...]]
     VALUES: ClassVar[tuple[str, ...]]
+    # How a preview writes a value, such as "{} MW/Hz". Otherwise it follows the field's name.
+    WORDING: ClassVar[dict[str, str]] = {}
 
     valid = DateTimeRangeField()
     recorded_at = models.DateTimeField()
@@ -42,6 +44,11 @@ class Dated(models.Model):
 
     class Meta:
         abstract = True
+
+    @classmethod
+    def default_for(cls, subject: dict[str, Any]) -> dict[str, Any] | None:
+        """Return the values that count for a subject where no row is valid, if any do."""
+        return None
 
     @property
     def valid_from(self) -> datetime | None:

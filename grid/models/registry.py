@@ -1,5 +1,7 @@
 """Who and what takes part. A code is a name for ever; what it stands for is dated."""
 
+from typing import Any
+
 import pgtrigger
 from django.db import models
 from django.db.models import F, Q
@@ -8,6 +10,7 @@ from django.db.models.functions import Upper
 from formats.checks import CODE_LENGTH
 from grid.models.dated import Dated, one_at_a_time, superseded_once
 from grid.models.guards import append_only
+from market.parameters import DEFINITIONS
 from market.series import Key
 
 
@@ -116,6 +119,7 @@ class BorderTerm(Dated):
 
     SUBJECT = ("border",)
     VALUES = ("leader", "is_hvdc")
+    WORDING = {"is_hvdc": "HVDC link: {}"}
 
     border = models.ForeignKey(Border, models.PROTECT, related_name="terms")
     leader = models.ForeignKey(Area, models.PROTECT, related_name="+", verbose_name="leading side")
@@ -131,6 +135,7 @@ class BorderTerm(Dated):
 class KFactor(Dated):
     SUBJECT = ("area",)
     VALUES = ("k_mw_per_hz",)
+    WORDING = {"k_mw_per_hz": "{} MW/Hz"}
 
     area = models.ForeignKey(Area, models.PROTECT, related_name="k_factors")
     k_mw_per_hz = models.DecimalField("K (MW/Hz)", max_digits=16, decimal_places=6)
@@ -150,6 +155,7 @@ class Parameter(Dated):
 
     SUBJECT = ("name",)
     VALUES = ("value",)
+    WORDING = {"value": "{}"}
 
     name = models.CharField(max_length=50)
     value = models.CharField(max_length=50)
@@ -158,6 +164,10 @@ class Parameter(Dated):
         ordering = ["name", "valid"]
         constraints = one_at_a_time("name")
         triggers = superseded_once()
+
+    @classmethod
+    def default_for(cls, subject: dict[str, Any]) -> dict[str, Any]:
+        return {"value": DEFINITIONS[subject["name"]].default}
 
 
 class FrequencyDuty(Dated):

@@ -12,6 +12,7 @@ from grid.acts import Act
 from grid.db import lock
 from grid.models import (
     Area,
+    Block,
     Border,
     BorderTerm,
     Coded,
@@ -23,9 +24,11 @@ from grid.models import (
     Party,
     Tso,
 )
-from grid.operations.dated import INPUTS_LOCK, Fields, assign, assign_until_next
-from market.errors import RefusedError
+from grid.operations.dated import INPUTS_LOCK, Fields, edit_timeline, end_entry
+from grid.timelines import timeline_of
+from market.errors import RefusedError, refusing
 from market.parameters import DEFINITIONS
+from market.timeline import Edit, Span
 
 C = TypeVar("C", bound=Coded)
 
@@ -54,18 +57,9 @@ def save_entry(model: type[C], *, code: str, is_new: bool, act: Act, **fields: A
     return entry
 
 
-def _set(
-    model: type[Dated],
-    subject: Fields,
-    values: Fields,
-    valid_from: datetime | None,
-    valid_to: datetime | None,
-    act: Act,
-) -> bool:
+def _set(model: type[Dated], subject: Fields, edit: Edit, act: Act) -> bool:
     act.require_operator()
-    if valid_to is None:
-        return assign_until_next(model, subject, values, valid_from=valid_from, act=act)
-    return assign(model, subject, values, valid_from=valid_from, valid_to=valid_to, act=act)
+    return bool(edit_timeline(model, subject, edit, act=act))
 
 
 def check_parties() -> None:
@@ -78,16 +72,44 @@ def check_parties() -> None:
         areas = ", ".join(sorted({str(each.area) for each in spread.filter(party=row.party)}))
         raise RefusedError(
             f"The party {row.party} would have areas in several blocks ({areas}). "
-            "Give the area that moves a party of its own."
+            "Move the party's other areas too, or give the area that moves a party of its own."
         )
 
 
 @transaction.atomic
 def set_membership(
-    *, area: Area, valid_from: datetime, valid_to: datetime | None = None, act: Act, **values: Any
+    *,
+    area: Area,
+    valid_from: datetime,
+    valid_to: datetime | None = None,
+    replace_later: bool = False,
+    move_party: bool = False,
+    act: Act,
+    **values: Any,
 ) -> bool:
-    changed = _set(Membership, {"area": area}, values, valid_from, valid_to, act)
+    """Place an area. With `move_party`, the other areas of its party go to the same block."""
+    act.require_operator()
+    lock(INPUTS_LOCK)
+    edit = Edit(values, valid_from, valid_to, replace_later)
+    stretch = timeline_of(Membership, {"area": area}).span_of(edit)
+    changed = _set(Membership, {"area": area}, edit, act)
+    if move_party:
+        changed |= _move_party(values["party"], values["block"], stretch, act)
     check_parties()
+    return changed
+
+
+def _move_party(party: Party, block: Block, stretch: Span, act: Act) -> bool:
+    """Put the party's areas in a block for a stretch. Each keeps its own TSO and zone."""
+    rows = Membership.objects.filter(party=party).during(stretch.start, stretch.end)
+    changed = False
+    for area in Area.objects.filter(pk__in=rows.exclude(block=block).values("area")):
+        edits = [
+            Edit(span.value | {"block": block}, span.start, span.end)
+            for span in timeline_of(Membership, {"area": area}).cut(stretch.start, stretch.end)
+            if span.value and span.value["party"] == party
+        ]
+        changed |= bool(edit_timeline(Membership, {"area": area}, *edits, act=act))
     return changed
 
 
@@ -106,11 +128,12 @@ def set_border(
     is_hvdc: bool,
     valid_from: datetime,
     valid_to: datetime | None = None,
+    replace_later: bool = False,
     act: Act,
 ) -> bool:
     subject = {"border": border_between(leader, neighbour)}
     values = {"leader": leader, "is_hvdc": is_hvdc}
-    return _set(BorderTerm, subject, values, valid_from, valid_to, act)
+    return _set(BorderTerm, subject, Edit(values, valid_from, valid_to, replace_later), act)
 
 
 def set_k_factor(
@@ -119,32 +142,42 @@ def set_k_factor(
     k_mw_per_hz: Decimal,
     valid_from: datetime,
     valid_to: datetime | None = None,
+    replace_later: bool = False,
     act: Act,
 ) -> bool:
     """A K-factor holds until the next one is notified, so it can end only where one follows."""
     if valid_to and not KFactor.objects.filter(area=area).at(valid_to).exists():
         raise RefusedError("No K-factor would follow this one. Leave its end open.")
-    return _set(KFactor, {"area": area}, {"k_mw_per_hz": k_mw_per_hz}, valid_from, valid_to, act)
+    edit = Edit({"k_mw_per_hz": k_mw_per_hz}, valid_from, valid_to, replace_later)
+    return _set(KFactor, {"area": area}, edit, act)
 
 
 def set_parameter(
-    *, name: str, value: str, valid_from: datetime, valid_to: datetime | None = None, act: Act
+    *,
+    name: str,
+    value: str,
+    valid_from: datetime,
+    valid_to: datetime | None = None,
+    replace_later: bool = False,
+    act: Act,
 ) -> bool:
-    try:
-        value = DEFINITIONS[name].clean(value)
-    except ValueError as error:
-        raise RefusedError(str(error)) from None
-    return _set(Parameter, {"name": name}, {"value": value}, valid_from, valid_to, act)
+    with refusing(ValueError):
+        values = {"value": DEFINITIONS[name].clean(value)}
+    return _set(Parameter, {"name": name}, Edit(values, valid_from, valid_to, replace_later), act)
 
 
 def set_frequency_duty(
-    *, tso: Tso, valid_from: datetime, valid_to: datetime | None = None, act: Act
+    *,
+    tso: Tso,
+    valid_from: datetime,
+    valid_to: datetime | None = None,
+    replace_later: bool = False,
+    act: Act,
 ) -> bool:
-    return _set(FrequencyDuty, {}, {"tso": tso}, valid_from, valid_to, act)
+    return _set(FrequencyDuty, {}, Edit({"tso": tso}, valid_from, valid_to, replace_later), act)
 
 
-def end(row: Dated, *, valid_to: datetime, act: Act) -> bool:
+def end(row: Dated, *, valid_to: datetime, replace_later: bool = False, act: Act) -> bool:
     """An area leaves the synchronous area, or a border closes."""
     act.require_operator()
-    subject = row.fields_of(row.SUBJECT)
-    return assign(type(row), subject, None, valid_from=valid_to, valid_to=row.valid_to, act=act)
+    return end_entry(row, valid_to=valid_to, replace_later=replace_later, act=act)

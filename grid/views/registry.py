@@ -1,9 +1,11 @@
 """The registry's pages."""
 
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
+from django.forms import Form
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,11 +15,16 @@ from grid.acts import Act
 from grid.forms import EndForm
 from grid.models import BillingDetails, BorderTerm, Parameter
 from grid.operations import billing, registry
+from grid.timelines import span_of, stretch_text
+from grid.views.dated import editor_page
 from grid.views.sections import SECTIONS, Section
 from market.fixed import trimmed
 from market.parameters import DEFINITIONS
 from web.forms import refusals_shown_on
 from web.tables import Column, Link, Table, page
+
+_LEAD = "What held before stays on record. A published month changes only through a review."
+_BANK_REMARK = "A new IBAN or BIC is only proposed: it counts once a second person confirms it."
 
 
 def _section(slug: str) -> Section:
@@ -55,7 +62,7 @@ def _table(slug: str, section: Section, act: Act) -> Table:
             first = Link(first, reverse("registry-change", args=[slug, row.pk]))
         rows.append([first, *rest, *(getattr(row, name) for name in dates)])
         if decided:
-            rows[-1].append(_origin(decided.get((row.name, row.valid_from, row.value))))
+            rows[-1].append(_origin(origins.of_row(row, decided.values())))
     empty = "Nothing is recorded. An operator can add an entry, or run “tieline import”."
     return Table(slug, columns, rows, section.title, empty)
 
@@ -89,8 +96,15 @@ def listing(request: HttpRequest, slug: str = "memberships") -> HttpResponse:
     return page(request, "grid/registry.html", context)
 
 
+def _row(section: Section, pk: int, act: Act) -> Any:
+    """Find an entry, also one that was superseded while its page was open."""
+    act.require_operator()
+    return get_object_or_404(section.model, pk=pk)
+
+
 def _initial(section: Section, row: Any) -> dict[str, Any]:
-    names = [name for name in section.form.base_fields if not name.startswith("valid_")]
+    names = [name for name in section.form.base_fields if hasattr(row, name)]
+    names = [name for name in names if not name.startswith("valid_")]
     if isinstance(row, BorderTerm):
         (other,) = {row.border.area, row.border.neighbour} - {row.leader}
         return {"leader": row.leader, "neighbour": other, "is_hvdc": row.is_hvdc}
@@ -101,47 +115,47 @@ def _initial(section: Section, row: Any) -> dict[str, Any]:
 def change(request: HttpRequest, slug: str, pk: int | None = None) -> HttpResponse:
     section, act = _section(slug), Act.of(request)
     act.require_operator()
-    row = None if pk is None else get_object_or_404(section.rows(act.person), pk=pk)
+    row = None if pk is None else _row(section, pk, act)
     form = section.form(request.POST or None, initial=_initial(section, row) if row else {})
-    if row and "code" in form.fields:
+    context: dict[str, Any] = {
+        "title": f"{'Change' if row else 'Add'} {section.model._meta.verbose_name}",
+        "back": reverse("registry", args=[slug]),
+        "back_title": section.title,
+    }
+    if section.operation:
+        if section.model is BillingDetails:
+            context |= {"remark": _BANK_REMARK, "next_page": partial(_bank_changes_page, form)}
+        if row and section.can_end:
+            context["end_url"] = reverse("registry-end", args=[slug, row.pk])
+        return editor_page(
+            request, form, partial(section.operation, act=act), lead=_LEAD, **context
+        )
+    if row:
         form.fields["code"].disabled = True
-    back = reverse("registry", args=[slug])
     if form.is_valid():
         with refusals_shown_on(form):
-            if section.operation:
-                changed = section.operation(**form.cleaned_data, act=act)
-            else:
-                registry.save_entry(section.model, **form.cleaned_data, is_new=not row, act=act)
-                changed = form.has_changed()
-            messages.success(request, "Saved." if changed else "Nothing in force was changed.")
-            if section.model is BillingDetails and billing.pending_for(form.cleaned_data["party"]):
-                return redirect("bank-changes")
-            return redirect(back)
-    context = {
-        "title": f"{'Change' if row else 'Add'} {section.model._meta.verbose_name}",
-        "lead": section.operation
-        and "What held before stays on record. A published month changes only through a review.",
-        "form": form,
-        "back": back,
-        "back_title": section.title,
-        "end_url": row and section.can_end and reverse("registry-end", args=[slug, row.pk]),
-    }
-    return render(request, "grid/registry_change.html", context)
+            registry.save_entry(section.model, **form.cleaned_data, is_new=not row, act=act)
+            messages.success(request, "Saved." if form.has_changed() else "Nothing was changed.")
+            return redirect(context["back"])
+    return render(request, "web/form_page.html", {"form": form, **context})
+
+
+def _bank_changes_page(form: Form) -> str | None:
+    return reverse("bank-changes") if billing.pending_for(form.cleaned_data["party"]) else None
 
 
 def end(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     section, act = _section(slug), Act.of(request)
-    act.require_operator()
+    row = _row(section, pk, act)
     if not section.can_end:
         raise Http404
-    row = get_object_or_404(section.rows(act.person), pk=pk)
-    form, back = EndForm(request.POST or None), reverse("registry", args=[slug])
-    if form.is_valid():
-        with refusals_shown_on(form):
-            registry.end(row, **form.cleaned_data, act=act)
-            messages.success(request, "Ended.")
-            return redirect(back)
     subject = _value(row, next(iter(section.columns)))
-    title = f"End {section.model._meta.verbose_name} {subject}"
-    context = {"title": title, "form": form, "back": back, "back_title": section.title}
-    return render(request, "web/form_page.html", context)
+    return editor_page(
+        request,
+        EndForm(request.POST or None),
+        partial(registry.end, row, act=act),
+        title=f"End {section.model._meta.verbose_name} {subject}",
+        lead=f"This entry holds {stretch_text(span_of(row))}.",
+        back=reverse("registry", args=[slug]),
+        back_title=section.title,
+    )

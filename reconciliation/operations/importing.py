@@ -1,11 +1,13 @@
 """An operator's import of a whole folder. Its values count as agreed."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import cast
 
 from django.db import transaction
+from django.db.models import Min
 
 from formats import kinds
 from formats.reading import Reading
@@ -13,11 +15,12 @@ from formats.records import BillingRecord
 from grid.acts import Act
 from grid.db import lock
 from grid.models import Area, AuditEntry, Block, Zone
-from grid.operations.dated import INPUTS_LOCK
+from grid.operations.dated import INPUTS_LOCK, collecting_changes
 from grid.operations.importing import RegistryImport
+from grid.timelines import Change, Preview
 from market.errors import RefusedError
-from market.time import Month, day_of
-from reconciliation.models import Channel, FolderImport, Submission
+from market.time import Month, day_of, market_date
+from reconciliation.models import Channel, FolderImport, SeriesDay, Submission
 from reconciliation.operations.matching import agree
 from reconciliation.operations.storing import changed_periods, held_around, keep_file
 from reconciliation.queries.cases import is_contested
@@ -33,7 +36,9 @@ class Imported:
 
 
 @transaction.atomic
-def import_folder(readings: Mapping[str, Reading], *, again: bool = False, act: Act) -> Imported:
+def import_folder(
+    readings: Mapping[str, Reading], *, again: bool = False, replace_later: bool = False, act: Act
+) -> Imported:
     """All of it or nothing. A folder that was imported before must not undo later corrections."""
     act.require_operator()
     lock(INPUTS_LOCK)
@@ -41,7 +46,9 @@ def import_folder(readings: Mapping[str, Reading], *, again: bool = False, act: 
     if not again and FolderImport.objects.filter(sha256=digest).exists():
         return Imported(is_repeat=True)
     imported = Imported(months=_metered_months(readings))
-    _import_registry(readings, imported, act)
+    with collecting_changes() as changes:
+        _import_registry(readings, imported, replace_later, act)
+    imported.notes += _describe(changes)
     for kind in kinds.KINDS.values():
         if reading := readings.get(kind.name):
             imported.notes += _check_codes(kind, reading)
@@ -71,17 +78,41 @@ def _metered_months(readings: Mapping[str, Reading]) -> list[Month]:
     return months
 
 
-def _import_registry(readings: Mapping[str, Reading], imported: Imported, act: Act) -> None:
+def _describe(changes: list[Change]) -> Iterator[str]:
+    """Tell what became of entries that were recorded, and which published results are reached."""
+    for change in changes:
+        if any(each.old_value for each in change.differences):
+            yield f"{change.title}. {' '.join(change.sentences())}"
+    if (preview := Preview.of(changes)).published:
+        yield preview.published_text
+
+
+def _next_imported_month(since: datetime | None) -> datetime | None:
+    """Find the start of the first month from then on whose meter values came in a folder."""
+    if since is None:
+        return None
+    days = SeriesDay.objects.filter(
+        kind=kinds.METERS.name, day__gte=market_date(since), submission__channel=Channel.IMPORT
+    )
+    day = days.aggregate(first=Min("day"))["first"]
+    return Month.of(day).start if day else None
+
+
+def _import_registry(
+    readings: Mapping[str, Reading], imported: Imported, replace_later: bool, act: Act
+) -> None:
     months, files = imported.months, Registry.from_readings(readings)
     start, end = (months[0].start, months[-1].end) if months else (None, None)
-    registry = RegistryImport(start, end, act)
+    registry = RegistryImport(start, end, act, replace_later=replace_later)
     metered = readings["meters"].series if "meters" in readings else ()
     billing = readings["billing"].records if "billing" in readings else []
     steps: dict[str, Callable[[], None]] = {
         "areas": lambda: registry.areas(files.areas),
         "borders": lambda: registry.borders(files.borders, metered),
         "hvdc": lambda: registry.hvdc(files.hvdc),
-        "k_factors": lambda: registry.k_factors(files.k_factors),
+        "k_factors": lambda: registry.k_factors(
+            files.k_factors, next_folder=_next_imported_month(end)
+        ),
         "parameters": lambda: registry.parameters(files.parameters),
         "billing": lambda: registry.billing(cast(list[BillingRecord], billing)),
     }

@@ -12,7 +12,8 @@ from formats.reading import Source
 from grid.acts import Act
 from grid.db import lock
 from grid.models import Area, KFactor, Tso
-from grid.operations.dated import INPUTS_LOCK, assign_until_next
+from grid.operations.dated import INPUTS_LOCK, edit_timeline
+from grid.timelines import k_factor_edits
 from market.errors import RefusedError
 from reconciliation.models import Submission, Upload
 from reconciliation.operations.matching import agree, store_standing
@@ -86,10 +87,8 @@ def _sent_before(parcel: Parcel, sender: Tso | None, key: str) -> Submission | N
 
 def _store(submission: Submission, plan: Plan, act: Act) -> None:
     if submission.kind == K_FACTORS:
-        for record in sorted(plan.k_factors, key=lambda each: each.valid_from, reverse=True):
-            subject = {"area": Area.objects.get(code=record.area)}
-            values = {"k_mw_per_hz": record.k_mw_per_hz}
-            assign_until_next(KFactor, subject, values, valid_from=record.valid_from, act=act)
+        for code, edits in k_factor_edits(plan.k_factors).items():
+            edit_timeline(KFactor, {"area": Area.objects.get(code=code)}, *edits, act=act)
     elif not plan.steps:
         agree(submission, KINDS[submission.kind], plan.series, act=act)
     for step in plan.steps:

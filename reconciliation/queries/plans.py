@@ -15,7 +15,9 @@ from formats.reader import read
 from formats.reading import Options, ReadError, Reading, Source
 from formats.records import KFactorRecord
 from grid import queries as grid
-from grid.models import KFactor
+from grid import timelines
+from grid.models import Area, KFactor
+from grid.timelines import Preview, k_factor_edits, timeline_of
 from market.fixed import trimmed
 from market.series import Key, Series
 from market.time import Month, day_of, market_date, period_of
@@ -84,6 +86,7 @@ class Plan:
     series: dict[Key, Series] = field(default_factory=dict)
     others: dict[Key, Series] = field(default_factory=dict)  # what to compare each series with
     steps: list[Step] = field(default_factory=list)  # none: the series count as agreed
+    timelines: Preview | None = None  # of K-factors
 
     @property
     def k_factors(self) -> list[KFactorRecord]:
@@ -94,7 +97,8 @@ class Plan:
         """Of all that a preview shows, so that nobody confirms what they have not seen."""
         changes = [(each.key, each.periods.tolist(), each.before) for each in self.changes]
         shown = (self.parcel.reading.kind, self.parcel.options, self.faults, self.effects, changes)
-        return hashlib.sha256(repr(shown).encode()).hexdigest()
+        version = self.timelines.version.id if self.timelines else ""
+        return hashlib.sha256(f"{shown!r}{version}".encode()).hexdigest()
 
 
 def plan_for(parcel: Parcel, tso: str | None, now: datetime) -> Plan:
@@ -105,8 +109,8 @@ def plan_for(parcel: Parcel, tso: str | None, now: datetime) -> Plan:
     allowed = rights()
     if parcel.reading.kind == K_FACTORS:
         _plan_k_factors(plan, allowed, tso)
-        first = Month.of(market_date(min(each.valid_from for each in plan.k_factors)))
-        _note_published(plan, {month for month in published_months() if month >= first})
+        if not plan.faults:
+            _plan_timelines(plan)
         return plan
     kind = KINDS[parcel.reading.kind]
     series = {key: each for key, each in sorted(series_of(parcel.reading).items()) if each}
@@ -225,6 +229,17 @@ def _plan_k_factors(plan: Plan, allowed: Rights, tso: str | None) -> None:
                 plan.changes.append(Change(K_FACTORS, (area,), periods, *texts))
     if plan.faults:
         plan.effects, plan.changes, plan.warnings = [], [], []
+
+
+def _plan_timelines(plan: Plan) -> None:
+    changes, areas = [], Area.objects.in_bulk(field_name="code")
+    for code, edits in sorted(k_factor_edits(plan.k_factors).items()):
+        before = timeline_of(KFactor, subject := {"area": areas[code]})
+        if (after := before.edited(*edits)) != before:
+            changes.append(timelines.Change(KFactor, subject, before, after))
+    plan.timelines = Preview.of(changes)
+    months = published_months()
+    _note_published(plan, {m for m in months if any(c.reaches(m.start, m.end) for c in changes)})
 
 
 def _note_published(plan: Plan, months: Set[Month]) -> None:

@@ -14,6 +14,7 @@ from django.urls import reverse
 from formats.kinds import KINDS
 from formats.reading import Source
 from grid.acts import Act
+from grid.views.dated import preview_context
 from market.time import as_array, start_of
 from reconciliation.forms import OptionsForm, UploadForm, WithdrawalForm, kind_named
 from reconciliation.models import Channel
@@ -103,6 +104,7 @@ def _shown(request: HttpRequest, plan: Plan) -> dict[str, object]:
         Column("This file", unit),
     ]
     return {
+        **(preview_context(plan.timelines) if plan.timelines else {}),
         "plan": plan,
         "title": title_of(kind),
         "effects": effects_table(plan.effects, "What it holds"),

@@ -30,7 +30,12 @@ scheme_option = click.option(
 @click.command("import")
 @click.argument("folder", metavar="DIR", type=FOLDER)
 @click.option("--again", is_flag=True, help="Restore the values of a folder imported before.")
-def import_(folder: Path, again: bool) -> None:
+@click.option(
+    "--replace-later",
+    is_flag=True,
+    help="Let dated rows with no end replace all later entries of the registry.",
+)
+def import_(folder: Path, again: bool, replace_later: bool) -> None:
     """Store a folder of input files, and add what the registry lacks."""
     with application():
         from formats.folder import read_folder
@@ -42,7 +47,9 @@ def import_(folder: Path, again: bool) -> None:
         readings = read_folder(folder, codes=queries.codes(), parameters=queries.parameters())
         if not readings:
             raise click.ClickException(f"{folder} holds no input file, such as meters.csv.")
-        imported = import_folder(readings, again=again, act=Act.of_system())
+        imported = import_folder(
+            readings, again=again, replace_later=replace_later, act=Act.of_system()
+        )
         if imported.is_repeat:
             click.echo("This folder has been imported before. Nothing changed.")
             return
