@@ -7,13 +7,14 @@ from django.db.models import Exists, Q
 
 from afrr.declaration import DECLARATION
 from afrr.files import evidence
-from afrr.models import DemandStretch, Participation
+from afrr.models import CongestionShare, DemandStretch, Participation, SetLimit
 from afrr.operations.settling import collect_days, compute_days, settle_days
 from afrr.queries.days import changed_inputs, days_of, operating_days
 from afrr.reviewer import AfrrReviewer
 from afrr.rules.inputs import in_parallel
 from afrr.views import panels
-from grid.models import Membership, User
+from grid.models import BorderTerm, Membership, User
+from grid.timelines import Change
 from market.errors import RefusedError
 from market.time import Month
 from settlement.models import Position, Run
@@ -31,6 +32,18 @@ class Afrr(Scheme):
         Step("Packing the evidence", settle_days),
     )
     reviewer = AfrrReviewer()
+    dated_facts = (Participation, CongestionShare, SetLimit, Membership, BorderTerm)
+
+    def is_reached(self, run: Run, change: Change) -> bool:
+        """The registry matters only for areas that take part, and for borders between them."""
+        areas = []
+        if change.model is Membership:
+            areas = [change.subject["area"]]
+        elif change.model is BorderTerm:
+            areas = [change.subject["border"].area, change.subject["border"].neighbour]
+        members = Participation.objects.during(run.month.start, run.month.end)
+        is_in_month = super().is_reached(run, change)
+        return is_in_month and all(members.filter(area=area).exists() for area in areas)
 
     def audience(self, user: User) -> Q:
         """The analysts of TSOs that take part, or have."""

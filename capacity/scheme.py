@@ -7,7 +7,7 @@ from django.db.models import Exists, Q
 
 from capacity.declaration import DECLARATION
 from capacity.files import evidence
-from capacity.models import MarketZone
+from capacity.models import MarketBorder, MarketZone
 from capacity.operations.money import settle_days, settle_month
 from capacity.queries import money
 from capacity.queries.days import days_of, published
@@ -28,6 +28,7 @@ class CapacityMarket(Scheme):
     legal_basis = "Articles 33 and 41 of Regulation (EU) 2017/2195"
     steps = (Step("Settling the days", settle_days), Step("Packing the evidence", settle_month))
     reviewer = CapacityReviewer()
+    dated_facts = (MarketZone, MarketBorder)
 
     def audience(self, user: User) -> Q:
         """The analysts of TSOs that have, or had, a zone in the market."""

@@ -1,6 +1,6 @@
 """Shared costs, as a scheme. A month's statement takes every decided cost not yet billed."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.db.models.functions import TruncDate
 
 from governance.declaration import DECLARATION
+from governance.models import Consumption, Member
 from governance.operations.common import lock_governance
 from governance.operations.costs import split_run
 from governance.queries import splits
@@ -17,8 +18,9 @@ from governance.reviewer import CostReviewer, changes_between, late_patch
 from governance.rules import statement_files
 from governance.views import statement_panels
 from grid.models import User
+from grid.timelines import Change
 from market.errors import RefusedError
-from market.time import Month
+from market.time import Month, midnight
 from settlement.models import Position, Run, RunState
 from settlement.schemes import IncompleteError, Scheme, Step
 
@@ -31,6 +33,13 @@ class SharedCosts(Scheme):
     reviewer = CostReviewer()
     itemised_by = "cost"
     shares_costs = True
+    dated_facts = (Member, Consumption)
+
+    def is_reached(self, run: Run, change: Change) -> bool:
+        """A statement rests on the days on which its costs were incurred, in whatever month."""
+        days = {key.read_on for item in run.split.basis.items for key in item.keys.values()}
+        moments = [midnight(date.fromisoformat(day)) for day in days if day]
+        return super().is_reached(run, change) or any(map(change.reaches_moment, moments))
 
     def audience(self, user: User) -> Q:
         return Q(scheme_code=self.code) if has_membership(user) else Q(pk__in=[])

@@ -21,7 +21,8 @@ from settlement.rules.subjects import LATE as LATE
 if TYPE_CHECKING:
     from formats.reading import Source
     from grid.acts import Act
-    from grid.models import User
+    from grid.models import Dated, User
+    from grid.timelines import Change as TimelineChange
     from reconciliation.rules.changes import Change
     from settlement.models import Position, Run
 
@@ -143,6 +144,7 @@ class Scheme(ABC):
     reviewer: Reviewer
     itemised_by = "day"  # what the rows of an annex are
     shares_costs = False
+    dated_facts: Sequence[type[Dated]] = ()  # those that its runs rest on, but for parameters
 
     @property
     def newest_edition(self) -> int:
@@ -163,6 +165,10 @@ class Scheme(ABC):
     def audience(self, user: User) -> Q:
         """The condition on which a TSO's analyst or delegate sees a published run."""
         return Q() if user.is_analyst else Q(pk__in=[])
+
+    def is_reached(self, run: Run, change: TimelineChange) -> bool:
+        """Say whether a change to one of `dated_facts` touches what a run was computed from."""
+        return change.reaches(run.month.start, run.month.end)
 
     def is_overtaken(self, month: Month) -> bool:
         """Whether a later month has taken all that this unpublished one had to settle."""

@@ -1,0 +1,31 @@
+"""The published months that changes to dated facts reach."""
+
+from collections.abc import Iterator, Sequence
+
+from grid.models import Parameter
+from grid.timelines import Change, Published
+from market.schemes import declarations
+from settlement.models import Run, RunState
+
+# These are read when a month is published, and not for the days that it settles.
+_READ_AT_PUBLICATION = ("review_months", "payment_days")
+
+
+def months_reached(changes: Sequence[Change]) -> Iterator[Published]:
+    """Yield each published month of any scheme that a change reaches, with its run in force."""
+    published = Run.objects.filter(state=RunState.PUBLISHED).select_related("publication")
+    in_force = published.exclude(corrections__state=RunState.PUBLISHED)
+    for run in in_force.order_by("first_day", "scheme_code"):
+        if any(_is_reached(run, change) for change in changes):
+            yield Published(f"{run.scheme.title}, {run.month.name}", run.get_absolute_url())
+
+
+def _is_reached(run: Run, change: Change) -> bool:
+    if change.model is not Parameter:
+        return change.model in run.scheme.dated_facts and run.scheme.is_reached(run, change)
+    name = change.subject["name"]
+    if name in _READ_AT_PUBLICATION:
+        return change.reaches_moment(run.publication.published_at)
+    owners = [code for code, declared in declarations().items() if declared.has_parameter(name)]
+    is_concerned = run.scheme_code in owners or not owners
+    return is_concerned and change.reaches(run.month.start, run.month.end)
