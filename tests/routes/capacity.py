@@ -92,9 +92,13 @@ in   200  200  200  200  404  200  GET /capacity/setup/
 in   302  403  403  403  404  403  POST /capacity/setup/baltic/
      first_day=2026-01-01&alpha=0
 in   200  403  403  403  404  403  GET /capacity/setup/zones/add/
+in   302  403  403  403  404  403  POST /capacity/setup/zones/add/
+     zone=$ee&first_day=2026-01-01&tso=$ee_tso&party=$ee_party&country=EE&alpha=0
 in   302  403  403  403  404  403  POST /capacity/setup/zones/$market_zone/
      zone=$ee&first_day=2026-01-01&tso=$ee_tso&party=$ee_party&country=EE&alpha=0
 in   200  403  403  403  404  403  GET /capacity/setup/borders/add/
+in   302  403  403  403  404  403  POST /capacity/setup/borders/add/
+     zone=$ee&neighbour=$lv&first_day=2025-04-12&share_percent=60
 in   302  403  403  403  404  403  POST /capacity/setup/borders/$market_border/
      zone=$ee&neighbour=$lv&first_day=2025-04-12&share_percent=60
 
