@@ -2,8 +2,15 @@ from typing import Any
 
 from django.contrib.auth.backends import ModelBackend
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 
+from grid.compiled import compiled
 from grid.models import User
+
+
+@compiled
+def _active_user(user_id: Any) -> QuerySet[User]:
+    return User.objects.select_related("tso").filter(pk=user_id, is_active=True).order_by()
 
 
 class Backend(ModelBackend):
@@ -15,4 +22,4 @@ class Backend(ModelBackend):
         raise PermissionDenied  # or the next backend would hash the password again
 
     def get_user(self, user_id: int) -> User | None:
-        return User.objects.select_related("tso").filter(pk=user_id, is_active=True).first()
+        return next(iter(_active_user(user_id)), None)

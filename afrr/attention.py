@@ -9,7 +9,7 @@ from grid.attention import Item
 from grid.models import User
 
 
-@attention.source
+@attention.source_if_any(Fallback.objects.filter(end=None))
 def _fallbacks(user: User, now: datetime) -> Iterator[Item]:
     if user.handles_data:
         out = Fallback.objects.filter(end=None, **({"tso": user.tso} if user.tso else {}))

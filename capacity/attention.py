@@ -1,11 +1,13 @@
 """What the capacity market puts on a first page."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from typing import Any
 
+from django.db.models import QuerySet
 from django.urls import reverse
 
-from capacity.models import Fallback, Kind, MarketZone, Topic
+from capacity.models import Clearing, Fallback, Kind, MarketZone, Topic
 from capacity.operations.fallbacks import WAYS_FORWARD
 from capacity.queries.days import published
 from capacity.queries.inputs import DayInputs
@@ -16,6 +18,7 @@ from capacity.queries.terms import Market
 from capacity.rules.terms import Terms, border_name
 from grid import attention
 from grid.attention import Item
+from grid.compiled import compiled
 from grid.models import User
 from market.time import market_date
 from web.templatetags import figures
@@ -26,12 +29,32 @@ _UNCLEARED_DAYS = 62
 _WARNING_DAYS = {Topic.ANNOUNCEMENT: 60, Topic.REPORT: 60, Topic.USE: 6}
 
 
-@attention.source
+@compiled
+def _zones_of(tso_id: Any) -> QuerySet[MarketZone, Any]:
+    zones: QuerySet[MarketZone] = MarketZone.objects.current()
+    return zones.filter(tso=tso_id, takes_part=True).order_by().values_list("pk")
+
+
+@compiled
+def _open_fallbacks() -> QuerySet[Fallback]:
+    return Fallback.objects.filter(ending="").defer("details")[:_MOST_NOTICES]
+
+
+@compiled
+def _unnotified() -> QuerySet[Clearing]:
+    return with_raises().filter(notice=None)[:_MOST_NOTICES]
+
+
+@compiled
+def _published_since(day: Any) -> QuerySet[Clearing, date]:
+    return published().filter(day__gte=day).values_list("day", flat=True)
+
+
+@attention.source_if_any(MarketZone.objects.current())
 def _items(user: User, now: datetime) -> Iterator[Item]:
     if not user.handles_data:
         return
-    own_zones = MarketZone.objects.current().filter(tso=user.tso_id, takes_part=True)
-    if user.is_analyst and not own_zones.exists():
+    if user.is_analyst and not _zones_of(user.tso_id):
         return
     market = Market()
     if any(row.takes_part for row in market.zones):
@@ -41,12 +64,11 @@ def _items(user: User, now: datetime) -> Iterator[Item]:
             yield from _uncleared(market, now)
             yield from _limits(market, now)
         yield from _inputs(market, user, now)
-    if market.zones:
-        yield from _publications(market, user, now)
+    yield from _publications(market, user, now)
 
 
 def _fallbacks() -> Iterator[Item]:
-    for each in Fallback.objects.filter(ending="").defer("details")[:_MOST_NOTICES]:
+    for each in _open_fallbacks():
         title = f"Capacity auction of {figures.day(each.day)} in fallback"
         detail = f"{each.get_cause_display()}. {WAYS_FORWARD[each.cause]}"
         yield Item(title, reverse("capacity-day", args=[each.day]), detail, is_urgent=True)
@@ -74,7 +96,7 @@ def _inputs(market: Market, user: User, now: datetime) -> Iterator[Item]:
 
 
 def _notices(now: datetime) -> Iterator[Item]:
-    for each in with_raises().filter(notice=None)[:_MOST_NOTICES]:
+    for each in _unnotified():
         title = f"Notify the regulators of the raised limits of {figures.day(each.day)}"
         url, last_day = reverse("capacity-notify", args=[each.pk]), notice_due(each)
         yield Item(
@@ -85,7 +107,7 @@ def _notices(now: datetime) -> Iterator[Item]:
 def _uncleared(market: Market, now: datetime) -> Iterator[Item]:
     """Those that were past when the market was set up, or passed while no worker ran."""
     days = market.days_until(market_date(now) - timedelta(days=1))[:_UNCLEARED_DAYS]
-    cleared = set(published().filter(day__in=days).values_list("day", flat=True))
+    cleared = set(_published_since(min(days, default=date.max)))
     if not (days := [day for day in days if day not in cleared]):
         return
     phases = Phases(market, days, now)

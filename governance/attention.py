@@ -19,7 +19,7 @@ def _motions(user: User, *states: MotionState) -> QuerySet[Motion]:
     return motions.visible_motions(user).filter(state__in=states).select_related("meeting")
 
 
-@attention.source
+@attention.source_if_any(Motion.objects.filter(state=MotionState.OPEN))
 def _ballots(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_delegate:
         return
@@ -33,8 +33,11 @@ def _ballots(user: User, now: datetime) -> Iterator[Item]:
             yield Item(f"Vote on {motion.name}", url, detail, market_date(end), is_urgent)
 
 
-@attention.source
-def _secretariat(user: User, now: datetime) -> Iterator[Item]:
+@attention.source_if_any(
+    Motion.objects.filter(state=MotionState.DRAFT),
+    Motion.objects.filter(state=MotionState.OPEN, meeting__isnull=False),
+)
+def _votes_to_open_or_close(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
     for each in _motions(user, MotionState.DRAFT, MotionState.OPEN):
@@ -43,9 +46,21 @@ def _secretariat(user: User, now: datetime) -> Iterator[Item]:
             yield Item(f"Open the vote on {each.name}", each.get_absolute_url(), why)
         elif each.meeting and not each.closes_at and each.meeting.starts_at <= now:
             yield Item(f"Close the vote on {each.name}", each.get_absolute_url(), each.forum)
+
+
+@attention.source_if_any(motions.awaiting_enactment())
+def _unenacted(user: User, now: datetime) -> Iterator[Item]:
+    if not user.is_operator:
+        return
     for each in motions.awaiting_enactment():
         title, detail = f"Put {each.name} into effect", "It is adopted, but could not be applied."
         yield Item(title, each.get_absolute_url(), detail, is_urgent=True)
+
+
+@attention.source_if_any(Meeting.objects.filter(closed_at=None))
+def _minutes(user: User, now: datetime) -> Iterator[Item]:
+    if not user.is_operator:
+        return
     for meeting in Meeting.objects.filter(closed_at=None, starts_at__lte=now):
         yield Item(f"Write the minutes of {meeting}", meeting.get_absolute_url())
 

@@ -1,14 +1,16 @@
 """What needs a user now. Each app registers a source, and the first page lists what they yield."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
+from typing import Any
 
+from django.db import connection
+from django.db.models import QuerySet
 from django.urls import reverse
 
-from grid.memory import remembered
 from grid.models import Mail, User
-from market.time import market_date
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Item:
 
 Source = Callable[[User, datetime], Iterable[Item]]
 _sources: list[Source] = []
+_conditions: dict[Source, tuple[QuerySet[Any], ...]] = {}
 
 
 def source(function: Source) -> Source:
@@ -29,24 +32,56 @@ def source(function: Source) -> Source:
     return function
 
 
-def daily_source(function: Source) -> Source:
-    """One that asks the clock only for the market day: its items are kept until data changes."""
+def source_if_any(*rows: QuerySet[Any]) -> Callable[[Source], Source]:
+    """Register a source that has nothing to say to anyone unless one of these has a row.
 
-    @remembered(256, key=lambda user, now: (user.pk, user.role, user.tso_id, market_date(now)))
-    def items(user: User, now: datetime) -> list[Item]:
-        return list(function(user, now))
+    Most sources are about a rare trouble. One query asks for all of them whether there is any.
+    """
 
-    return source(items)
+    def register(function: Source) -> Source:
+        _conditions[function] = rows
+        _any_rows_query.cache_clear()
+        return source(function)
+
+    return register
 
 
-def items_for(user: User, now: datetime) -> list[Item]:
-    """Urgent items, then those with no date, which are due now, and then by date."""
-    items = [item for each in _sources for item in each(user, now)]
+@cache
+def _any_rows_query() -> tuple[str, list[Any]]:
+    columns, parameters = [], list[Any]()
+    for querysets in _conditions.values():
+        queries = [each.order_by().values("pk").query.sql_with_params() for each in querysets]
+        columns.append(" OR ".join(f"EXISTS ({sql})" for sql, _ in queries))
+        parameters += [value for _, values in queries for value in values]
+    return f"SELECT {', '.join(columns)}", parameters
+
+
+def _sources_to_ask() -> list[Source]:
+    with connection.cursor() as cursor:
+        cursor.execute(*_any_rows_query())
+        has_rows = dict(zip(_conditions, cursor.fetchone(), strict=True))
+    return [each for each in _sources if has_rows.get(each, True)]
+
+
+def items_for(
+    user: User, now: datetime, known: Mapping[Source, Iterable[Item]] | None = None
+) -> list[Item]:
+    """Return urgent items, then those with no date, which are due now, and then the rest by date.
+
+    `known` holds the items of sources that need not be asked, as the caller has read their data.
+    """
+    items: list[Item] = []
+    for each in _sources_to_ask():
+        items += known[each] if known and each in known else each(user, now)
     return sorted(items, key=lambda item: (not item.is_urgent, item.due or date.min))
 
 
-@source
+def _undelivered() -> QuerySet[Mail]:
+    return Mail.objects.filter(sent_at=None, tries__gt=0)
+
+
+@source_if_any(_undelivered())
 def _undelivered_mail(user: User, now: datetime) -> Iterator[Item]:
-    if user.is_operator and (count := Mail.objects.filter(sent_at=None, tries__gt=0).count()):
+    if user.is_operator and (count := _undelivered().count()):
         detail = "They are kept, and tried again. Check the mail server."
         yield Item(f"E-mails not delivered: {count}", reverse("mail"), detail, is_urgent=True)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Func, QuerySet
 
 from formats.reading import Codes
 from formats.records import AreaRecord, KFactorRecord, LinkRecord, ParameterRecord
 from grid import parties
+from grid.compiled import compiled
 from grid.models import (
     Area,
     AuditEntry,
@@ -115,10 +117,16 @@ def k_factor_records(start: datetime, end: datetime) -> list[KFactorRecord]:
     return [KFactorRecord(area, max(on.lower or start, start), trimmed(k)) for area, on, k in rows]
 
 
+@compiled
+def _parameters_during(start: Any, end: Any) -> QuerySet[Parameter]:
+    rows: QuerySet[Parameter] = Parameter.objects.current()
+    return rows.filter(valid__overlap=Func(start, end, function="tstzrange"))
+
+
 def parameter_records(start: datetime, end: datetime | None = None) -> list[ParameterRecord]:
     """Every value in force in the stretch. Defaults are spelt out, so that a run keeps them."""
     steps = {(name, start): definition.default for name, definition in DEFINITIONS.items()}
-    for row in Parameter.objects.during(start, end):
+    for row in _parameters_during(start, end):
         steps[row.name, max(row.valid_from or start, start)] = row.value
         if row.valid_to and (end is None or row.valid_to < end):
             steps[row.name, row.valid_to] = DEFINITIONS[row.name].default

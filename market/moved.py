@@ -15,6 +15,7 @@ from typing import Any
 
 # From an old `module` or `module:attribute` to the new one.
 MOVED = {
+    "grid.attention:daily_source": "grid.attention:source",
     "afrr.operations.uploads:require_sender": "grid.acts:require_sender",
     "afrr.views.common:eur": "afrr.rules.amounts:exact_in_eur",
     "capacity.operations.storing:require_sender": "grid.acts:require_sender",

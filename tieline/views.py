@@ -7,15 +7,16 @@ from grid import attention
 from grid.acts import Act
 from market.schemes import declarations
 from market.time import market_date
-from settlement.queries import months
+from settlement.attention import month_items, months_and_items
 
 
 def home(request: HttpRequest) -> HttpResponse:
     act = Act.of(request)
+    latest_months, items = months_and_items(act.person, act.at, month_count=4)
     context = {
-        "items": attention.items_for(act.person, act.at),
+        "items": attention.items_for(act.person, act.at, known={month_items: items}),
         "today": market_date(act.at),
-        "months": months.overview(act.person, act.at, limit=4),
+        "months": latest_months,
     }
     return render(request, "home.html", context)
 

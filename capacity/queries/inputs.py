@@ -14,11 +14,14 @@ from capacity.queries.forecasts import arcs_of, reference_day_of
 from capacity.queries.series import latest, values_of
 from capacity.rules import model, naming, positions
 from capacity.rules.terms import Terms, arc_name
+from grid.compiled import compiled
 from market.fixed import MISSING, Ints
 from market.series import Key
 from market.time import day_periods, local, spans
 
 _AUCTION_KINDS = (Kind.CAPACITY, Kind.NET_POSITIONS, Kind.DEMAND, Kind.REDUCTIONS, Kind.PROCUREMENT)
+_auction_series = compiled(lambda day: latest([day], *_AUCTION_KINDS))
+_price_series = compiled(lambda day: latest([day], Kind.PRICES))
 
 
 class Gap(NamedTuple):
@@ -67,7 +70,7 @@ class DayInputs:
     def __init__(self, terms: Terms) -> None:
         self.terms, self.periods = terms, day_periods(terms.day)
         self.reference_day = reference_day_of(terms)
-        found = [*latest([terms.day], *_AUCTION_KINDS), *latest([self.reference_day], Kind.PRICES)]
+        found = [*_auction_series(terms.day), *_price_series(self.reference_day)]
         self.rows = [row for row in found if self._counts(row)]
         self.values: dict[str, dict[Key, Ints]] = {kind: {} for kind in Kind.values}
         for row in self.rows:

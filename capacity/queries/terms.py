@@ -7,19 +7,23 @@ from capacity.models import LimitChange, MarketBorder, MarketZone
 from capacity.rules.model import ALPHA_DECIMALS, WHOLE_BP
 from capacity.rules.terms import Arc, ArcTerms, Terms, ZoneTerms
 from grid import queries
+from grid.compiled import compiled
 from market.fixed import to_scaled
 from market.time import MARKET_TZ, market_date, midnight
 
 _DAY = timedelta(days=1)
+_zones = compiled(lambda: MarketZone.objects.current().select_related("zone", "tso", "party"))
+_borders = compiled(lambda: MarketBorder.objects.current().select_related("zone", "neighbour"))
+_limit_changes = compiled(lambda: LimitChange.objects.all())
 
 
 class Market:
     """Four queries, however many days are then asked for."""
 
     def __init__(self) -> None:
-        self.zones = list(MarketZone.objects.current().select_related("zone", "tso", "party"))
-        self.borders = list(MarketBorder.objects.current().select_related("zone", "neighbour"))
-        self.changes = list(LimitChange.objects.all())
+        self.zones = _zones()
+        self.borders = _borders()
+        self.changes = _limit_changes()
         self._parameters = queries.parameters()
         self._days: dict[date, Terms] = {}
 

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from governance.models import Member, Platform, Population, Voter, VoteSplit
 from governance.rules.voting import Procedure
+from grid.compiled import compiled
 from grid.models import Dated, Role, Tso, User
 from market.errors import RefusedError
 
@@ -22,9 +23,15 @@ def visible_platform(user: User) -> QuerySet[Platform]:
     return latest if user.sees_governance else latest.none()
 
 
+@compiled
+def _memberships(tso_id: Any) -> QuerySet[Member, Any]:
+    rows: QuerySet[Member] = Member.objects.current()
+    return rows.filter(tso=tso_id).order_by().values_list("pk")[:1]
+
+
 def has_membership(user: User) -> bool:
     """Whether the user's TSO is a member, has been, or is to be."""
-    return Member.objects.current().filter(tso=user.tso_id).exists()
+    return bool(_memberships(user.tso_id))
 
 
 def visible_facts(model: type[Dated], user: User) -> QuerySet[Any]:

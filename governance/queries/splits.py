@@ -3,20 +3,27 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
 
 from governance.models import Consumption, Cost, Member, Scope, Split
 from governance.queries.impact import runs_in_force
 from governance.rules.sharing import CostKind
 from governance.rules.statement import Basis, Item, Key, cents_of
 from governance.rules.statement_files import SCHEME
+from grid.compiled import compiled, each_of
 from market.errors import RefusedError
 from market.fixed import trimmed
 from market.time import Month, market_date, midnight
+from settlement.models import Run
 from settlement.schemes import IncompleteError, Missing
 from web.caching import cached_result
+
+_members = compiled(lambda: Member.objects.current().select_related("tso", "party", "appointed"))
+_consumptions = compiled(lambda: Consumption.objects.current())
 
 
 class Register:
@@ -24,11 +31,11 @@ class Register:
 
     @cached_property
     def members(self) -> list[Member]:
-        return list(Member.objects.current().select_related("tso", "party", "appointed"))
+        return _members()
 
     @cached_property
     def _consumption(self) -> list[Consumption]:
-        return list(Consumption.objects.current())
+        return _consumptions()
 
     def _key(self, row: Member, moment: datetime) -> Key:
         found = (e for e in self._consumption if e.tso_id == row.tso_id and moment in e.valid)
@@ -174,13 +181,23 @@ def _billed(run_ids: list[int]) -> dict[int, _Billed | None]:
     }
 
 
+@compiled
+def _statements_in_force() -> QuerySet[Run, tuple[int, date]]:
+    return runs_in_force(SCHEME).values_list("pk", "first_day")
+
+
+@compiled
+def _shared_costs_but(ids: Any) -> QuerySet[Cost]:
+    return Cost.objects.exclude(scope=Scope.NATIONAL).exclude(pk__in=each_of(ids))
+
+
 def next_month() -> Month | None:
     """The first month whose statement would have something on it."""
-    runs = dict(runs_in_force(SCHEME).values_list("pk", "first_day"))
+    runs = dict(_statements_in_force())
     billed = cached_result(f"costs billed by {sorted(runs)}", lambda: _billed(list(runs)))
     finished = [pk for pk, state in billed.items() if not state]
     register, due = Register(), []
-    for cost in Cost.objects.exclude(scope=Scope.NATIONAL).exclude(pk__in=finished):
+    for cost in _shared_costs_but(finished):
         if state := billed.get(cost.pk):
             rows = register.first_rows(cost, Month(9000, 1))
             due += [market_date(since) for tso, (_, since) in rows.items() if tso not in state.tsos]

@@ -25,7 +25,7 @@ from web.tables import Badge, Column, Link, Money, Table, page
 
 
 def _statements_table(act: Act) -> Table:
-    own = act.person.is_delegate
+    own, index = act.person.is_delegate, months.MonthIndex(act.person, act.at)
     rows = [
         [
             Link(str(row.month), row.url, row.month.name),
@@ -34,8 +34,7 @@ def _statements_table(act: Act) -> Table:
             row.moved_eur,
             *([None if row.own_eur is None else Money(row.own_eur, own=True)] * own),
         ]
-        for row in months.overview(act.person, act.at)
-        if row.scheme.code == SCHEME
+        for row in index.rows([key for key in index.keys if key[1] == SCHEME])
     ]
     columns = [
         *map(Column, ("Statement", "State", "Review deadline")),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet
@@ -10,6 +11,7 @@ from django.db.models import QuerySet
 from formats import kinds
 from formats.kinds import KINDS, Kind
 from grid import queries as grid
+from grid.compiled import compiled
 from grid.models import User
 from market.fixed import MISSING, Ints
 from market.series import Key
@@ -42,8 +44,13 @@ def _data() -> QuerySet[SeriesDay]:
     return not_emptied().exclude(kind=kinds.SCHEDULES.name)
 
 
+@compiled
+def _a_day_with_data(first: Any, last: Any) -> QuerySet[SeriesDay, Any]:
+    return _data().filter(day__gte=first, day__lte=last).order_by("day").values_list("day")[:1]
+
+
 def has_data(month: Month) -> bool:
-    return _data().filter(day__range=(month.first_day, month.last_day)).exists()
+    return bool(_a_day_with_data(month.first_day, month.last_day))
 
 
 def month_at_hand(now: datetime) -> Month:

@@ -19,7 +19,7 @@ _WRITES = [
     """SELECT (count(*), sum(revision)) FROM reconciliation_case
     WHERE first_day BETWEEN %(month_before)s AND %(day_after)s""",
     *(
-        f"""SELECT (count(*), count(superseded_at)) FROM {model._meta.db_table}
+        f"""SELECT (count(*), max(id), count(superseded_at)) FROM {model._meta.db_table}
         WHERE valid && tstzrange(%(start)s, %(end)s)"""
         for model in (Membership, BorderTerm, KFactor, Parameter, FrequencyDuty)
     ),

@@ -1,16 +1,17 @@
 """The months and their state."""
 
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Q, Sum
+from django.db.models import Q, QuerySet, Sum
 from django.urls import reverse
 
-from grid.memory import remembered
+from grid.compiled import compiled, each_of
 from grid.models import User
-from market.time import EPOCH, Month
+from market.time import Month, market_date
 from settlement import schemes
 from settlement.models import Position, Run, RunState
 from settlement.queries.reviews import open_counts
@@ -89,52 +90,86 @@ class MonthRow:
         return TONES[RunState(self.latest.state)] if self.latest else "info"
 
 
-@remembered(64, key=lambda user: (user.role, user.tso_id))
-def _with_runs(user: User) -> dict[tuple[Month, str], MonthRow]:
-    runs: dict[tuple[Month, str], list[Run]] = defaultdict(list)
-    for run in visible_runs(user).select_related("publication"):
-        runs[run.month, run.scheme_code].append(run)
-    rows = {key: MonthRow(schemes.get(key[1]), key[0], EPOCH, each) for key, each in runs.items()}
-    _add_amounts(list(rows.values()), user)
-    counts = open_counts()
-    for row in rows.values():
-        row.open_reviews = counts.get((row.scheme.code, row.month.first_day), 0)
-    return rows
+MonthKey = tuple[date, str]  # a month's first day, and the code of a scheme
 
 
-@remembered(8)
-def _with_data(scheme: schemes.Scheme) -> set[tuple[Month, str]]:
-    return {(month, scheme.code) for month in scheme.months_with_data()}
+def _outlines(runs: QuerySet[Run]) -> QuerySet[Run, Any]:
+    return runs.values_list(
+        "first_day", "scheme_code", "pk", "state", "publication__review_deadline"
+    )
 
 
-def overview(user: User, now: datetime, limit: int | None = None) -> list[MonthRow]:
-    """The latest month first. `limit` counts months, so that no scheme crowds out another."""
-    known = _with_runs(user)
-    keys = set(known).union(*map(_with_data, schemes.registered() if user.sees_everything else ()))
-    latest = set(sorted({month for month, _ in keys}, key=_order, reverse=True)[:limit])
-    shown = [key for key in keys if key[0] in latest]
-    return [
-        replace(row, now=now)
-        if (row := known.get((month, code)))
-        else MonthRow(schemes.get(code), month, now, [])
-        for month, code in sorted(shown, key=lambda key: (_order(key[0]), key[1]), reverse=True)
-    ]
+_all_outlines = compiled(lambda: _outlines(Run.objects.all()))
 
 
-def _order(month: Month) -> tuple[int, int]:
-    return month.year, month.month
+@compiled
+def _runs(ids: Any) -> QuerySet[Run]:
+    return Run.objects.filter(pk__in=each_of(ids)).select_related("publication")
 
 
-def _add_amounts(rows: list[MonthRow], user: User) -> None:
-    by_run = {row.result.pk: row for row in rows if row.result}
-    sums = (
-        Position.objects.filter(statement_id__in=by_run)
+@compiled
+def _amounts(run_ids: Any, tsos: Any) -> QuerySet[Position, Any]:
+    return (
+        Position.objects.filter(statement_id__in=each_of(run_ids))
         .values_list("statement_id")
         .order_by()
         .annotate(
             paid=Sum("amount_eur", filter=Q(amount_eur__lt=0), default=Decimal("0.00")),
-            own=Sum("amount_eur", filter=Q(tsos__contains=[user.tso.code if user.tso else ""])),
+            own=Sum("amount_eur", filter=Q(tsos__contains=tsos)),
         )
     )
-    for run_id, paid_eur, own_eur in sums:
-        by_run[run_id].moved_eur, by_run[run_id].own_eur = -paid_eur, own_eur
+
+
+class MonthIndex:
+    """All the months that a user may see. A month's runs and amounts are read only on request."""
+
+    def __init__(self, user: User, now: datetime) -> None:
+        self._user, self._now = user, now
+        self._run_ids: dict[MonthKey, list[int]] = {}
+        self._latest_states: dict[MonthKey, str] = {}
+        self._deadlines: list[tuple[MonthKey, date]] = []
+        outlines = _all_outlines() if user.sees_everything else _outlines(visible_runs(user))
+        for first_day, code, pk, state, deadline in outlines:
+            self._run_ids.setdefault(key := (first_day, code), []).append(pk)
+            self._latest_states.setdefault(key, state)
+            self._deadlines += [(key, deadline)] if deadline else []
+        for scheme in schemes.registered() if user.sees_everything else ():
+            for month in scheme.months_with_data():
+                self._run_ids.setdefault((month.first_day, scheme.code), [])
+        self.keys = sorted(self._run_ids, reverse=True)
+
+    def latest(self, month_count: int | None) -> set[MonthKey]:
+        """Select the last months, with all their schemes, so that none crowds out another."""
+        days = set(sorted({day for day, _ in self.keys}, reverse=True)[:month_count])
+        return {key for key in self.keys if key[0] in days}
+
+    def unfinished(self) -> set[MonthKey]:
+        """Select those that have no run, or whose latest run is not published."""
+        return {key for key in self.keys if self._latest_states.get(key) != RunState.PUBLISHED}
+
+    def open_to_review(self) -> set[MonthKey]:
+        today = market_date(self._now)
+        return {key for key, deadline in self._deadlines if today <= deadline}
+
+    def rows(self, keys: Iterable[MonthKey]) -> list[MonthRow]:
+        """Read these months, the latest first."""
+        rows = {
+            key: MonthRow(schemes.get(key[1]), Month.of(key[0]), self._now, [])
+            for key in sorted(keys, reverse=True)
+        }
+        for run in _runs([pk for key in rows for pk in self._run_ids[key]]):
+            rows[run.first_day, run.scheme_code].runs.append(run)
+        for (code, first_day), count in open_counts().items():
+            if row := rows.get((first_day, code)):
+                row.open_reviews = count
+        by_run = {run.pk: row for row in rows.values() if row.runs and (run := row.result)}
+        tso = self._user.tso.code if self._user.tso else ""
+        for run_id, paid_eur, own_eur in _amounts(list(by_run), [tso]):
+            by_run[run_id].moved_eur, by_run[run_id].own_eur = -paid_eur, own_eur
+        return list(rows.values())
+
+
+def overview(user: User, now: datetime, limit: int | None = None) -> list[MonthRow]:
+    """The latest month first. `limit` counts months, so that no scheme crowds out another."""
+    index = MonthIndex(user, now)
+    return index.rows(index.latest(limit))

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from django.urls import reverse
 
-from grid.memory import remembered
 from market.fixed import Ints, to_decimal
 from market.time import day_of, day_periods, start_of
 from settlement.fskar.queries.results import results_of
@@ -17,6 +16,7 @@ from settlement.fskar.rules.amounts import LINES
 from settlement.fskar.rules.prices import Prices
 from settlement.fskar.rules.results import Results
 from settlement.models import Position, Run
+from web.caching import cached_result
 from web.charts import HALF, Chart, Curve, Spot, line_chart, money_chart
 from web.tables import Column, Link, Money, Table
 from web.templatetags import figures
@@ -74,8 +74,11 @@ def _daily_chart(title: str, kwh: dict[str, Ints], periods: range, days: Sequenc
     return line_chart(title, "MWh", periods, curves, spots=days)
 
 
-@remembered(24)
 def of_run(run: Run) -> dict[str, Any]:
+    return cached_result(f"panels of run {run.pk}", lambda: _run_panels(run))
+
+
+def _run_panels(run: Run) -> dict[str, Any]:
     periods = run.month.periods
     results, spots = results_of(run, periods), _day_spots(run, "run-day")
     exports_kwh = {
@@ -102,8 +105,12 @@ def _day_url(run: Run, period: int) -> str:
     return reverse("run-day", args=[run.pk, day_of(period)])
 
 
-@remembered(120)
 def of_position(position: Position, *, own: bool) -> dict[str, Any]:
+    key = f"panels of position {position.pk}, own: {own}"
+    return cached_result(key, lambda: _position_panels(position, own=own))
+
+
+def _position_panels(position: Position, *, own: bool) -> dict[str, Any]:
     run, annex, periods = position.run, position.annex, position.run.month.periods
     series = PartySeries.of(results_of(run, periods), position.party.code)
     spots = _day_spots(run, "position-day", position.party.code)
