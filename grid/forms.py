@@ -39,7 +39,7 @@ class EditForm(forms.Form):
     replace_later = forms.BooleanField(
         label="Replace all later entries",
         required=False,
-        help_text="Otherwise all that is recorded for later stays, an end too.",
+        help_text="If this is not ticked, later entries and a recorded end are kept.",
     )
 
     def __init__(self, *arguments: Any, **options: Any) -> None:

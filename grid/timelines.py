@@ -20,6 +20,8 @@ from web.versions import Version
 
 Fields = dict[str, Any]
 
+_MOST_SENTENCES = 12
+
 
 def rows_of(model: type[Dated], subject: Fields) -> list[Dated]:
     related = [name for name in model.VALUES if model._meta.get_field(name).is_relation]
@@ -113,7 +115,7 @@ class Change:
     def sentences(self) -> list[str]:
         """Say what is different afterwards, with one sentence for each stretch."""
         found = []
-        for each in self.differences:
+        for each in self.differences[:_MOST_SENTENCES]:
             old, new = each.old_value, each.value
             names = [name for name in new if old[name] != new[name]] if old and new else []
             if new is None and not self.before.default:
@@ -123,6 +125,8 @@ class Change:
             else:
                 what = f"{self.text(new, names)} (was {self.text(old, names)})"
             found.append(f"{capfirst(stretch_text(each))}: {what}.")
+        if more := len(self.differences) - len(found):
+            found.append(f"And {more:,} more.")
         return found
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from functools import reduce
-from itertools import pairwise
+from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import Any
 
@@ -64,7 +64,8 @@ class Edit:
         cls, value: Any, first_day: date, stop_day: date | None = None, replace_later: bool = False
     ) -> Edit:
         """Build an edit of whole market days. `stop_day` is the first that it leaves alone."""
-        return cls(value, midnight(first_day), stop_day and midnight(stop_day), replace_later)
+        end = midnight(stop_day) if stop_day else None
+        return cls(value, midnight(first_day), end, replace_later)
 
 
 @dataclass(frozen=True)
@@ -84,11 +85,14 @@ class Timeline:
 
     @classmethod
     def of(cls, spans: Iterable[Span], *, default: Any = None) -> Timeline:
-        """Build a timeline from spans that do not overlap. Equal neighbours become one."""
-        timeline = cls(default=default)
+        """Build a timeline from spans in order, with no overlap. Equal neighbours become one."""
+        values = {_BEGINNING: None}
         for span in spans:
-            timeline = timeline.with_span(span)
-        return timeline
+            values[_or(span.start, _BEGINNING)] = span.value
+            if span.end:
+                values[_or(span.end, _NEVER)] = None
+        steps = (next(equal) for _, equal in groupby(values.items(), key=itemgetter(1)))
+        return cls(tuple(steps), default=default)
 
     def _index_at(self, moment: datetime | None) -> int:
         return bisect_right(self.steps, _or(moment, _BEGINNING), key=_moment_of) - 1

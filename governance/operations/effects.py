@@ -17,8 +17,9 @@ from governance.rules.effects import Accession, CostProposal, Effect, ParameterC
 from governance.rules.statement_files import SCHEME
 from governance.rules.voting import Procedure
 from grid.acts import Act
-from grid.models import Party, Tso
+from grid.models import Parameter, Party, Tso
 from grid.operations.registry import set_parameter
+from grid.timelines import time_text, timeline_of
 from market.errors import RefusedError, refusing
 from market.horizon import require_near
 from market.parameters import DEFINITIONS
@@ -125,6 +126,9 @@ def _change_parameters(change: ParameterChange, act: Act) -> tuple[date, str]:
     note = f"From {day(first)}, {listed}."
     if first != change.valid_from:
         note += f" It was to be {day(change.valid_from)}, but no change reaches a published month."
+    for name in change.values:
+        if end := timeline_of(Parameter, {"name": name}).next_change(midnight(first)):
+            note += f" A change to {name} that was already recorded follows on {time_text(end)}."
     return first, note
 
 

@@ -8,9 +8,10 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.text import capfirst
 
 from grid.operations.previews import carry_out, rehearse
-from grid.timelines import Change, Preview, time_text
+from grid.timelines import Change, Preview, stretch_text
 from market.timeline import Span, Timeline
 from web import versions
 from web.forms import refusals_shown_on
@@ -20,6 +21,8 @@ from web.tables import Badge, Column, Table
 _NEIGHBOURS = 5
 _MOST_ROWS = 100
 _MOST_FIELDS = 5
+_FATES = ("Stays", Badge("Cut", "warn"), Badge("Goes", "bad"))
+_ORIGINS = ("As before", Badge("Extended", "info"), Badge("New", "info"))
 
 
 def editor_page(
@@ -63,7 +66,7 @@ def preview_context(preview: Preview) -> dict[str, Any]:
     timelines = [
         {
             "title": change.title,
-            "sentences": change.sentences()[:_MOST_ROWS],
+            "sentences": change.sentences(),
             "tables": _tables(change, number),
         }
         for number, change in enumerate(preview.changes, 1)
@@ -74,25 +77,32 @@ def preview_context(preview: Preview) -> dict[str, Any]:
 def _tables(change: Change, number: int) -> list[Table]:
     names = _names_to_show(change)
     sides = (
-        ("Before", change.before, change.after, Badge("Replaced", "warn")),
-        ("After", change.after, change.before, Badge("New", "info")),
+        ("Before", change.before, change.after, _FATES),
+        ("After", change.after, change.before, _ORIGINS),
     )
-    columns = list(map(Column, ("From", "Until", "What holds", "Entry")))
+    columns = list(map(Column, ("Valid", "What holds", "Entry")))
     tables = []
-    for title, timeline, other, badge in sides:
+    for title, timeline, other, marks in sides:
         spans, count = _spans_to_show(timeline, change)
-        rows: list[Sequence[object]] = [
+        rows = [
             [
-                time_text(span.start) if span.start else "the beginning",
-                time_text(span.end) if span.end else "no end",
+                capfirst(stretch_text(span)),
                 change.text(span.value, names),
-                "" if span.value is None else "Stays" if other.has(span) else badge,
+                _mark(span, other, marks),
             ]
             for span in spans
         ]
         heading = title if len(spans) == count else f"{title} ({len(spans)} of {count} rows)"
         tables.append(Table(f"{title.lower()}-{number}", columns, rows, heading, "No entry."))
     return tables
+
+
+def _mark(span: Span, other: Timeline, marks: Sequence[object]) -> object:
+    """Pick the mark that says whether the other timeline has all of an entry, some or none."""
+    if span.value is None:
+        return ""
+    is_same = [each.value == span.value for each in other.spans_and_gaps(span.start, span.end)]
+    return marks[0 if all(is_same) else 1 if any(is_same) else 2]
 
 
 def _spans_to_show(timeline: Timeline, change: Change) -> tuple[list[Span], int]:

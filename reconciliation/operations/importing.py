@@ -37,7 +37,12 @@ class Imported:
 
 @transaction.atomic
 def import_folder(
-    readings: Mapping[str, Reading], *, again: bool = False, replace_later: bool = False, act: Act
+    readings: Mapping[str, Reading],
+    *,
+    again: bool = False,
+    replace_later: bool = False,
+    dry_run: bool = False,
+    act: Act,
 ) -> Imported:
     """All of it or nothing. A folder that was imported before must not undo later corrections."""
     act.require_operator()
@@ -58,6 +63,8 @@ def import_folder(
                 agree(submission, kind, series, act=act)
                 imported.submissions.append(submission)
     FolderImport.objects.create(sha256=digest, imported_at=act.at)
+    if dry_run:
+        transaction.set_rollback(True)
     return imported
 
 

@@ -5,6 +5,9 @@ from decimal import Decimal
 
 from governance.models import Consumption, Member
 from governance.operations import members
+from governance.rules.effects import ParameterChange
+from grid.models import Parameter
+from grid.operations.registry import set_parameter
 from market.time import Month
 from tests.governance.helpers import cost, tso
 from tests.support.dated import at, entries, preview, published_in, save
@@ -73,3 +76,11 @@ def test_a_figure_reaches_the_later_statement_that_billed_a_cost_of_its_days(com
         path = "/governance/members/consumption/new/"
         shown = preview(committee.client(), path, form | {"valid_from": since})
         assert published_in(shown) == reached
+
+
+def test_a_motion_keeps_a_later_change_of_its_parameter_and_says_so(committee):
+    later = {"name": "ramp_minutes", "value": "7", "valid_from": at("2026-01-01")}
+    set_parameter(**later, act=committee.act())
+    motion = committee.adopt(effect=ParameterChange({"ramp_minutes": "5"}, date(2025, 6, 1)))
+    assert "already recorded follows on 1 Jan 2026" in motion.enactment.note
+    assert [row[2] for row in entries(Parameter.objects, "value")] == ["5", "7"]

@@ -31,6 +31,7 @@ from tests.invoicing.helpers import OTHER_IBAN
 from tests.support import world
 from tests.support.dated import at, confirm, entries, preview, published_in, save
 from tests.support.world import SYSTEM
+from web.tables import plain
 
 pytestmark = pytest.mark.usefixtures("imported")
 K_PAGE = "/registry/k-factors/new/"
@@ -163,12 +164,15 @@ def test_a_preview_shows_both_timelines_and_the_published_months_and_saves_nothi
     assert timeline["sentences"] == [
         "From 15 Mar 2025 until 1 Jan 2026: 2,200 MW/Hz (was 4,600 MW/Hz)."
     ]
-    assert [[row[:3] for row in table.rows] for table in timeline["tables"]] == [
-        [["1 Mar 2025", "1 Jan 2026", "4,600 MW/Hz"], ["1 Jan 2026", "no end", "5,000 MW/Hz"]],
+    assert [[list(map(plain, row)) for row in table.rows] for table in timeline["tables"]] == [
         [
-            ["1 Mar 2025", "15 Mar 2025", "4,600 MW/Hz"],
-            ["15 Mar 2025", "1 Jan 2026", "2,200 MW/Hz"],
-            ["1 Jan 2026", "no end", "5,000 MW/Hz"],
+            ["From 1 Mar 2025 until 1 Jan 2026", "4,600 MW/Hz", "Cut"],
+            ["From 1 Jan 2026, with no end", "5,000 MW/Hz", "Stays"],
+        ],
+        [
+            ["From 1 Mar 2025 until 15 Mar 2025", "4,600 MW/Hz", "As before"],
+            ["From 15 Mar 2025 until 1 Jan 2026", "2,200 MW/Hz", "New"],
+            ["From 1 Jan 2026, with no end", "5,000 MW/Hz", "As before"],
         ],
     ]
     assert f'href="{published.get_absolute_url()}">FSkar, March 2025<' in shown.text
@@ -266,7 +270,10 @@ def areas_file(valid_from="", valid_to=""):
 
 def test_an_import_keeps_a_recorded_end_and_says_so_unless_told_to_replace_it(published):
     registry.end(membership("CH"), valid_to=at("2027-03-01"), act=SYSTEM)
+    before, rehearsed = places("CH"), world.import_files(areas_file("2025-03-20"), dry_run=True)
+    assert places("CH") == before
     notes = world.import_files(areas_file("2025-03-20")).notes
+    assert notes == rehearsed.notes
     assert places("CH", "zone__code")[-1] == ("2025-03-20", "2027-03-01", "FR")
     assert "holds only until 1 Mar 2027" in notes[0]
     assert notes[1:] == [

@@ -35,7 +35,8 @@ scheme_option = click.option(
     is_flag=True,
     help="Let dated rows with no end replace all later entries of the registry.",
 )
-def import_(folder: Path, again: bool, replace_later: bool) -> None:
+@click.option("--dry-run", is_flag=True, help="Say what would change, and store nothing.")
+def import_(folder: Path, again: bool, replace_later: bool, dry_run: bool) -> None:
     """Store a folder of input files, and add what the registry lacks."""
     with application():
         from formats.folder import read_folder
@@ -48,7 +49,7 @@ def import_(folder: Path, again: bool, replace_later: bool) -> None:
         if not readings:
             raise click.ClickException(f"{folder} holds no input file, such as meters.csv.")
         imported = import_folder(
-            readings, again=again, replace_later=replace_later, act=Act.of_system()
+            readings, again=again, replace_later=replace_later, dry_run=dry_run, act=Act.of_system()
         )
         if imported.is_repeat:
             click.echo("This folder has been imported before. Nothing changed.")
@@ -56,7 +57,8 @@ def import_(folder: Path, again: bool, replace_later: bool) -> None:
         for text in [*(n for each in readings.values() for n in each.notes), *imported.notes]:
             note(text)
         for submission in imported.submissions:
-            click.echo(f"Stored {submission}.")
+            name = submission.file_name
+            click.echo(f"Would store {name}." if dry_run else f"Stored {submission}.")
         if not imported.submissions:
             click.echo("All these values are stored already. Nothing changed.")
         for month in imported.months:
