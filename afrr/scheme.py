@@ -7,9 +7,10 @@ from django.db.models import Exists, Q
 
 from afrr.declaration import DECLARATION
 from afrr.files import evidence
-from afrr.models import CongestionShare, DemandStretch, Participation, SetLimit
+from afrr.models import CongestionShare, Participation, SetLimit
 from afrr.operations.settling import collect_days, compute_days, settle_days
 from afrr.queries.days import changed_inputs, days_of, operating_days
+from afrr.queries.inputs import standing_demands
 from afrr.reviewer import AfrrReviewer
 from afrr.rules.inputs import in_parallel
 from afrr.views import panels
@@ -52,7 +53,7 @@ class Afrr(Scheme):
         return super().audience(user) & Q(Exists(areas))
 
     def months_with_data(self) -> list[Month]:
-        return [Month.of(day) for day in DemandStretch.objects.dates("day", "month")]
+        return [Month.of(day) for day in standing_demands().dates("day", "month")]
 
     def check_start(self, month: Month) -> None:
         if not operating_days(month):

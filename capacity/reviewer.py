@@ -22,6 +22,7 @@ from formats.kinds import DAY_AHEAD_PRICES
 from formats.reader import read
 from formats.reading import Codes, Options, ReadError, Source
 from grid.acts import Act
+from grid.mistakes import take_back_of, take_backs_of
 from grid.models import Tso, User
 from market.errors import RefusedError, refusing
 from market.fixed import to_decimal
@@ -99,6 +100,8 @@ def _proposed_cost(subject: Subject, typed: str) -> Proposed:
             f"Type one amount from 0 to {MOST_COST_CENTS // 100:,} EUR, with up to two decimals."
         )
     cut = Curtailment.objects.get(pk=subject.key[0])
+    if cents and take_back_of(cut):
+        raise RefusedError("This curtailment was taken back, so its cost can only become 0.")
     return {
         "costs": [[str(day_of(cut.first)), cut.pk, cut.requested_by.code, subject.key[1], cents]]
     }
@@ -133,13 +136,16 @@ class CapacityReviewer(Reviewer):
         for zone in sorted({zone for each in clearings.values() for zone in each.terms.zones}):
             subject = Subject(PRICES, (zone,))
             found[str(subject)] = subject.name
-        for cut in Curtailment.objects.filter(clearing__in=clearings).select_related(
-            "requested_by"
-        ):
+        cuts = Curtailment.objects.filter(clearing__in=clearings).select_related("requested_by")
+        # One that was taken back stays on offer while the run still bills a cost of it.
+        taken_back = take_backs_of(cuts)
+        bases = money.bases_of(run) if taken_back else {}
+        for cut in cuts:
             tsos = {zone.tso for zone in clearings[cut.clearing_id].terms.zones.values()}
             for tso in sorted(tsos - {cut.requested_by.code}):
                 name = f"Cost to {tso} of {cut} on {day_of(cut.first)} (EUR)"
-                found[f"{CURTAILMENT}/{cut.pk}/{tso}"] = name
+                if cut.pk not in taken_back or _cost_cents(bases, cut.pk, tso):
+                    found[f"{CURTAILMENT}/{cut.pk}/{tso}"] = name
         return found
 
     def typed(self, run: Run, subject: str, periods: range) -> str:
@@ -218,7 +224,8 @@ class CapacityReviewer(Reviewer):
                 prices[zone][period] = cents
             for _, number, _, payee, cents in proposed.get("costs", []):
                 cut, tso = Curtailment.objects.get(pk=number), Tso.objects.get(code=payee)
-                set_cost(cut, tso=tso, amount_cents=cents, description=name, act=act)
+                if not take_back_of(cut):
+                    set_cost(cut, tso=tso, amount_cents=cents, description=name, act=act)
         series = {z: Series.of(*np.array(sorted(each.items())).T) for z, each in prices.items()}
         if series:
             correct_prices(series, name=name, act=act)

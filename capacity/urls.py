@@ -20,6 +20,7 @@ _MONEY_DAY = "money/<int:pk>/<str:party>/<day:day>/"
 urlpatterns = [
     path("", days.day_list, name="capacity-days"),
     path("send/", inputs.upload, name="capacity-send"),
+    path("uploads/", inputs.uploads_page, name="capacity-uploads"),
     path("uploads/<int:pk>/", inputs.original, name="capacity-upload"),
     path("days/<day:day>/", days.day_page, name="capacity-day"),
     path("days/<day:day>/clear/", days.clear, name="capacity-clear"),

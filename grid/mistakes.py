@@ -1,17 +1,17 @@
 """What can be taken back, and which rows have been. Each app declares its own in `mistakes.py`."""
 
-import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Generic, TypeVar
 
 from django import forms
-from django.db.models import Model, QuerySet
+from django.db.models import Exists, Model, OuterRef, QuerySet
 from django.utils.module_loading import autodiscover_modules
 
 from grid.acts import Act
 from grid.models import TakeBack, User
+from web.versions import Version
 
 M = TypeVar("M", bound=Model)
 _registered: dict[str, "Mistake[Any]"] = {}
@@ -25,8 +25,9 @@ class Plan:
     carry_out: Callable[[TakeBack], object] = lambda entry: None
 
     @property
-    def fingerprint(self) -> str:
-        return hashlib.sha256(repr(self.consequences).encode()).hexdigest()
+    def version(self) -> Version:
+        lines = enumerate(self.consequences, start=1)
+        return Version({f"Consequence {n}": line.removesuffix(".") for n, line in lines})
 
 
 class Mistake(Generic[M]):
@@ -96,13 +97,21 @@ def not_taken_back(rows: QuerySet[M]) -> QuerySet[M]:
     return rows.exclude(pk__in=taken_back_ids(rows.model))
 
 
+def with_marks(rows: QuerySet[M]) -> QuerySet[M]:
+    """Note on each row whether it has an entry, so that `take_backs_of` mostly needs no query."""
+    entries = all_take_backs(rows.model).filter(row_id=OuterRef("pk"))
+    marked: QuerySet[M] = rows.annotate(has_take_back=Exists(entries))
+    return marked
+
+
 def take_backs_of(rows: Iterable[Model]) -> dict[int, TakeBack]:
     """Find the latest entry of each of these rows of one model, by the row's id."""
-    if not (rows := list(rows)):
+    if not (rows := [row for row in rows if getattr(row, "has_take_back", True)]):
         return {}
     found = all_take_backs(type(rows[0])).filter(row_id__in=[row.pk for row in rows])
     return {each.row_id: each for each in found.select_related("user")}
 
 
 def take_back_of(row: Model) -> TakeBack | None:
-    return take_backs_of([row]).get(row.pk)
+    """Find a row's latest entry as it is now, whatever was noted when the row was read."""
+    return all_take_backs(type(row)).filter(row_id=row.pk).select_related("user").last()

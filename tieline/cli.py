@@ -16,6 +16,7 @@ from tieline.commands import (
     people,
     read,
     serve,
+    taking_back,
     verify,
 )
 
@@ -30,6 +31,7 @@ from tieline.commands import (
         month.export,
         verify.verify,
         audit.audit,
+        taking_back.take_back,
         backup.backup,
         backup.restore,
         afrr.afrr,

@@ -12,20 +12,22 @@ from rest_framework.viewsets import GenericViewSet
 
 from afrr.api import serializers as shapes
 from afrr.files.bids import COLUMNS
-from afrr.models import BidChange, CapacityPart
+from afrr.models import BidChange, CapacityPart, Upload
 from afrr.operations import bids, capacity, live
 from afrr.operations.sending import SENDERS
 from afrr.queries.bids import bids_in_force, names_for
 from afrr.queries.inputs import parts_kw
 from afrr.queries.platform import Platform
-from afrr.queries.visible import for_all_tsos, named_bids
+from afrr.queries.visible import for_all_tsos, named_bids, visible_uploads
 from afrr.rules.capacity import Part, limits_kw
 from afrr.rules.gates import LateChange
 from afrr.rules.model import DIRECTIONS
 from formats.output import rows_csv
 from formats.reading import ReadError, Source
 from grid.acts import Act, user_of
+from grid.api.taking_back import SchemeUploadSerializer, TakesBack
 from grid.api.views import VisibleViewSet
+from grid.mistakes import taken_back_ids
 from grid.models import User
 from market.fixed import to_decimal
 from market.time import day_of
@@ -127,13 +129,14 @@ class BidChanges(VisibleViewSet):
 
 
 class Parts(VisibleViewSet):
-    """The parts of the borders' limits (Art 4), the latest first."""
+    """The parts of the borders' limits (Art 4), the latest first, less those taken back."""
 
     queryset = CapacityPart.objects.select_related("area", "neighbour")
     serializer_class = shapes.AfrrPart
 
     def visible(self, user: User) -> QuerySet[CapacityPart]:
-        return for_all_tsos(user, super().visible(user))
+        counting = super().visible(user).exclude(upload__in=taken_back_ids(Upload))
+        return for_all_tsos(user, counting)
 
     def create(self, request: Request) -> Response:
         data = dict(checked(shapes.AfrrPart, request.data).validated_data)
@@ -165,3 +168,13 @@ class Demands(PlainViewSet):
         data = checked(shapes.AfrrDemand, request.data).validated_data
         live.send_demand(**data, act=Act.of(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class Uploads(TakesBack, VisibleViewSet):
+    """What was sent, the latest first. A receipt's `upload` is its id."""
+
+    queryset = Upload.objects.none()
+    serializer_class = SchemeUploadSerializer
+
+    def visible(self, user: User) -> QuerySet[Upload]:
+        return visible_uploads(user).select_related("tso")

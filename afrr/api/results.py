@@ -17,6 +17,7 @@ from afrr.queries.visible import for_all_tsos, visible_days
 from afrr.views.common import chosen_area, computed_day
 from afrr.views.quarters import Shown
 from grid.acts import Act, user_of
+from grid.api.taking_back import TakesBack
 from grid.api.views import VisibleViewSet
 from grid.models import User
 from market.time import period_of
@@ -88,7 +89,7 @@ class Live(PlainViewSet):
         return download(*documents.quarter_file(asked["start"], asked["area"], Act.of(request)))
 
 
-class Fallbacks(VisibleViewSet):
+class Fallbacks(TakesBack, VisibleViewSet):
     """Areas that are or were out of the platform (Art 3(10))."""
 
     queryset = Fallback.objects.select_related("area", "tso")

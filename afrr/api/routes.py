@@ -4,6 +4,7 @@ from afrr.api import inputs, results
 
 router = SimpleRouter()
 router.register("afrr/files", inputs.Files, "afrr-file")
+router.register("afrr/uploads", inputs.Uploads, "afrr-upload")
 router.register("afrr/bids", inputs.Bids, "afrr-bid")
 router.register("afrr/bid-changes", inputs.BidChanges, "afrr-bid-change")
 router.register("afrr/capacity", inputs.Parts, "afrr-part")

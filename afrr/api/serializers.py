@@ -8,6 +8,7 @@ from rest_framework import serializers
 from afrr.models import BidChange, CapacityPart, Day, Excess, Fallback
 from afrr.models.inputs import TEXT_LENGTH
 from afrr.rules import capacity
+from grid.api.taking_back import taken_back_field
 from market.time import YEARS
 from web.api import ModelSerializer, UtcField, decimal_field
 from web.api_fields import KwField, PeriodField
@@ -75,6 +76,7 @@ class AfrrBidChange(ModelSerializer):
 
 
 class AfrrPart(ModelSerializer):
+    upload = serializers.IntegerField(source="upload_id", read_only=True)
     area = serializers.CharField()
     neighbour = serializers.CharField()
     part = serializers.ChoiceField(list(capacity.KINDS), source="kind")
@@ -85,7 +87,7 @@ class AfrrPart(ModelSerializer):
 
     class Meta:
         model = CapacityPart
-        fields = ("id", "area", "neighbour", "part", "start", "end", "mw", "reason")
+        fields = ("id", "area", "neighbour", "part", "start", "end", "mw", "reason", "upload")
 
 
 class AfrrLimit(Plain):
@@ -160,10 +162,11 @@ class AfrrDay(ModelSerializer):
 class AfrrFallback(ModelSerializer):
     area = serializers.CharField()
     tso = serializers.CharField()
+    taken_back = taken_back_field()
 
     class Meta:
         model = Fallback
-        fields = ("id", "area", "tso", "cause", "start", "expected_end", "end")
+        fields = ("id", "area", "tso", "cause", "start", "expected_end", "end", "taken_back")
 
 
 class AfrrExcess(ModelSerializer):

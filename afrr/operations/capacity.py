@@ -14,6 +14,7 @@ from formats.reading import Source
 from grid.acts import Act, require_sender
 from grid.models import Area
 from market.errors import RefusedError
+from market.horizon import too_far_ahead
 from market.time import day_of, period_of
 
 
@@ -47,6 +48,8 @@ def _objection(part: Part, rights: Rights, act: Act) -> str:
     if not part.periods:
         return "The end must be after the start."
     day, arc = day_of(part.periods.start), (part.area, part.neighbour)
+    if cause := too_far_ahead(day, act.at):
+        return cause
     platform = rights.platform(day)
     if arc not in platform.grid.arcs:
         return f"{'→'.join(arc)} is not a border of the platform on {day}."

@@ -11,7 +11,7 @@ from django.db.models import Max
 
 from afrr.models import DemandStretch, Fallback, LiveCycle, LiveDemand
 from afrr.operations import notices
-from afrr.queries.inputs import seconds, snapshot_of
+from afrr.queries.inputs import seconds, snapshot_of, standing_demands
 from afrr.queries.platform import Platform
 from afrr.rules.frce import Ramp
 from afrr.rules.merit import both_ladders
@@ -71,7 +71,7 @@ def _account_for_gap(platform: Platform, stopped: datetime, resumed: datetime, a
         fallback.end = stopped
         fallback.save(update_fields=["end"])
         act.record("ended aFRR fallback", fallback, end=stopped)
-    loaded = DemandStretch.objects.filter(end_s__gt=seconds(stopped), start_s__lt=seconds(resumed))
+    loaded = standing_demands().filter(end_s__gt=seconds(stopped), start_s__lt=seconds(resumed))
     until_s = loaded.aggregate(until_s=Max("end_s", default=seconds(stopped)))["until_s"]
     if (start := EPOCH + timedelta(seconds=until_s)) < resumed:
         cause, areas = "The platform produced no result.", platform.grid.areas

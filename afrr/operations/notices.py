@@ -12,9 +12,11 @@ from afrr.queries.inputs import seconds
 from afrr.queries.platform import Platform
 from grid import queries as registry
 from grid.acts import Act
+from grid.models import TakeBack
 from grid.operations.mail import addresses, queue_mail
 from market.errors import RefusedError
 from market.fixed import to_decimal
+from market.horizon import require_near
 from market.time import iso_period, iso_utc, market_date, period_of
 
 # Nobody knows when a silent TSO will be back. Art 3(10) counts up to this as temporary.
@@ -89,7 +91,13 @@ def record_fallback(area: str, *, cause: str, start: datetime, end: datetime, ac
         raise RefusedError(f"{area} does not take part on {market_date(start)}.")
     if end <= start:
         raise RefusedError("The end must be after the start.")
+    require_near(end, act.at)
     take_out(platform, [area], cause=cause, start=start, end=end, act=act)
+
+
+def tell_of_take_back(fallback: Fallback, entry: TakeBack, act: Act) -> None:
+    body = f"{entry.by} gave this reason: {entry.reason}\n\n{entry.consequences[0]}"
+    _tell_all(Platform.on(market_date(fallback.start)), f"Taken back: {entry.subject}", body, act)
 
 
 def note_excess(

@@ -9,6 +9,7 @@ from formats import limits
 from formats.reading import Source
 from formats.report import Report
 from grid.acts import Act, require_sender
+from market.horizon import too_far_ahead
 from market.time import day_of
 
 
@@ -34,6 +35,8 @@ class Rights:
 
     def objection(self, area: str, period: int) -> str:
         platform = self.platform(day := day_of(period))
+        if cause := too_far_ahead(day, self._act.at):
+            return cause
         if area not in platform.members:
             return f"{area} does not take part on {day}. Remove the row."
         if not platform.speaks_for(self._act.user, area):

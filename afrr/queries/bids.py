@@ -5,18 +5,24 @@ from collections.abc import Iterable
 import numpy as np
 from django.db.models import Max, QuerySet
 
-from afrr.models import BidChange, BidList
+from afrr.models import BidChange, BidList, Upload
 from afrr.queries.visible import named_bids
 from afrr.rules.model import BID, NETTING_ONLY, Grid, Rows
 from grid.db import fetch, packed, unpack
+from grid.mistakes import taken_back_ids
 from grid.models import User
 from market.fixed import Ints
 
 _ARRAYS = ("places", "signed_mw", "prices_cents", "available")
 
 
+def standing_lists() -> QuerySet[BidList]:
+    """Select the lists whose upload was not taken back."""
+    return BidList.objects.exclude(upload__in=taken_back_ids(Upload))
+
+
 def lists_in_force(periods: range) -> QuerySet[BidList]:
-    during = BidList.objects.filter(period__gte=periods.start, period__lt=periods.stop)
+    during = standing_lists().filter(period__gte=periods.start, period__lt=periods.stop)
     latest = during.values("period", "area").annotate(latest=Max("id")).values("latest")
     return BidList.objects.filter(pk__in=latest).order_by("id")
 

@@ -10,16 +10,16 @@ from afrr.files.arrays import Snapshot
 from afrr.files.pack import PARAMETERS
 from afrr.models import (
     BidChange,
-    BidList,
     CapacityPart,
     CongestionShare,
     DemandStretch,
     Fallback,
     LiveCycle,
     SetLimit,
+    Upload,
 )
 from afrr.models.inputs import PART_PERIODS
-from afrr.queries.bids import bids_in_force
+from afrr.queries.bids import bids_in_force, standing_lists
 from afrr.queries.platform import Platform
 from afrr.rules import capacity
 from afrr.rules.capacity import Part
@@ -28,6 +28,7 @@ from afrr.rules.model import Grid, Rows
 from afrr.rules.patches import ARROW, spans_of
 from formats.pack import sha256
 from grid.db import fetch, packed, unpack
+from grid.mistakes import not_taken_back, taken_back_ids
 from market.fixed import MISSING, Bools, Ints, to_scaled
 from market.time import EPOCH, PERIOD_SECONDS, day_periods, start_of
 
@@ -36,10 +37,16 @@ def seconds(moment: datetime) -> int:
     return int(moment.timestamp())
 
 
+def standing_demands() -> QuerySet[DemandStretch]:
+    """Select the live demands, and those whose upload was not taken back."""
+    return DemandStretch.objects.exclude(upload__in=taken_back_ids(Upload))
+
+
 def parts_during(periods: range) -> QuerySet[CapacityPart]:
     """As ranges, so that the index skips both the years before and those after."""
     parts = CapacityPart.objects.alias(periods=PART_PERIODS)
-    return parts.filter(periods__overlap=(periods.start, periods.stop))
+    during = parts.filter(periods__overlap=(periods.start, periods.stop))
+    return during.exclude(upload__in=taken_back_ids(Upload))
 
 
 def parts_kw(grid: Grid, periods: range) -> dict[str, Ints]:
@@ -55,7 +62,8 @@ def parts_kw(grid: Grid, periods: range) -> dict[str, Ints]:
 def times_out(periods: range) -> list[tuple[str, int, int]]:
     """Each fallback's area, start and end. An open one reaches as far as the live platform ran."""
     first, stop = start_of(periods.start), start_of(periods.stop)
-    found = Fallback.objects.filter(Q(end=None) | Q(end__gt=first), start__lt=stop).order_by("id")
+    during = Fallback.objects.filter(Q(end=None) | Q(end__gt=first), start__lt=stop)
+    found = not_taken_back(during).order_by("id")
     live_end = LiveCycle.objects.values_list("end", flat=True).first() or first
     rows = (
         (area, seconds(max(start, first)), seconds(min(end or live_end, stop)))
@@ -76,7 +84,7 @@ def _demands(platform: Platform, day: date, times_s: Ints) -> tuple[Ints, Ints]:
     """The demands and the activations. A later value replaces an earlier one."""
     areas, cycle_s = platform.grid.areas, platform.cycle_s
     tables = np.full((2, len(times_s), len(areas)), MISSING)
-    stretches = DemandStretch.objects.filter(
+    stretches = standing_demands().filter(
         day=day,
         cycle_s=cycle_s,
         area__code__in=areas,
@@ -172,11 +180,11 @@ def versions_of(platform: Platform, day: date) -> dict[str, str]:
     def mark(rows: QuerySet[Any], **more: Any) -> str:
         return str(list(rows.aggregate(count=Count("id"), last=Max("id"), **more).values()))
 
-    lists = BidList.objects.filter(period__gte=periods.start, period__lt=periods.stop)
+    lists = standing_lists().filter(period__gte=periods.start, period__lt=periods.stop)
     values = [platform.parameters.at(name, EPOCH) for name in PARAMETERS]
     inside = platform.inside_a_zone.tolist()
     return {
-        "Demands": mark(DemandStretch.objects.filter(day=day), size=Sum("end_s")),
+        "Demands": mark(standing_demands().filter(day=day), size=Sum("end_s")),
         "Bids": mark(lists) + mark(BidChange.objects.filter(bid_list__in=lists)),
         "Capacity": mark(parts_during(periods)) + mark(SetLimit.objects.during(start, end)),
         "Fallbacks": sha256(repr(times_out(periods)).encode()),

@@ -9,11 +9,12 @@ from django.db.models import Count
 from django.template.loader import render_to_string
 
 from afrr.files.evidence import SCHEME
-from afrr.models import BidChange, Fallback
+from afrr.models import BidChange, Fallback, Upload
 from afrr.queries.days import days_of
 from afrr.rules import gates
 from afrr.rules.amounts import EXACT_PER_CENT, KWS_PER_MWH
 from afrr.rules.report import Year, percent, ratio
+from grid.mistakes import not_taken_back, taken_back_ids
 from grid.models import Installation
 from market.time import Month, period_of
 from settlement.models import Run, RunState
@@ -95,7 +96,7 @@ def _unavailable(year: Year) -> Table:
 def _changes(start: datetime, end: datetime) -> Table:
     changes = BidChange.objects.filter(
         bid_list__period__range=(period_of(start), period_of(end) - 1)
-    )
+    ).exclude(bid_list__upload__in=taken_back_ids(Upload))
     groups = changes.values_list("bid_list__area__code", "reason", "requested_by")
     rows = [
         [area, gates.REASONS[reason], gates.REQUESTERS[asker], count]
@@ -142,7 +143,9 @@ def report_pdf(number: int, now: datetime) -> bytes:
         "now": now,
         "year": year,
         "is_demonstration": Installation.is_demonstration(),
-        "fallbacks": Fallback.objects.filter(start__gte=start, start__lt=end).count(),
+        "fallbacks": not_taken_back(
+            Fallback.objects.filter(start__gte=start, start__lt=end)
+        ).count(),
         "forgone_eur": ratio(forgone, 100_000, 2),
         "requested": _requested(year),
         "deviations": _deviations(year),

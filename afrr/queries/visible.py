@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from django.db.models import Model, Q, QuerySet
 
-from afrr.models import BidList, Day, RunDay
+from afrr.models import BidList, Day, RunDay, Upload
 from grid.models import User
 from settlement.models import RunState
 
@@ -27,3 +27,8 @@ def visible_days(user: User) -> QuerySet[Day]:
         return Day.objects.all()
     published = RunDay.objects.filter(run__state=RunState.PUBLISHED).values("day")
     return for_all_tsos(user, Day.objects.filter(Q(patches=[]) | Q(pk__in=published)))
+
+
+def visible_uploads(user: User) -> QuerySet[Upload]:
+    uploads = Upload.objects.all()
+    return uploads if user.sees_everything else for_all_tsos(user, uploads).filter(tso=user.tso)

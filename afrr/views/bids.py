@@ -10,17 +10,18 @@ from django.utils import timezone
 from django.utils.http import urlencode
 
 from afrr.forms import BidForm, ChangeForm, GermanUploadForm, PeriodForm, UploadForm
-from afrr.models import BidChange, BidList
+from afrr.models import BidChange
 from afrr.operations.bids import add_bid, change_bid
 from afrr.operations.sending import SENDERS
-from afrr.queries.bids import bids_in_force, names_for
+from afrr.queries.bids import bids_in_force, names_for, standing_lists
 from afrr.queries.platform import Platform
-from afrr.queries.visible import for_all_tsos, named_bids
+from afrr.queries.visible import for_all_tsos, named_bids, visible_uploads
 from afrr.rules import gates
 from afrr.rules.merit import merit_order
 from afrr.rules.model import DIRECTIONS, Rows
 from afrr.views.common import merit_charts, price, sender, viewer
 from grid.models import User
+from grid.views.uploads import uploads_table
 from market.fixed import Ints
 from market.time import day_of, iso_period, local, market_date, period_of, start_of
 from web.forms import form_page
@@ -47,7 +48,7 @@ def _next_open(now: datetime) -> int:
 
 def _usual_period(now: datetime) -> int:
     """The latest with bids, up to the next whose gate is open."""
-    periods = BidList.objects.filter(period__lte=_next_open(now)).values_list("period", flat=True)
+    periods = standing_lists().filter(period__lte=_next_open(now)).values_list("period", flat=True)
     return periods.order_by("-period").first() or _next_open(now)
 
 
@@ -79,7 +80,8 @@ def _bids_table(request: HttpRequest, areas: list[str], bids: Rows, sources: Int
 
 
 def _changes_table(user: User, period: int) -> Table:
-    changes = BidChange.objects.filter(bid_list__period=period).select_related("bid_list__area")
+    lists = standing_lists().filter(period=period)
+    changes = BidChange.objects.filter(bid_list__in=lists).select_related("bid_list__area")
     found = list(for_all_tsos(user, changes))
     names = names_for(user, ((each.bid_list_id, each.position) for each in found))
     rows = [
@@ -126,6 +128,11 @@ def upload(request: HttpRequest, kind: str) -> HttpResponse:
     context = {"title": f"Send {kind}", "lead": _LEADS[kind], "back": reverse(_BACK[kind])}
     form = UploadForm if kind == "capacity" else GermanUploadForm
     return form_page(request, form, save, context | {"button": "Send"})
+
+
+def uploads_page(request: HttpRequest) -> HttpResponse:
+    table = uploads_table(request, visible_uploads(viewer(request)))
+    return page(request, "afrr/uploads.html", {"table": table})
 
 
 def add(request: HttpRequest) -> HttpResponse:

@@ -14,11 +14,11 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_POST
 
 from afrr.forms import DayForm, UploadForm
-from afrr.models import Day, DayState, DemandStretch
+from afrr.models import Day, DayState
 from afrr.operations.days import start_day
 from afrr.queries import documents, report
 from afrr.queries.days import changed_inputs
-from afrr.queries.inputs import times_out
+from afrr.queries.inputs import standing_demands, times_out
 from afrr.queries.visible import visible_days
 from afrr.rules.amounts import exact_in_eur, kwh
 from afrr.rules.model import NETTING_ONLY
@@ -41,7 +41,7 @@ _TONES = {DayState.WAITING: "info", DayState.DONE: "good", DayState.FAILED: "bad
 
 
 def _latest_days(user: User, limit: int | None) -> list[date]:
-    sources = (visible_days(user), DemandStretch.objects.all())
+    sources = (visible_days(user), standing_demands())
     days = {day for rows in sources for day in latest_days(rows, limit=limit)}
     return sorted(days, reverse=True)[:limit]
 

@@ -20,7 +20,10 @@ from afrr.rules.patches import ARROW
 from afrr.views.common import mw, sender, viewer
 from afrr.views.cycles import result_tables
 from afrr.views.quarters import second
+from grid.acts import Act
+from grid.mistakes import with_marks
 from grid.views.dated import editor_page
+from grid.views.taking_back import take_back_cells
 from market.fixed import to_scaled
 from market.time import market_date, start_of
 from web.forms import form_page
@@ -36,12 +39,16 @@ def _exact(moment: Any) -> object:
 
 def _notice_tables(request: HttpRequest) -> list[Table]:
     user = viewer(request)
-    fallbacks = paged(request, for_all_tsos(user, Fallback.objects.select_related("area", "tso")))
+    fallbacks = paged(
+        request, for_all_tsos(user, with_marks(Fallback.objects.select_related("area", "tso")))
+    )
     excesses = paged(request, for_all_tsos(user, Excess.objects.select_related("area")))
+    marks = take_back_cells(fallbacks, Act.of(request))
     out = [
         [
             *(each.area.code, each.tso.code, each.cause, _exact(each.start)),
             _exact(each.end) if each.end else Badge(f"Expected {_exact(each.expected_end)}", "bad"),
+            marks[each.pk],
         ]
         for each in fallbacks
     ]
@@ -49,7 +56,9 @@ def _notice_tables(request: HttpRequest) -> list[Table]:
         [e.area.code, start_of(e.period), e.direction, mw(e.offered_kw), mw(e.additional_kw)]
         for e in excesses
     ]
-    titles = list(map(Column, ("Area", "TSO", "Cause", "First cycle without it", "Back from")))
+    titles = list(
+        map(Column, ("Area", "TSO", "Cause", "First cycle without it", "Back from", "Mistake"))
+    )
     columns = [*map(Column, ("Area", "Quarter-hour", "Direction")), Column("Offered", "MW")]
     columns.append(Column("Most asked beyond it", "MW"))
     return [

@@ -14,19 +14,20 @@ from capacity.operations import events, limits
 from capacity.queries.limits import notice_due, with_raises
 from capacity.rules.terms import Arc
 from grid.acts import Act
+from grid.api.taking_back import TakesBack
 
 
 def _place(data: dict[str, Any]) -> tuple[Arc, range]:
     return (data.pop("zone"), data.pop("neighbour")), range(data.pop("first"), data.pop("stop"))
 
 
-class Fallbacks(ForAllTsos):
+class Fallbacks(TakesBack, ForAllTsos):
     queryset = Fallback.objects.all()
     serializer_class = shapes.CapacityFallback
     filterset_fields = ("day",)
 
 
-class Curtailments(ForAllTsos):
+class Curtailments(TakesBack, ForAllTsos):
     """Energy and balancing lose in proportion, and the TSO that asks bears the costs (Art 9)."""
 
     queryset = Curtailment.objects.select_related("requested_by").prefetch_related("costs__tso")
@@ -34,7 +35,8 @@ class Curtailments(ForAllTsos):
 
     def create(self, request: Request) -> Response:
         data = self.sent()
-        return self.made(events.curtail(*_place(data), **data, act=Act.of(request)))
+        run_id = data.pop("clearing_id", None)
+        return self.made(events.curtail(*_place(data), **data, run_id=run_id, act=Act.of(request)))
 
     @extend_schema(responses={201: shapes.CapacityCurtailmentCost})
     @action(detail=True, methods=["post"], serializer_class=shapes.CapacityCurtailmentCost)
@@ -42,7 +44,7 @@ class Curtailments(ForAllTsos):
         return self.made(events.set_cost(self.get_object(), **self.sent(), act=Act.of(request)))
 
 
-class Releases(ForAllTsos):
+class Releases(TakesBack, ForAllTsos):
     """Allocated capacity that goes to later timeframes (Art 3(9))."""
 
     queryset = Release.objects.all()
@@ -50,7 +52,8 @@ class Releases(ForAllTsos):
 
     def create(self, request: Request) -> Response:
         data = self.sent()
-        return self.made(events.release(*_place(data), **data, act=Act.of(request)))
+        run_id = data.pop("clearing_id", None)
+        return self.made(events.release(*_place(data), **data, run_id=run_id, act=Act.of(request)))
 
 
 class Raises(MarketViewSet):
@@ -76,7 +79,7 @@ class Raises(MarketViewSet):
         )
 
 
-class LimitChanges(ForAllTsos):
+class LimitChanges(TakesBack, ForAllTsos):
     """Steps of a border's default limit, up or back, as the last two weeks allow (Art 5(1)(c))."""
 
     queryset = LimitChange.objects.all()

@@ -15,7 +15,7 @@ from capacity.api.common import MarketViewSet
 from capacity.api.serializers import inputs as shapes
 from capacity.api.serializers.fields import CapacityDayAsked, CapacityNote
 from capacity.files.sent import NO_BOUND
-from capacity.models import Kind, StoredBid
+from capacity.models import Kind, StoredBid, Upload
 from capacity.operations import bids, fallbacks, sending
 from capacity.queries.days import listed_days
 from capacity.queries.forecasts import compared
@@ -23,9 +23,10 @@ from capacity.queries.inputs import DayInputs
 from capacity.queries.phases import Phase, Phases
 from capacity.queries.series import latest
 from capacity.queries.terms import Market
-from capacity.queries.visible import named_bids
+from capacity.queries.visible import named_bids, visible_uploads
 from formats.reading import ReadError
 from grid.acts import Act
+from grid.api.taking_back import SchemeUploadSerializer, TakesBack
 from grid.api.views import VisibleViewSet
 from grid.models import User
 from market.fixed import MISSING, to_decimal
@@ -178,3 +179,13 @@ class Forecasts(MarketViewSet):
             )
         ]
         return self.respond(self.one_page(rows))
+
+
+class Uploads(TakesBack, VisibleViewSet):
+    """What was sent, the latest first. A receipt's `upload` is its id."""
+
+    queryset = Upload.objects.none()
+    serializer_class = SchemeUploadSerializer
+
+    def visible(self, user: User) -> QuerySet[Upload]:
+        return visible_uploads(user).select_related("tso")

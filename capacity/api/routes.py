@@ -5,6 +5,7 @@ from capacity.api import events, inputs, money, publications, results
 router = SimpleRouter()
 router.register("capacity/days", inputs.Days, "capacity-day")
 router.register("capacity/files", inputs.Files, "capacity-file")
+router.register("capacity/uploads", inputs.Uploads, "capacity-upload")
 router.register("capacity/inputs", inputs.Inputs, "capacity-input")
 router.register("capacity/bids", inputs.Bids, "capacity-bid")
 router.register("capacity/forecasts", inputs.Forecasts, "capacity-forecast")

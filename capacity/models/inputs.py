@@ -28,13 +28,21 @@ class Kind(models.TextChoices):
 
 class Upload(BaseUpload):
     kind = models.CharField(max_length=20, choices=Kind)
+    given = models.JSONField(
+        null=True,
+        help_text="The key, first and stop period of each stretch of a series that it held. "
+        "Empty for a take-back; null for bids, and where it was not recorded.",
+    )
 
     def __str__(self) -> str:
         return f"capacity market, upload {self.pk} ({self.name})"
 
 
 class SeriesDay(models.Model):
-    """A series on one market day, whole: with what earlier versions gave and this one did not."""
+    """A series on one market day, whole: with what earlier versions gave and this one did not.
+
+    A version with no values says that nothing is left, after a take-back.
+    """
 
     upload = models.ForeignKey(Upload, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=20, choices=Kind)

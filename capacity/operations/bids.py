@@ -21,6 +21,7 @@ from grid.db import copy_rows, lock
 from grid.models import Tso
 from market.errors import RefusedError
 from market.fixed import to_decimal
+from market.horizon import too_far_ahead
 from market.time import day_of, day_periods
 
 NAME_LENGTH = 160  # leaves room for the TSO's code, which a download puts before it
@@ -35,6 +36,8 @@ Rows = Sequence[tuple[int, Bid]]
 
 def _objection(bid: Bid, phases: Phases, act: Act) -> str:
     terms = phases.market.on(day := day_of(bid.first))
+    if cause := too_far_ahead(day, act.at):
+        return cause
     if cause := phases.objection(day, act, is_primary_bid=not bid.is_backup):
         return cause
     if bid.stop > day_periods(day).stop:

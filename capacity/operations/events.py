@@ -15,6 +15,7 @@ from capacity.rules.model import PRODUCT_NAMES
 from capacity.rules.terms import Arc, arc_name
 from grid.acts import Act, require_sender
 from grid.db import lock
+from grid.mistakes import take_back_of
 from grid.models import Tso
 from market.errors import RefusedError
 from market.fixed import to_decimal, trimmed
@@ -27,13 +28,20 @@ def _mw(kw: int) -> str:
     return f"{trimmed(to_decimal(kw, 3))} MW"
 
 
-def _published_day(arc: Arc, periods: range, act: Act) -> Clearing:
-    """Checks that the sender is at one end of the border."""
+def _published_day(arc: Arc, periods: range, run_id: int | None, act: Act) -> Clearing:
+    """Checks that the sender is at one end of the border, and the times in the day of `run_id`."""
     require_sender(act)
     lock(MARKET_LOCK)
     if not periods:
         raise RefusedError("The end must be after the start.")
     day: date = day_of(periods.start)
+    if run_id is not None and not published().filter(pk=run_id, day=day).exists():
+        meant = published().filter(pk=run_id).values_list("day", flat=True).first()
+        raise RefusedError(
+            f"It starts on {day}, but this is the allocation of {meant}. Check the date."
+            if meant
+            else f"There is no published run {run_id}."
+        )
     if periods.stop > day_periods(day).stop:
         raise RefusedError("It runs past the end of the market day. Record each day on its own.")
     if not (clearing := published().filter(day=day).first()):
@@ -68,17 +76,17 @@ def curtail(
     ground: str,
     reason: str,
     requested_by: Tso | None = None,
+    run_id: int | None = None,
     act: Act,
 ) -> Curtailment:
     """An analyst asks for its own TSO, from the current quarter-hour on. That TSO pays."""
-    clearing = _published_day(arc, periods, act)
+    clearing = _published_day(arc, periods, run_id, act)
     own = act.user.tso if act.user else None
     if own and requested_by not in (None, own):
         raise PermissionDenied("You can ask only for your own TSO.")
-    if not (tso := own or requested_by) or tso.code not in (
-        e.tso for e in clearing.terms.zones.values()
-    ):
-        raise RefusedError("Name the TSO of the market that asks for it.")
+    if not (tso := own or requested_by) or tso.code not in _tsos_at(clearing, arc):
+        ends = " or ".join(sorted(set(_tsos_at(clearing, arc))))
+        raise RefusedError(f"Name the TSO that asks for it. On {arc_name(arc)} that is {ends}.")
     if ground not in Curtailment.Ground.values:
         raise RefusedError("Allocated capacity is firm, but for an emergency or force majeure.")
     _require_ahead(periods, period_of(act.at), act)
@@ -116,6 +124,10 @@ def set_cost(
     lock(MARKET_LOCK)
     if tso.code not in (zone.tso for zone in curtailment.clearing.terms.zones.values()):
         raise RefusedError(f"{tso} is not a TSO of the market on that day.")
+    if take_back_of(curtailment):
+        raise RefusedError("This curtailment was taken back, and has no costs.")
+    if amount_cents and tso == curtailment.requested_by:
+        raise RefusedError(f"{tso} asked for it, and would pay itself. Name the TSO that is paid.")
     if not 0 <= amount_cents <= MOST_COST_CENTS:
         raise RefusedError(f"A cost is from 0 to {MOST_COST_CENTS // 100:,} EUR.")
     cost = CurtailmentCost.objects.create(
@@ -131,9 +143,11 @@ def set_cost(
 
 
 @transaction.atomic
-def release(arc: Arc, periods: range, *, product: str, kw: int, act: Act) -> Release:
+def release(
+    arc: Arc, periods: range, *, product: str, kw: int, run_id: int | None = None, act: Act
+) -> Release:
     """An analyst releases only quarter-hours that have not started."""
-    clearing = _published_day(arc, periods, act)
+    clearing = _published_day(arc, periods, run_id, act)
     _require_ahead(periods, period_of(act.at) + 1, act)
     free_kw = {
         each.period: each.available_kw - (each.used_kw or 0)

@@ -24,6 +24,7 @@ from grid.models import StoredFile
 from grid.operations.mail import queue_mail
 from market.errors import RefusedError
 from market.fixed import to_decimal, trimmed
+from market.horizon import require_near
 from market.time import market_date
 
 
@@ -111,6 +112,7 @@ def change_default(
             "% of the periods of two weeks, and goes back after two weeks in which it was not "
             "reached. Those weeks follow its last change."
         )
+    require_near(first_day, act.at)
     if first_day < today + limits.NOTICE:
         raise RefusedError(
             f"It takes two weeks' notice. Start on {today + limits.NOTICE} or later."

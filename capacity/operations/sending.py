@@ -32,6 +32,7 @@ from grid.acts import Act, require_sender
 from grid.db import lock
 from market.errors import RefusedError, refusing
 from market.fixed import to_decimal, trimmed
+from market.horizon import too_far_ahead
 from market.series import Key, Series
 from market.time import day_of, iso_period, period_of
 
@@ -77,7 +78,7 @@ def send(
         lock(MARKET_LOCK)
         series = _checked(kind, values, market, report, act)
     report.check()
-    upload = record(kind, source, act, series=len(series))
+    upload = record(kind, source, act, given=series, series=len(series))
     changed = store_series(series, upload)
     days = sorted({day_of(period) for each in series.values() for period in each.periods.tolist()})
     when = str(days[0]) if len(days) == 1 else f"{days[0]} to {days[-1]}"
@@ -121,6 +122,9 @@ def _prices(
             taken[key] = each
     if others := [key[0] for key in reading.series if key not in taken]:
         report.note(f"Left out, as not yours to send or not in the market: {listed(others)}.")
+    for key, each in taken.items():
+        if cause := too_far_ahead(day_of(each.periods[-1]), act.at):
+            report.fault(f"{key[0]}: {cause}")
     if not taken:
         report.fault(" ".join(["It holds no prices of a zone that you send for.", *others[:6]]))
     return taken
@@ -154,6 +158,8 @@ def _checked(
 
     @cache
     def objection(key: Key, day: date) -> str:
+        if cause := too_far_ahead(day, act.at):
+            return cause
         if kind != Kind.USE:
             return phases.objection(day, act) or _objection(kind, key, market.on(day), act)
         if phases.of(day) != Phase.PUBLISHED:

@@ -12,9 +12,9 @@ from formats.reading import Source
 from grid.acts import Act
 from grid.db import copy_rows, lock
 from market.errors import RefusedError
-from market.fixed import MISSING
+from market.fixed import MISSING, Ints
 from market.series import Key, Series
-from market.time import as_array, day_of, day_periods
+from market.time import as_array, day_of, day_periods, spans
 
 # Held by whatever changes a day's inputs or its state, so that a run has all of a change or none.
 MARKET_LOCK = "capacity market"
@@ -22,10 +22,27 @@ TEXT_LENGTH = 2000
 _COLUMNS = {"upload_id": "int8", "kind": "text", "key": "text[]", "day": "date", "values": "int8[]"}
 
 
-def record(kind: str, source: Source | None, act: Act, name: str = "typed", **more: Any) -> Upload:
-    upload = Upload.keep(kind, source, act, name)
+def record(
+    kind: str,
+    source: Source | None,
+    act: Act,
+    name: str = "typed",
+    *,
+    given: Mapping[Key, Series] | None = None,
+    **more: Any,
+) -> Upload:
+    stretches = [
+        [list(key), int(span.start), int(span.stop)]
+        for key, each in (given or {}).items()
+        for span in spans(each.periods)
+    ]
+    upload = Upload.keep(kind, source, act, name, given=None if given is None else stretches)
     act.record(f"sent {Kind(kind).label.lower()}", upload, **more)
     return upload
+
+
+def cells_of(values: Ints) -> list[list[int | None]]:
+    return [[None if value == MISSING else value for value in field] for field in values.tolist()]
 
 
 def store_series(series: Mapping[Key, Series], upload: Upload) -> int:
@@ -41,8 +58,7 @@ def store_series(series: Mapping[Key, Series], upload: Upload) -> int:
                 values = np.where(values[0] == MISSING, old, values)
                 if np.array_equal(values, old):
                     continue
-            cells = [[None if v == MISSING else v for v in field] for field in values.tolist()]
-            rows.append((upload.pk, str(upload.kind), [*key], day, cells))
+            rows.append((upload.pk, str(upload.kind), [*key], day, cells_of(values)))
     copy_rows(SeriesDay, _COLUMNS, rows)
     return len(rows)
 
@@ -52,8 +68,9 @@ def correct_prices(prices: Mapping[str, Series], *, name: str, act: Act) -> Uplo
     """Day-ahead prices by zone, as a review has found them. Published days keep their forecast."""
     act.require_operator()
     lock(MARKET_LOCK)
-    upload = record(Kind.PRICES, None, act, name)
-    store_series({(zone,): series for zone, series in prices.items()}, upload)
+    given: dict[Key, Series] = {(zone,): series for zone, series in prices.items()}
+    upload = record(Kind.PRICES, None, act, name, given=given)
+    store_series(given, upload)
     return upload
 
 

@@ -23,6 +23,7 @@ from capacity.models import (
 from capacity.queries.series import as_series, latest
 from capacity.queries.terms import Market
 from capacity.rules import curtailment
+from grid.mistakes import not_taken_back, taken_back_ids
 from grid.models import Parameter
 from grid.timelines import Change, Published
 from market.time import Month, midnight
@@ -61,7 +62,7 @@ def auctions_reached(changes: Sequence[Change]) -> Iterator[Published]:
 
 def given_up() -> QuerySet[Fallback]:
     """Those after which the TSOs procured outside the auction: no allocation, and no money."""
-    return Fallback.objects.filter(ending=Fallback.Ending.OUTSIDE)
+    return not_taken_back(Fallback.objects.filter(ending=Fallback.Ending.OUTSIDE))
 
 
 class MonthDays(NamedTuple):
@@ -82,6 +83,7 @@ def curtailment_costs(clearings: Iterable[Clearing]) -> QuerySet[CurtailmentCost
     """Those that count. `curtailment.requested_by` owes each to its `tso`."""
     return (
         CurtailmentCost.objects.filter(curtailment__clearing__in=list(clearings))
+        .exclude(curtailment__in=taken_back_ids(Curtailment))
         .select_related("tso", "curtailment__requested_by")
         .order_by("curtailment_id", "tso_id", "-id")
         .distinct("curtailment_id", "tso_id")
@@ -95,14 +97,14 @@ def usage_of(clearing: Clearing) -> list[curtailment.Usage]:
         for key, series in as_series(latest([clearing.day], Kind.USE)).items()
         for period, kw in zip(series.periods.tolist(), series.values[0].tolist(), strict=True)
     }
-    cuts = list(clearing.curtailments.order_by("at", "id"))
+    cuts = list(not_taken_back(clearing.curtailments.order_by("at", "id")))
     return curtailment.usage(
         clearing.auction,
         clearing.outcome.result.decision.allocations,
         [each.cut for each in cuts],
         [
             e.given._replace(cuts=sum(cut.at <= e.at for cut in cuts))
-            for e in clearing.releases.all()
+            for e in not_taken_back(clearing.releases.all())
         ],
         used_kw,
     )
@@ -113,7 +115,7 @@ def losses(clearing: Clearing) -> Iterator[tuple[Curtailment, Counter[str]]]:
     parts_kw = curtailment.division(clearing.auction, clearing.outcome.result.decision.allocations)
     cuts: list[curtailment.Cut] = []
     before_kw: Counter[str] = Counter()
-    for each in clearing.curtailments.select_related("requested_by"):
+    for each in not_taken_back(clearing.curtailments.select_related("requested_by")):
         cuts.append(each.cut)
         after_kw: Counter[str] = Counter()
         for lost_kw in curtailment.curtailed(parts_kw, cuts).values():

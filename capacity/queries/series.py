@@ -15,7 +15,9 @@ from market.time import as_array, day_periods
 
 def latest(days: Iterable[date], *kinds: str) -> QuerySet[SeriesDay]:
     rows = SeriesDay.objects.filter(day__in=list(days), kind__in=kinds or Kind.values)
-    return rows.order_by("day", "kind", "key", "-id").distinct("day", "kind", "key")
+    newest = rows.order_by("day", "kind", "key", "-id").distinct("day", "kind", "key")
+    with_values = rows.filter(pk__in=newest.values("pk")).exclude(values__len=0)
+    return with_values.order_by("day", "kind", "key")
 
 
 def values_of(row: SeriesDay) -> Ints:

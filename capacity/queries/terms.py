@@ -8,13 +8,14 @@ from capacity.rules.model import ALPHA_DECIMALS, WHOLE_BP
 from capacity.rules.terms import Arc, ArcTerms, Terms, ZoneTerms
 from grid import queries
 from grid.compiled import compiled
+from grid.mistakes import not_taken_back
 from market.fixed import to_scaled
 from market.time import MARKET_TZ, market_date, midnight
 
 _DAY = timedelta(days=1)
 _zones = compiled(lambda: MarketZone.objects.current().select_related("zone", "tso", "party"))
 _borders = compiled(lambda: MarketBorder.objects.current().select_related("zone", "neighbour"))
-_limit_changes = compiled(lambda: LimitChange.objects.all())
+_limit_changes = compiled(lambda: not_taken_back(LimitChange.objects.all()))
 
 
 class Market:

@@ -19,6 +19,8 @@ from capacity.queries.visible import named_bids, visible_uploads
 from capacity.views.common import BID_COLUMNS, bid_cells, columns, may_send, price, sender, viewer
 from capacity.views.inputs import row_page
 from grid.acts import Act
+from grid.mistakes import with_marks
+from grid.views.taking_back import take_back_cells
 from market.time import start_of
 from web.downloads import download
 from web.forms import form_page
@@ -31,15 +33,17 @@ _MOST_UPLOADS = 20
 def _uploads_table(act: Act, day: date) -> Table:
     own = named_bids(act.person).filter(day=day).order_by()
     ids = own.values("upload").union(own.values("ended_by"))
-    sent = visible_uploads(act.person).filter(pk__in=ids).select_related("tso", "user")
+    uploads = visible_uploads(act.person).filter(pk__in=ids).select_related("tso", "user")
+    sent = list(with_marks(uploads)[:_MOST_UPLOADS])
+    marks = take_back_cells(sent, act)
     rows = [
         [
             Link(e.name, reverse("capacity-upload", args=[e.pk])) if e.file_id else e.name,
-            *(e.sender, e.user.username if e.user else "", e.at),
+            *(e.sender, e.user.username if e.user else "", e.at, marks[e.pk]),
         ]
-        for e in sent[:_MOST_UPLOADS]
+        for e in sent
     ]
-    heads = columns("File", "Sent by", "Person", "At")
+    heads = columns("File", "Sent by", "Person", "At", "Mistake")
     return Table("uploads", heads, rows, "Latest changes", "Nothing has been sent.")
 
 

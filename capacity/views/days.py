@@ -7,7 +7,6 @@ from django.db.models import Count, Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.views.decorators.http import require_POST
 
 from capacity.forms import market as forms
 from capacity.models import Clearing, ClearingState, DayForecast, Fallback, Kind
@@ -20,8 +19,10 @@ from capacity.queries.terms import Market
 from capacity.queries.visible import named_bids, visible_clearings
 from capacity.views.common import columns, day_url, eur, may_send, operator, phase_badge, viewer
 from grid.acts import Act
+from grid.mistakes import with_marks
 from grid.models import User
-from web.forms import form_page
+from grid.views.taking_back import take_back_cells
+from web.forms import ask_first, form_page
 from web.tables import Badge, Link, Table, page, paged
 from web.templatetags import figures
 
@@ -85,15 +86,17 @@ def _inputs_table(inputs: DayInputs, user: User) -> Table:
     return Table("inputs", columns("Input", "State", "Stored"), rows, "Inputs")
 
 
-def _history(user: User, day: date) -> list[Table]:
+def _history(act: Act, day: date) -> list[Table]:
     runs = [
         [
             Link(f"Run {run.number}", run.get_absolute_url()),
             *(Badge(run.get_state_display(), _RUN_TONES[run.state]), run.started_at),
             *_figures(run, is_shown=True),
         ]
-        for run in visible_clearings(user).filter(day=day)
+        for run in visible_clearings(act.person).filter(day=day)
     ]
+    ended = list(with_marks(Fallback.objects.filter(day=day).exclude(ending="")))
+    marks = take_back_cells(ended, act)
     past = [
         [
             e.started_at,
@@ -101,14 +104,20 @@ def _history(user: User, day: date) -> list[Table]:
             " ".join(e.details[:3]),
             e.get_ending_display(),
             e.note,
+            marks[e.pk],
         ]
-        for e in Fallback.objects.filter(day=day).exclude(ending="")
+        for e in ended
     ]
     tables = [
         Table(
             "runs", columns("Run", "State", "Started", "Cost|EUR", "Gap|%", "Raised"), runs, "Runs"
         ),
-        Table("fallbacks", columns("Started", "Cause", "Detail", "End", "Note"), past, "Fallbacks"),
+        Table(
+            "fallbacks",
+            columns("Started", "Cause", "Detail", "End", "Note", "Mistake"),
+            past,
+            "Fallbacks",
+        ),
     ]
     return [table for table in tables if table.rows]
 
@@ -128,7 +137,7 @@ def day_page(request: HttpRequest, day: date) -> HttpResponse:
             "notes": inputs.notes if is_live else [],
             "has_forecast": DayForecast.objects.filter(day=day).exists()
             or not any(gap.kind == Kind.PRICES for gap in inputs.gaps),
-            "tables": [_inputs_table(inputs, user), *_history(user, day)],
+            "tables": [_inputs_table(inputs, user), *_history(act, day)],
         }
     if phase == Phase.FALLBACK:
         fallback = phases.fallbacks[day]
@@ -141,9 +150,13 @@ def day_page(request: HttpRequest, day: date) -> HttpResponse:
     return page(request, "capacity/day.html", context)
 
 
-@require_POST
 def clear(request: HttpRequest, day: date) -> HttpResponse:
-    return redirect(clearings.start(day, act=operator(request)))
+    act = operator(request)
+    if request.method != "POST":
+        lines = ["If it covers the demand, its result is published at once, and is then firm."]
+        title = f"Clear the auction of {figures.day(day)}?"
+        return ask_first(request, title, lines, back=day_url(day), button="Clear the day")
+    return redirect(clearings.start(day, act=act))
 
 
 def clear_again(request: HttpRequest, day: date) -> HttpResponse:
@@ -184,7 +197,7 @@ def give_up(request: HttpRequest, day: date) -> HttpResponse:
 
     context = {
         "title": f"Procure {figures.day(day)} outside the auction",
-        "lead": "The day then has no allocation and nothing to settle, for good. Say how the "
+        "lead": "The day then has no allocation and nothing to settle. Say how the "
         "reserves are procured.",
         "back": day_url(day),
         "button": "End the fallback",

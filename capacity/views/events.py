@@ -1,6 +1,6 @@
 """What became of a day's allocations: curtailed, released and used."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -27,7 +27,9 @@ from capacity.views.common import (
     viewer,
 )
 from grid.acts import Act
-from grid.models import Tso, User
+from grid.mistakes import with_marks
+from grid.models import Tso
+from grid.views.taking_back import take_back_cells
 from market.fixed import to_scaled
 from market.time import day_periods, period_of, start_of
 from web.charts import Chart
@@ -51,9 +53,12 @@ def _charts(clearing: Clearing, usage: list[curtailment.Usage]) -> Iterator[Char
         )
 
 
-def _curtailments_table(clearing: Clearing, user: User) -> Table:
-    rows = []
-    for each, lost_kwh in losses(clearing):
+def _curtailments_table(clearing: Clearing, act: Act) -> Table:
+    user, rows, counting = act.person, [], dict(losses(clearing))
+    cuts = list(with_marks(clearing.curtailments.select_related("requested_by")))
+    marks = take_back_cells(cuts, act)
+    for each in cuts:
+        lost_kwh = counting.get(each, Counter())
         url = reverse("capacity-cost", args=[each.pk])
         rows.append(
             [
@@ -61,12 +66,13 @@ def _curtailments_table(clearing: Clearing, user: User) -> Table:
                 mw(each.remaining_kw),
                 *(mw(lost_kwh[part]) for part in (curtailment.ENERGY, *PRODUCTS)),
                 *(each.requested_by.code, f"{each.get_ground_display()}: {each.reason}"),
-                *([Link("Set a cost", url)] * user.is_operator),
+                *([Link("Set a cost", url) if each in counting else ""] * user.is_operator),
+                marks[each.pk],
             ]
         )
     heads = columns(
         *("Direction", "Time", "Remaining|MW", "Energy lost|MWh", "aFRR lost|MWh", "mFRR lost|MWh"),
-        *("Asked by", "Reason", *(["Costs"] * user.is_operator)),
+        *("Asked by", "Reason", *(["Costs"] * user.is_operator), "Mistake"),
     )
     return Table("curtailments", heads, rows, "Curtailments", "Nothing was curtailed.")
 
@@ -84,6 +90,8 @@ def use_page(request: HttpRequest, pk: int) -> HttpResponse:
         for each in curtailment_costs([clearing])
         for cut in [each.curtailment]
     ]
+    released = list(with_marks(clearing.releases.select_related("user")))
+    marks = take_back_cells(released, Act.of(request))
     releases = [
         [
             arc_name((e.zone, e.neighbour)),
@@ -91,8 +99,9 @@ def use_page(request: HttpRequest, pk: int) -> HttpResponse:
             PRODUCT_NAMES[e.product],
             mw(e.kw),
             e.at,
+            marks[e.pk],
         ]
-        for e in clearing.releases.all()
+        for e in released
     ]
     rows = [
         [
@@ -105,7 +114,7 @@ def use_page(request: HttpRequest, pk: int) -> HttpResponse:
     ]
     heads = {
         "costs": columns("Direction", "Time", "Paid by", "Paid to", "Amount|EUR", "For"),
-        "releases": columns("Direction", "Time", "Product", "Volume|MW", "Released at"),
+        "releases": columns("Direction", "Time", "Product", "Volume|MW", "Released at", "Mistake"),
         "use": columns(
             *(
                 "From",
@@ -119,7 +128,7 @@ def use_page(request: HttpRequest, pk: int) -> HttpResponse:
         ),
     }
     tables = [
-        _curtailments_table(clearing, user),
+        _curtailments_table(clearing, Act.of(request)),
         *([Table("costs", heads["costs"], costs, "Costs of curtailments")] * bool(costs)),
         Table("releases", heads["releases"], releases, "Releases", "Nothing was released."),
     ]
@@ -169,6 +178,7 @@ def curtail(request: HttpRequest, pk: int) -> HttpResponse:
             ground=data["ground"],
             reason=data["reason"],
             requested_by=Tso.objects.get(code=data["requested_by"]),
+            run_id=pk,
             act=act,
         )
         return "It is curtailed, and the TSOs are told."
@@ -193,13 +203,18 @@ def release(request: HttpRequest, pk: int) -> HttpResponse:
     def save(data: dict[str, Any]) -> str:
         kw = to_scaled(data["mw"], 3)
         events.release(
-            arcs[data["direction"]], _periods(data), product=data["product"], kw=kw, act=act
+            arcs[data["direction"]],
+            _periods(data),
+            product=data["product"],
+            kw=kw,
+            run_id=pk,
+            act=act,
         )
         return "It is released, and the TSOs are told."
 
     context = {
         "title": "Release unused capacity",
-        "lead": "It goes to later trading, and cannot be taken back (Art 3(9)).",
+        "lead": "It goes to later trading (Art 3(9)), and the TSOs are told at once.",
         "back": reverse("capacity-use", args=[pk]),
         "button": "Release",
     }
@@ -221,4 +236,5 @@ def set_cost(request: HttpRequest, pk: int) -> HttpResponse:
         "same TSO. A published month changes only through a review.",
         "back": reverse("capacity-use", args=[cut.clearing_id]),
     }
-    return form_page(request, forms.CostForm, save, context, choices={"tso": _tsos(cut.clearing)})
+    payees = [tso for tso in _tsos(cut.clearing) if tso != cut.requested_by.code]
+    return form_page(request, forms.CostForm, save, context, choices={"tso": payees})

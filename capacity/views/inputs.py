@@ -23,6 +23,8 @@ from capacity.rules.terms import Terms, arc_name
 from capacity.views.common import columns, day_charts, may_send, sender, viewer
 from formats.reading import ReadError
 from grid.acts import Act
+from grid.views.taking_back import take_back_cells
+from grid.views.uploads import uploads_table
 from market.errors import RefusedError
 from market.fixed import to_decimal
 from market.time import day_periods, start_of
@@ -78,6 +80,8 @@ def row_page(
     context = {"title": title, "back": _shown_at(kind, day)}
 
     def save(data: dict[str, Any]) -> str:
+        if data["end"] <= start_of(periods.start) or data["start"] >= start_of(periods.stop):
+            raise RefusedError(f"These times lie outside {figures.day(day)}. Check the date.")
         try:
             receipt = sending.send_rows(kind, [data], act=act)
         except ReadError as error:
@@ -93,6 +97,11 @@ def row_page(
 def add(request: HttpRequest, day: date, kind: str) -> HttpResponse:
     what = "A bid" if kind == Kind.BIDS else _kind(kind).label
     return row_page(request, day, kind, f"{what} for {figures.day(day)}", {})
+
+
+def uploads_page(request: HttpRequest) -> HttpResponse:
+    table = uploads_table(request, visible_uploads(viewer(request)))
+    return page(request, "capacity/uploads.html", {"table": table})
 
 
 def original(request: HttpRequest, pk: int) -> HttpResponse:
@@ -132,7 +141,7 @@ def series_page(request: HttpRequest, day: date, kind: str) -> HttpResponse:
             cells = zip(periods, values, strict=True)
             groups[title][name] = {period: v for period, v in cells if v not in absent}
         sent = row.upload
-        versions.append([f"{title}: {', '.join(names)}", sent.sender, sent.at, sent.name])
+        versions.append((f"{title}: {', '.join(names)}", sent))
     series = [(f"{t}: {name}", values) for t, own in groups.items() for name, values in own.items()]
     rows = [
         [start_of(p), *(to_decimal(v[p], decimals) if p in v else None for _, v in series)]
@@ -141,8 +150,10 @@ def series_page(request: HttpRequest, day: date, kind: str) -> HttpResponse:
     heads = [*columns("From"), *(Column(name, unit) for name, _ in series)]
     tables = [Table("values", heads, rows, "Values", "Nothing has been sent for this day.")]
     if versions:
-        heads = columns("Series", "Sent by", "At", "File")
-        tables.insert(0, Table("versions", heads, versions, "Versions in force"))
+        marks = take_back_cells((sent for _, sent in versions), act)
+        sources = [[name, e.sender, e.at, e.name, marks[e.pk]] for name, e in versions]
+        heads = columns("Series", "Sent by", "At", "File", "Mistake")
+        tables.insert(0, Table("versions", heads, sources, "Versions in force"))
     market = Market()
     has_gate = kind not in (Kind.PRICES, Kind.USE)
     is_closed = has_gate and Phases(market, [day], act.at).objection(day, act)

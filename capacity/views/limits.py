@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from capacity.forms import market as forms
-from capacity.models import Clearing, RaiseNotice
+from capacity.models import Clearing, LimitChange, RaiseNotice
 from capacity.operations import limits
 from capacity.queries.limits import notice_due, standings, with_raises
 from capacity.queries.terms import Market
@@ -17,6 +17,8 @@ from capacity.rules.limits import NOTICE
 from capacity.rules.terms import border_name
 from capacity.views.common import columns, operator, percent, sender, viewer
 from grid.acts import Act
+from grid.mistakes import with_marks
+from grid.views.taking_back import take_back_cells
 from market.time import market_date
 from web.forms import form_page
 from web.tables import Badge, Link, Table, page, paged
@@ -67,6 +69,7 @@ def _notice_cells(clearing: Clearing, act: Act) -> list[object]:
 def limits_page(request: HttpRequest) -> HttpResponse:
     viewer(request)
     act, market = Act.of(request), Market()
+    every_change = list(with_marks(LimitChange.objects.reverse()))
     days = paged(request, with_raises().select_related("notice").order_by("-day"))
     raises = [
         [
@@ -76,15 +79,18 @@ def limits_page(request: HttpRequest) -> HttpResponse:
         ]
         for each in days
     ]
+    marks = take_back_cells(every_change, act)
     changes = [
         [
             *(border_name((c.zone, c.neighbour)), c.first_day),
-            *(percent(c.old_limit_bp), percent(c.new_limit_bp), c.at, c.grounds),
+            *(percent(c.old_limit_bp), percent(c.new_limit_bp), c.at, c.grounds, marks[c.pk]),
         ]
-        for c in reversed(market.changes)
+        for c in every_change
     ]
     raise_heads = columns("Day", "Periods raised", "Notice by", "State", "Notice")
-    change_heads = columns("Border", "From", "Before|%", "After|%", "Announced", "Grounds")
+    change_heads = columns(
+        "Border", "From", "Before|%", "After|%", "Announced", "Grounds", "Mistake"
+    )
     tables = [
         _standings_table(market, act),
         Table("raises", raise_heads, raises, "Raises", "No limit has been raised.", page=days),

@@ -8,7 +8,6 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_POST
 
 from capacity.forms.publications import AnnouncementForm, ReportForm
 from capacity.models import Disclosure, Topic
@@ -20,7 +19,7 @@ from formats.pack import zip_parts
 from grid.acts import Act, user_of
 from market.time import market_date
 from web.downloads import download
-from web.forms import refusals_shown_on
+from web.forms import ask_first, refusals_shown_on
 from web.tables import PAGE_SIZE, Badge, Column, Link, Table, page, paged
 
 _FORMS = {Topic.ANNOUNCEMENT: "capacity-announce", Topic.REPORT: "capacity-report"}
@@ -116,8 +115,15 @@ def file(request: HttpRequest, pk: int) -> HttpResponse:
     return download(*file_of(_visible(request, pk)))
 
 
-@require_POST
 def publish_use(request: HttpRequest, day: date) -> HttpResponse:
+    if request.method != "POST":
+        Act.of(request).require_operator()
+        lines = [
+            "It is published as it stands now, and names any use that is not reported yet.",
+            "What is learnt later can only be a further version.",
+        ]
+        title, back = f"Publish the use of capacity on {day}?", reverse("capacity-publications")
+        return ask_first(request, title, lines, back=back, button="Publish")
     return _published(request, publications.publish_use(day, act=Act.of(request)))
 
 

@@ -12,6 +12,7 @@ from governance.operations.drafting import Wording
 from governance.rules import effects
 from governance.rules.sharing import CostKind
 from governance.rules.voting import Basis, Outcome, Procedure, Vote
+from grid.api.taking_back import taken_back_field
 from grid.models import Party
 from web.api import ModelSerializer, decimal_field
 
@@ -107,13 +108,14 @@ class MotionSerializer(ModelSerializer):
     papers = PaperSerializer(source="paper_list", many=True)
     decision = DecisionSerializer(allow_null=True)
     enacted = serializers.SerializerMethodField(help_text="What its adoption did.")
+    taken_back = taken_back_field()
 
     class Meta:
         model = Motion
         fields = (
             "id", "title", "text", "expert_opinion", "procedure", "region", "is_methodology",
             "first_stage", "meeting", "closes_at", "proposer", "state", "opened_at", "effect_kind",
-            "effect", "papers", "decision", "enacted",
+            "effect", "papers", "decision", "enacted", "taken_back",
         )  # fmt: skip
 
     @extend_schema_field(serializers.CharField(allow_null=True))

@@ -14,6 +14,7 @@ from governance.rules.statement import LINES, Basis, Patch, owed_eur
 from grid.acts import Act
 from grid.models import Tso
 from market.errors import RefusedError
+from market.horizon import require_near
 from settlement.models import Run
 from settlement.rules.statements import PositionDraft
 
@@ -23,6 +24,7 @@ def set_budget(*, year: int, scope: str, kind: str, amount_eur: Decimal, act: Ac
     act.require_operator()
     if amount_eur < 0:
         raise RefusedError("A budget cannot be negative.")
+    require_near(date(year, 1, 1), act.at)
     act.record("set budget", f"{year} {scope} {kind}", amount_eur=amount_eur)
     return Budget.objects.create(year=year, scope=scope, kind=kind, amount_eur=amount_eur)
 
@@ -35,6 +37,9 @@ def add_national_cost(
     if not (act.is_operator or (act.person.is_delegate and act.person.tso == tso)):
         raise PermissionDenied("Only the secretariat or the TSO's delegate reports its costs.")
     effects.check_incurred(incurred_on)
+    require_near(incurred_on, act.at, years=1)
+    if not amount_eur:
+        raise RefusedError("Give an amount other than zero. A refund is negative.")
     if not Member.objects.current().filter(tso=tso).exists():
         raise RefusedError(f"The cost has no payer: {tso} is not a member.")
     cost = Cost.objects.create(

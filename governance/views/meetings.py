@@ -18,7 +18,7 @@ from governance.tables.votes import attendance_table
 from governance.views import frame
 from governance.views.votes import give_proxy
 from grid.acts import Act
-from grid.mistakes import take_back_of, take_backs_of
+from grid.mistakes import take_back_of, take_backs_of, with_marks
 from grid.models import TakeBack
 from grid.views.taking_back import taken_back_badge
 from web.downloads import download
@@ -43,7 +43,7 @@ def _state(meeting: Meeting, take_back: TakeBack | None, act: Act) -> Badge:
 
 def listing(request: HttpRequest) -> HttpResponse:
     act = frame.insider(request)
-    shown = paged(request, queries.visible_meetings(act.person))
+    shown = paged(request, with_marks(queries.visible_meetings(act.person)))
     take_backs = take_backs_of(shown)
     rows = [
         [

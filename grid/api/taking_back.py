@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.decorators import action
@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
 from grid.acts import Act
-from grid.mistakes import take_backs_of
+from grid.mistakes import take_backs_of, with_marks
 from grid.models import TakeBack
 from grid.operations import taking_back
 from web.api import UtcField, checked
@@ -20,16 +20,16 @@ from web.api import UtcField, checked
 
 class TakeBackRequestSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=taking_back.REASON_LENGTH)
-    previewed = serializers.CharField(
+    version = serializers.CharField(
         max_length=64,
         required=False,
-        help_text="A preview's `fingerprint`. If the consequences are others now, it is refused.",
+        help_text="A preview's `version`. If the consequences are others now, it is refused.",
     )
 
 
 class TakeBackPreviewSerializer(serializers.Serializer[Any]):
     consequences = serializers.ListField(child=serializers.CharField())
-    fingerprint = serializers.CharField()
+    version = serializers.CharField(source="version.id")
 
 
 class TakeBackSerializer(serializers.Serializer[Any]):
@@ -54,6 +54,9 @@ def taken_back_field() -> TakeBackSerializer:
 
 # Adds `…/{id}/take-back/` to a route. It has no docstring, which its routes would inherit.
 class TakesBack(GenericViewSet[Any]):
+    def get_queryset(self) -> QuerySet[Any]:
+        return with_marks(super().get_queryset())
+
     @extend_schema(request=TakeBackRequestSerializer, responses={201: TakeBackSerializer})
     @action(
         detail=True,

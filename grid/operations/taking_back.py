@@ -32,11 +32,11 @@ def preview(row: Model, *, act: Act, **details: object) -> Plan:
 
 @transaction.atomic
 def take_back(
-    row: Model, *, reason: str, previewed: str = "", act: Act, **details: object
+    row: Model, *, reason: str, version: str | None = None, act: Act, **details: object
 ) -> TakeBack:
     """Record that a row was a mistake, and undo what followed from it.
 
-    `previewed` is the fingerprint of the plan that the user saw, if there was one.
+    `version` names the plan that the user saw, if there was one.
     """
     mistake = mistake_of(row)
     mistake.lock(row)
@@ -44,8 +44,7 @@ def take_back(
     plan, reason = preview(row, act=act, **details), reason.strip()
     if not reason or len(reason) > REASON_LENGTH or is_unstorable(reason):
         raise RefusedError(f"Say why it is taken back, in up to {REASON_LENGTH:,} characters.")
-    if previewed and previewed != plan.fingerprint:
-        raise RefusedError("What would happen has changed since you saw it. Check it again.")
+    plan.version.require_seen(version)
     entry = TakeBack.objects.create(
         table=row._meta.label_lower,
         row_id=row.pk,

@@ -38,8 +38,8 @@ def take_back(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     form.fields = deepcopy(mistake.fields) | form.fields
     if form.is_valid():
         with refusals_shown_on(form):
-            previewed = request.POST.get("previewed", "")
-            entry = taking_back.take_back(row, **form.cleaned_data, previewed=previewed, act=act)
+            version = request.POST.get("version")
+            entry = taking_back.take_back(row, **form.cleaned_data, version=version, act=act)
             messages.success(request, f"You took back {entry.subject}. It stays on record.")
             return redirect(back)
     try:
@@ -54,7 +54,7 @@ def take_back(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         button="Take it back",
         lead="It stays on record, marked as taken back, and no longer counts.",
         form=form,
-        previewed=plan.fingerprint,
+        version=plan.version,
     )
 
 

@@ -6,12 +6,13 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from grid.acts import Act
+from grid.mistakes import with_marks
 from grid.views.taking_back import take_back_cells
 from web.tables import Column, Table, paged
 
 
 def uploads_table(request: HttpRequest, uploads: QuerySet[Any]) -> Table:
-    shown = paged(request, uploads.select_related("tso", "user"))
+    shown = paged(request, with_marks(uploads).select_related("tso", "user"))
     marks = take_back_cells(shown, Act.of(request))
     rows = [
         [

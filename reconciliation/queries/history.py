@@ -29,7 +29,7 @@ from reconciliation.rules.inputs import series_of
 from reconciliation.rules.matching import Standing
 
 
-class Version(NamedTuple):
+class StoredDay(NamedTuple):
     side: str
     places: slice  # of its day, among the month's periods
     values: Ints  # by field and period
@@ -102,17 +102,17 @@ class History:
             found[Month.of(day)].add(self.kind.label(key_of(key)))
         return found
 
-    def _versions(self, month: Month, labels: set[str]) -> dict[Key, dict[int, list[Version]]]:
+    def _versions(self, month: Month, labels: set[str]) -> dict[Key, dict[int, list[StoredDay]]]:
         """Load every version of these series in the month, by series and submission."""
         rows = on_days([self.kind.name], month.first_day, month.last_day).exclude(side=CORRECTED)
         texts = rows.values_list("key", flat=True).distinct()
         rows = rows.filter(key__in=[e for e in texts if self.kind.label(key_of(e)) in labels])
         columns = ("key", "submission_id", "side", "day", packed("values"))
-        found: dict[Key, dict[int, list[Version]]] = {}
+        found: dict[Key, dict[int, list[StoredDay]]] = {}
         for key, submission, side, day, values in fetch(rows.order_by("id").values_list(*columns)):
             periods, start = day_periods(day), month.periods.start
             places = slice(periods.start - start, periods.stop - start)
-            version = Version(side, places, unpack([values]).reshape(len(periods), -1).T)
+            version = StoredDay(side, places, unpack([values]).reshape(len(periods), -1).T)
             found.setdefault(key_of(key), {}).setdefault(submission, []).append(version)
         return found
 
@@ -132,7 +132,7 @@ class History:
         self,
         key: Key,
         month: Month,
-        versions: dict[int, list[Version]],
+        versions: dict[int, list[StoredDay]],
         by_id: dict[int, Submission],
     ) -> Iterator[tuple[Submission | None, Bools, dict[str, Ints]]]:
         """Yield each submission that counts, its periods, and every side's values just after it.
@@ -156,7 +156,7 @@ class History:
         self,
         key: Key,
         month: Month,
-        versions: dict[int, list[Version]],
+        versions: dict[int, list[StoredDay]],
         by_id: dict[int, Submission],
         now: Standing | None,
     ) -> Reversion:

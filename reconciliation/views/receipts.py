@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from grid.mistakes import take_back_of, take_backs_of
+from grid.mistakes import take_back_of, take_backs_of, with_marks
 from grid.models import TakeBack
 from grid.views.taking_back import taken_back_badge
 from market.time import Month, day_of, start_of
@@ -68,7 +68,7 @@ def listing(request: HttpRequest) -> HttpResponse:
         submissions = submissions.filter(
             Q(file_name__icontains=word) | Q(kind__icontains=word) | Q(sender__code__iexact=word)
         )
-    shown = paged(request, submissions.defer("effects", "notes"))
+    shown = paged(request, with_marks(submissions).defer("effects", "notes"))
     take_backs = take_backs_of(shown)
     rows = [
         [

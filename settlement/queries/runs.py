@@ -2,7 +2,8 @@
 
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date
 from itertools import chain
 
 from django.db import connection
@@ -100,3 +101,15 @@ def evidence_zip(run: Run) -> bytes:
     """The whole zip in memory."""
     file = kept_file(run, EVIDENCE)
     return b"".join(file.parts() if file else pack.zip_parts(evidence_entries(run)))
+
+
+def published_month_warnings(scheme_code: str, days: Iterable[date]) -> list[str]:
+    """Warn, before an input changes, of each published month that one of these days lies in."""
+    first_days = {day.replace(day=1) for day in days}
+    runs = Run.objects.filter(
+        scheme_code=scheme_code, state=RunState.PUBLISHED, first_day__in=first_days
+    )
+    return [
+        f"{Month.of(day).name} is published. Its figures and invoices change only through a review."
+        for day in sorted(set(runs.values_list("first_day", flat=True)))
+    ]

@@ -76,7 +76,7 @@ def test_a_user_who_was_added_keeps_signing_in_and_can_be_corrected_twice(signed
         ({"reason": "a\0b"}, "Say why"),
         ({"email": "no address"}, "valid email"),
         ({"email": "fr-analyst@tieline.example"}, "same address"),
-        ({"previewed": "another plan"}, "has changed since you saw it"),
+        ({"version": "another plan"}, "has changed since you saw it"),
     ],
 )
 def test_a_refusal_leaves_no_trace(person, given, refusal):

@@ -15,6 +15,7 @@ from formats import pack
 from formats.output import records_csv
 from formats.records import ENTITY, BillingRecord
 from grid.models import Tso
+from grid.operations.taking_back import take_back
 from invoicing.queries.documents import documents_of
 from market.errors import RefusedError
 from market.time import day_periods, start_of
@@ -54,7 +55,7 @@ def run(cleared):
 
 def curtail(payer="LT"):
     return events.curtail(
-        *(("LV", "EE"), PERIODS[4:8]),
+        *(("LV", "LT"), PERIODS[4:8]),
         remaining_kw=0,
         ground=Curtailment.Ground.EMERGENCY,
         reason="A storm.",
@@ -182,3 +183,18 @@ def test_a_total_opens_to_its_formulas_for_the_markets_tsos_only(run, signed_in,
     stored.User.objects.create(username="other-analyst", role="analyst", tso=outsider)
     assert signed_in("other-analyst").get(day).status_code == 404
     assert api("other-analyst").get(f"{route}days/").status_code == 404
+
+
+def test_a_billed_curtailment_that_is_taken_back_is_refunded_only_through_a_review(run, act):
+    cut, tso = curtail(), Tso.objects.get(code=TSOS["LV"])
+    events.set_cost(cut, tso=tso, amount_cents=50_000, description="Reserves.", act=SYSTEM)
+    publishing.publish(billed := settle(), act=SYSTEM)
+    entry = take_back(cut, reason="Wrong day.", act=SYSTEM)
+    assert entry.consequences[2].startswith("March 2025 is published.")
+    assert totals_of(billed)["LV"] == TOTALS["LV"] + 500
+    assert published_faults(billed) == []
+    late = Question("late", MARCH.start, MARCH.end)
+    request = reviews.ask(billed, late, reason="Taken back.", act=act("operator"))
+    reviews.accept(request, act=act("operator"))
+    publishing.publish(correction := settle(), act=SYSTEM)
+    assert totals_of(correction) == TOTALS

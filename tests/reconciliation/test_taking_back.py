@@ -153,9 +153,9 @@ def test_pages_and_api_show_who_took_it_back_and_why(registered, send, signed_in
     assert path in page.get(wrong.get_absolute_url()).text
     assert "the report of FR is gone in 1 period" in page.get(path).text
     route = f"/api/v1/submissions/{wrong.pk}/take-back/"
-    seen = program.get(route).json()["fingerprint"]
+    seen = program.get(route).json()["version"]
     send("be-analyst", flows(5))
-    body = {"reason": "Wrong month.", "previewed": seen}
+    body = {"reason": "Wrong month.", "version": seen}
     assert program.post(route, body, "application/json").status_code == 409
     again = page.post(path, body).text
     assert "has changed since you saw it" in again

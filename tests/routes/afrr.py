@@ -28,6 +28,7 @@ def make(made):
     made.afrr_day = days.start_day(DAY, act=SYSTEM)
     days.compute(made.afrr_day.pk, act=SYSTEM)
     made.afrr_period, made.afrr_part = PERIODS.start, models.CapacityPart.objects.get()
+    made.afrr_upload = made.afrr_part.upload
     made.afrr_border = Border.objects.get(area__code="BE", neighbour__code="FR")
     made.bid_list = models.BidList.objects.latest("period")
     change = LateChange(mw=100, available=True, reason="conditional", requested_by="provider")
@@ -71,6 +72,7 @@ in   200  403  200  200  404  200  GET /afrr/capacity/add/
 in   302  403  302  no   404  302  POST /afrr/capacity/add/
      border=FR→BE&kind=intraday&start=2025-04-10T12:00Z&end=2025-04-10T13:00Z&mw=5
 in   200  200  200  200  404  200  GET /afrr/live/
+in   200  200  200  200  404  200  GET /afrr/uploads/
 in   200  403  403  403  404  403  GET /afrr/live/fallback/
 in   302  403  403  403  404  403  POST /afrr/live/fallback/
      area=FR&start=2025-04-10T12:00Z&end=2025-04-10T13:00Z&cause=c
@@ -91,6 +93,14 @@ in   302  403  403  403  404  403  POST /afrr/members/set/
 401  200  200  200  200  404  200  GET /api/v1/afrr/capacity/$afrr_part/
 401  200  200  200  200  nil  200  GET /api/v1/afrr/days/
 401  200  200  200  200  404  200  GET /api/v1/afrr/days/$afrr_day/
+401  200  200  nil  nil  nil  nil  GET /api/v1/afrr/uploads/
+401  200  200  404  404  404  404  GET /api/v1/afrr/uploads/$afrr_upload/
+401  200  403  404  404  404  404  GET /api/v1/afrr/uploads/$afrr_upload/take-back/
+401  201  403  404  404  404  404  POST /api/v1/afrr/uploads/$afrr_upload/take-back/
+     reason=r
+401  200  403  403  403  404  403  GET /api/v1/afrr/fallbacks/$fallback/take-back/
+401  201  403  403  403  404  403  POST /api/v1/afrr/fallbacks/$fallback/take-back/
+     reason=r
 401  200  200  200  200  nil  200  GET /api/v1/afrr/fallbacks/
 401  200  200  200  200  404  200  GET /api/v1/afrr/fallbacks/$fallback/
 401  200  200  200  200  nil  200  GET /api/v1/afrr/excesses/

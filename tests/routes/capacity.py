@@ -50,6 +50,7 @@ in   200  200  200  200  404  200  GET /capacity/days/2025-04-09/
 in   200  200  200  200  404  200  GET /capacity/days/2025-04-12/bids/
 in   200  200  200  200  404  200  GET /capacity/days/2025-04-11/capacity/
 in   200  200  200  404  404  200  GET /capacity/uploads/$capacity_upload/
+in   200  200  200  200  404  200  GET /capacity/uploads/
 in   302  403  302  403  404  302  POST /capacity/send/
      kind=bids&file=@capacity_bids
 in   302  403  302  no   404  302  POST /capacity/days/2025-04-12/reductions/add/
@@ -132,6 +133,23 @@ in   302  403  403  403  404  403  POST /capacity/setup/borders/$market_border/
 401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/file/?form=afrr
 401  201  403  201  409  404  201  POST /api/v1/capacity/runs/$auction/notice/
      reasons=Outage&recipients=regulators%40tieline.example
+401  200  200  200  nil  nil  200  GET /api/v1/capacity/uploads/
+401  200  200  200  404  404  200  GET /api/v1/capacity/uploads/$capacity_upload/
+401  200  403  200  404  404  200  GET /api/v1/capacity/uploads/$capacity_upload/take-back/
+401  201  403  201  404  404  201  POST /api/v1/capacity/uploads/$capacity_upload/take-back/
+     reason=r
+401  200  403  200  403  404  200  GET /api/v1/capacity/curtailments/$curtailment/take-back/
+401  201  403  201  403  404  201  POST /api/v1/capacity/curtailments/$curtailment/take-back/
+     reason=r
+401  200  403  200  403  404  200  GET /api/v1/capacity/releases/$release/take-back/
+401  201  403  201  403  404  201  POST /api/v1/capacity/releases/$release/take-back/
+     reason=r
+401  409  403  403  403  404  403  GET /api/v1/capacity/fallbacks/$capacity_fallback/take-back/
+401  409  403  403  403  404  403  POST /api/v1/capacity/fallbacks/$capacity_fallback/take-back/
+     reason=r
+401  200  403  403  403  404  403  GET /api/v1/capacity/limit-changes/$limit_change/take-back/
+401  201  403  403  403  404  403  POST /api/v1/capacity/limit-changes/$limit_change/take-back/
+     reason=r
 401  200  200  200  200  nil  200  GET /api/v1/capacity/fallbacks/
 401  200  200  200  200  404  200  GET /api/v1/capacity/fallbacks/$capacity_fallback/
 401  200  200  200  200  nil  200  GET /api/v1/capacity/curtailments/

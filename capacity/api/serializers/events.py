@@ -12,6 +12,7 @@ from capacity.models import (
     Release,
 )
 from capacity.rules.model import PRODUCTS
+from grid.api.taking_back import taken_back_field
 from web.api import ModelSerializer, UtcField
 from web.api_fields import KwField, PeriodField
 
@@ -19,6 +20,7 @@ from web.api_fields import KwField, PeriodField
 class CapacityFallback(ModelSerializer):
     run = serializers.IntegerField(source="clearing_id", allow_null=True)
     details = texts()
+    taken_back = taken_back_field()
 
     class Meta:
         model = Fallback
@@ -32,14 +34,22 @@ class CapacityFallback(ModelSerializer):
             "ending",
             "note",
             "ended_at",
+            "taken_back",
         ]
 
 
 class _OnBorder(ModelSerializer):
-    run = serializers.IntegerField(source="clearing_id", read_only=True)
+    run = serializers.IntegerField(
+        source="clearing_id",
+        required=False,
+        min_value=1,
+        max_value=2**62,
+        help_text="If you give it, the times must lie in its day.",
+    )
     start = PeriodField(source="first")
     end = PeriodField(source="stop")
     at = UtcField(read_only=True)
+    taken_back = taken_back_field()
 
 
 _ON_BORDER = ("id", "run", "zone", "neighbour", "start", "end", "at")
@@ -62,7 +72,15 @@ class CapacityCurtailment(_OnBorder):
 
     class Meta:
         model = Curtailment
-        fields = [*_ON_BORDER, "remaining_mw", "requested_by", "ground", "reason", "costs"]
+        fields = [
+            *_ON_BORDER,
+            "remaining_mw",
+            "requested_by",
+            "ground",
+            "reason",
+            "costs",
+            "taken_back",
+        ]
 
 
 class CapacityRelease(_OnBorder):
@@ -71,7 +89,7 @@ class CapacityRelease(_OnBorder):
 
     class Meta:
         model = Release
-        fields = [*_ON_BORDER, "product", "mw"]
+        fields = [*_ON_BORDER, "product", "mw", "taken_back"]
 
 
 class CapacityNotice(ModelSerializer):
@@ -96,6 +114,7 @@ class CapacityLimitChange(ModelSerializer):
     recipients = addresses()
     old_limit_pct = Scaled(2, source="old_limit_bp", read_only=True)
     new_limit_pct = Scaled(2, source="new_limit_bp", read_only=True)
+    taken_back = taken_back_field()
 
     class Meta:
         model = LimitChange
@@ -103,4 +122,5 @@ class CapacityLimitChange(ModelSerializer):
         fields = [
             *read_only_fields,
             *("zone", "neighbour", "first_day", "recipients", "old_limit_pct", "new_limit_pct"),
+            "taken_back",
         ]

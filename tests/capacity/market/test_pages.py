@@ -26,7 +26,7 @@ from tieline.commands.common import plain_errors
 
 PERIODS = day_periods(DAY)
 DAY_URL, API = f"/capacity/days/{DAY}/", "/api/v1/capacity"
-MOST_QUERIES = [15, 9, 8, 10, 17, 13, 10, 9, 5, 5, 5, 5, 10, 9, 4, 4, 4, 5]  # of `pages_of`
+MOST_QUERIES = [15, 10, 8, 10, 17, 13, 11, 9, 5, 5, 5, 5, 11, 9, 4, 4, 4, 5]  # of `pages_of`
 NIGHT = {"start": "2025-03-19T00:00", "end": "2025-03-19T04:00"}
 
 
