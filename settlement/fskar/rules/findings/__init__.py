@@ -7,7 +7,7 @@ from market.fixed import Ints
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import Layout
 from settlement.fskar.rules.findings.borders import border_faults
-from settlement.fskar.rules.findings.effects import with_effect
+from settlement.fskar.rules.findings.effects import with_effects
 from settlement.fskar.rules.findings.finding import Cause, Finding, corrected, sent_and_expected
 from settlement.fskar.rules.findings.frequency import frequency_faults
 from settlement.fskar.rules.findings.prices import price_faults
@@ -23,9 +23,11 @@ def find(inputs: Inputs, periods: Ints, edition: int | None = None) -> list[Find
     if not len(periods):
         return []
     layout = Layout(inputs.registry, periods, edition)
+    if not layout.areas:
+        return []
     in_frequency = frequency_faults(inputs, layout)
     # A wrong frequency would show in every area's unintended exchange.
     on_borders = border_faults(corrected(inputs, in_frequency), layout)
     faults = [*on_borders, *price_faults(inputs, layout), *in_frequency]
-    findings = [with_effect(inputs, layout, fault) for fault in faults]
+    findings = with_effects(inputs, layout, faults)
     return sorted(findings, key=lambda each: (-each.eur, each.span.start, each.key))

@@ -39,6 +39,7 @@ class Explanation:
     window: slice
     error_mw: Floats  # in the window: how much too high the border's deviation is
     size: float = 0.0  # a ratio's factor, a trade's MW, or the periods by which values are late
+    is_doubled: bool = False  # the whole schedule is there twice
 
     def overlaps(self, window: slice, gap: int = 1) -> bool:
         return self.window.start < window.stop + gap and window.start < self.window.stop + gap
@@ -85,28 +86,34 @@ class Search:
     def run(self) -> list[Explanation]:
         """Return the faults on borders."""
         everything = slice(0, len(self.grid.layout.periods))
-        self._pursue(self._questions, everything)
+        close_calls = self._pursue(self._questions, everything)
         if self.accepted:
             # The first fits were made while other faults still hid the noise, and each other.
             self.grid.learn_noise()
             self._witnesses.clear()
-            for each in [each for each in self.accepted if each.question.cause]:
+            for each in self._faults():
+                close_calls += self._touching(each.question, self._questions)
                 self._reconsider(each)
-            self._pursue(self._questions, everything)
+            self._pursue(list(dict.fromkeys(close_calls)), everything)
+        return self._faults()
+
+    def _faults(self) -> list[Explanation]:
         return [each for each in self.accepted if each.question.cause]
 
-    def _pursue(self, questions: list[Question], window: slice) -> None:
+    def _pursue(self, questions: list[Question], window: slice) -> list[Question]:
+        """Accept the best answer until none is left, and return the questions that came close."""
         answers = {question: self._answer(question, window) for question in questions}
         for _ in range(_MOST_STEPS_A_DAY * (3 + (window.stop - window.start) // _DAY)):
             open_answers = [each for each in answers.values() if each and each.margin > 0]
             if not open_answers:
-                return
+                break
             best = max(open_answers, key=lambda each: each.margin)
             self._apply(best, 1)
             self.accepted.append(best)
             for question in self._touching(best.question, questions):
                 if (held := answers[question]) and held.overlaps(best.window):
                     answers[question] = self._answer(question, window)
+        return [each.question for each in answers.values() if each and each.margin > -_HURDLE / 2]
 
     def _reconsider(self, explanation: Explanation) -> None:
         self._apply(explanation, -1)
@@ -156,11 +163,11 @@ class Search:
             case None:
                 return self._own_trouble(question, window)
             case Cause.SCHEDULE:
-                return self._schedule(question, window)
+                return _best(self._trade(question, window), self._doubled(question, window))
             case Cause.RATIO:
                 return self._ratio(question, window)
             case Cause.SIGN:
-                return self._known_error(question, window, 2 * self.grid.meter_mw[question.place])
+                return self._known_error(question, window, 2 * self.grid.flow_mw[question.place])
             case _:
                 return self._shift(question, window)
 
@@ -172,7 +179,7 @@ class Search:
         margin = span.gain - _own_trouble_hurdle(length)
         return Explanation(question, margin, _within(window, span), np.full(length, mw))
 
-    def _schedule(self, question: Question, window: slice) -> Explanation | None:
+    def _trade(self, question: Question, window: slice) -> Explanation | None:
         shape = self.grid.has_data[question.place].astype(np.float64)
         witnesses = self._witnesses_of(question.place).during(window)
         span, mw = fit_multiple(witnesses, shape[window], _schedule_hurdle)
@@ -183,6 +190,14 @@ class Search:
             margin = min(margin, 0)
         return Explanation(question, margin, found, mw * shape[found], mw)
 
+    def _doubled(self, question: Question, window: slice) -> Explanation | None:
+        error_mw = -self.grid.schedule_mw[question.place] / 2
+        span = fit_error(self._witnesses_of(question.place).during(window), error_mw[window])
+        if not (length := span.stop - span.start):
+            return None
+        margin, found = span.gain - _schedule_hurdle(length), _within(window, span)
+        return Explanation(question, margin, found, error_mw[found], is_doubled=True)
+
     def _ratio(self, question: Question, window: slice) -> Explanation | None:
         steady_mw = self.grid.steady_flow_mw(question.place)
         witnesses = self._witnesses_of(question.place).during(window)
@@ -190,7 +205,7 @@ class Search:
         if not (length := span.stop - span.start):
             return None
         margin, found = span.gain - _ratio_hurdle(length), _within(window, span)
-        meter_mw, steady_mw = self.grid.meter_mw[question.place, found], steady_mw[found]
+        meter_mw, steady_mw = self.grid.flow_mw[question.place, found], steady_mw[found]
         # The share of the meter's reading that is error.
         share = multiple * float(steady_mw @ steady_mw) / (float(steady_mw @ meter_mw) or np.inf)
         if abs(share) < _SMALLEST_RATIO or share > 1.1:
@@ -203,14 +218,14 @@ class Search:
             grid, border = self.grid, question.place
             times, known = grid.layout.periods, grid.has_data[border]
             is_there = (np.roll(times, -periods) == times + periods) & np.roll(known, -periods)
-            meter_mw = grid.meter_mw[border]
+            meter_mw = grid.flow_mw[border]
             error_mw = (meter_mw - np.roll(meter_mw, -periods)) * (is_there & known)
             return self._known_error(question, window, error_mw, periods)
 
         tried = [each for each in map(late_by, (_HOUR, -_HOUR)) if each]
         # Two hours, as between UTC and summer time, look much like one.
         tried += filter(None, [late_by(2 * int(e.size)) for e in tried if e.margin > -_HURDLE / 2])
-        return max(tried, key=lambda each: each.margin, default=None)
+        return _best(*tried)
 
     def _known_error(
         self, question: Question, window: slice, error_mw: Floats, size: float = 0.0
@@ -222,6 +237,10 @@ class Search:
         found = _within(window, span)
         margin = span.gain - (_shift_hurdle if size else _sign_hurdle)(length)
         return Explanation(question, margin, found, error_mw[found], size)
+
+
+def _best(*answers: Explanation | None) -> Explanation | None:
+    return max(filter(None, answers), key=lambda each: each.margin, default=None)
 
 
 def _within(window: slice, span: Span) -> slice:

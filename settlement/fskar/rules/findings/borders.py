@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from formats import kinds
+from formats.kinds import Kind
+from market.fixed import Bools
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import Layout
 from settlement.fskar.rules.findings.border_search import (
@@ -85,6 +87,12 @@ def _belongs(part: Explanation, group: list[Explanation]) -> bool:
         return False
     length, main_length = (len(each.error_mw) for each in (part, main))
     if part.question.cause is not main.question.cause:
+        # Only a ratio or a fixed amount is loose enough a shape to mop up after another fault.
+        if (
+            part.question.cause not in (Cause.RATIO, Cause.SCHEDULE)
+            and length > _SAME_FAULT_PERIODS
+        ):
+            return False
         is_near = any(part.overlaps(each.window, _SAME_FAULT_PERIODS) for each in group)
         return is_near and length < 2 * main_length
     gap = _SAME_FAULT_PERIODS
@@ -106,20 +114,40 @@ def _fault(grid: Grid, parts: list[Explanation]) -> Fault:
             lost = part.window if part.question.cause is Cause.FROZEN else lost_by_shift(part)
             error_mw[lost] += grid.error_seen_by_areas_mw(border, lost)
             is_wrong[lost] = True
+    jumping: Kind | None = kinds.METERS
+    varies = False
+    if cause is Cause.SCHEDULE:
+        varies = _follow_the_trade(grid, border, error_mw, is_wrong)
+        jumping = kinds.SCHEDULES if varies or main.is_doubled else _what_jumps(grid, main)
     is_wrong &= grid.has_data[border]
-    in_schedule = cause is Cause.SCHEDULE and not _meter_jumps(grid, main)
-    if in_schedule:
-        # Schedules are traded in tenths of a MW.
-        kind, scaled = kinds.SCHEDULES, (grid.schedule_mw[border] + error_mw.round(1)) * W_PER_MW
+    if jumping != kinds.METERS:
+        error_mw = error_mw.round(2)
+        kind, scaled = kinds.SCHEDULES, (grid.schedule_mw[border] + error_mw) * W_PER_MW
     else:
         kind, scaled = kinds.METERS, (grid.meter_mw[border] - error_mw) * KWH_PER_MW
     expected = estimated_series(grid.layout.periods[is_wrong], scaled[is_wrong])
-    why = _why(grid, main, in_schedule=in_schedule)
+    why = _why(grid, main, jumping, varies=varies)
     return Fault(cause, kind, grid.layout.borders[border], expected, why)
 
 
-def _meter_jumps(grid: Grid, offset: Explanation) -> bool:
-    """Tell whether a fixed difference starts and ends with a jump of the meter alone."""
+def _follow_the_trade(grid: Grid, border: int, error_mw: Floats, is_wrong: Bools) -> bool:
+    """Tell whether the wrong trade varies. If so, improve its estimate and its span in place."""
+    start, stop = np.flatnonzero(is_wrong)[[0, -1]] + [0, 1]
+    is_empty = False
+    schedule_mw = np.where(grid.schedule_mw[border] == 0, 0, np.nan)
+    for run in constant_runs(schedule_mw, grid.follows, _FEWEST_FROZEN):
+        shared = min(stop, run.stop) - max(start, run.start)
+        if 2 * shared > stop - start and 3 * shared > run.stop - run.start:
+            start, stop, is_empty = min(start, run.start), max(stop, run.stop), True
+    left_mw = grid.error_seen_by_areas_mw(border, slice(start, stop))
+    if varies := spread(left_mw) > (1 if is_empty else 1.5) * grid.quieter_area_mw(border):
+        error_mw[start:stop] += left_mw
+        is_wrong[start:stop] = True
+    return varies
+
+
+def _what_jumps(grid: Grid, offset: Explanation) -> Kind | None:
+    """Tell which series jumps where a fixed difference starts and ends, if that is clear."""
     border, window = offset.question.place, offset.window
 
     def gain(values: Floats, error_mw: float) -> float:
@@ -133,10 +161,13 @@ def _meter_jumps(grid: Grid, offset: Explanation) -> bool:
         )
 
     in_schedule = gain(grid.schedule_mw[border], -offset.size)
-    return gain(grid.meter_mw[border], offset.size) > max(in_schedule, 0) + 1
+    in_meter = gain(grid.meter_mw[border], offset.size)
+    if in_meter > max(in_schedule, 0) + 1:
+        return kinds.METERS
+    return kinds.SCHEDULES if in_schedule > max(in_meter, 0) + 1 else None
 
 
-def _why(grid: Grid, main: Explanation, *, in_schedule: bool) -> str:
+def _why(grid: Grid, main: Explanation, jumping: Kind | None, *, varies: bool) -> str:
     border, cause = main.question
     area, neighbour = grid.layout.borders[border]
     opposite = f"{area} and {neighbour} have equal and opposite unintended exchange"
@@ -158,11 +189,16 @@ def _why(grid: Grid, main: Explanation, *, in_schedule: bool) -> str:
             wrong = f"{abs(main.size - 1) * 100:.0f} % too {'high' if main.size > 1 else 'low'}"
             wrong = f"{main.size:,.0f} times too high" if main.size > 3 else wrong
             return f"{opposite} that follows the flow. The meter probably reads about {wrong}."
+    trade = "A trade is probably missing from the schedule, or is in it twice."
+    if main.is_doubled:
+        return f"{opposite} of half the schedule. Every trade is probably in it twice."
+    if varies:
+        return f"{opposite}. {trade}"
     source, sink = (area, neighbour) if main.size > 0 else (neighbour, area)
     steady = f"{opposite}: a steady {abs(main.size):,.0f} MW or so from {source} to {sink}."
-    if in_schedule:
-        return f"{steady} A trade is probably missing from the schedule, or is in it twice."
-    return (
-        f"{steady} The meter jumps by this amount and the schedule does not. Either the meter "
-        "values are off by this amount, or a trade is missing from the schedule."
-    )
+    if jumping == kinds.METERS:
+        return (
+            f"{steady} The meter jumps by this amount and the schedule does not. Either the meter "
+            "values are off by this amount, or a trade is missing from the schedule."
+        )
+    return f"{steady} {trade}" + ("" if jumping else " The meter could also be off by this amount.")

@@ -1,6 +1,7 @@
 """What a fault does to the settlement: the same rules, run with and without its correction."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,28 +16,52 @@ from settlement.fskar.rules.findings.finding import Fault, Finding, corrected
 from settlement.fskar.rules.prices import settlement_prices
 
 
-def with_effect(inputs: Inputs, whole: Layout, fault: Fault) -> Finding:
-    """Estimate a fault's energy and money. A gap in the inputs counts as zero."""
-    periods = whole.periods
-    # A schedule also changes the ramps just outside its span.
-    near = periods[(periods >= fault.span.start - 1) & (periods <= fault.span.stop)]
-    layout = Layout(inputs.registry, near, whole.edition)
-    layout.k_w_per_hz[layout.k_w_per_hz == MISSING] = 0
-    inputs = _with_whole_frequency(inputs, near)
+class _Settled(NamedTuple):
+    layout: Layout
+    volumes: Volumes
+    amounts_millicents: Ints
+
+
+def with_effects(inputs: Inputs, layout: Layout, faults: list[Fault]) -> list[Finding]:
+    """Estimate each fault's energy and money, as if it were the only one. A gap counts as zero."""
+    if not faults:
+        return []
+    inputs = _with_whole_frequency(inputs, layout.periods)
     try:
-        sent, sent_millicents = _settle(inputs, layout)
-        right, right_millicents = _settle(corrected(inputs, [fault]), layout)
+        as_sent = _settle(inputs, layout, slice(None))
+        return [_with_effect(inputs, as_sent, fault) for fault in faults]
     except TooLargeError:
-        return Finding(**vars(fault), energy_kwh=0, effects_cents={})
-    changes = dict.fromkeys(layout.parties, 0)
+        # Such inputs cannot be settled at all, and the findings may well say why.
+        return [Finding(**vars(fault), energy_kwh=0, effects_cents={}) for fault in faults]
+
+
+def _with_effect(inputs: Inputs, sent: _Settled, fault: Fault) -> Finding:
+    # A schedule also changes the ramps just outside its span.
+    window = slice(
+        *np.searchsorted(sent.layout.periods, [fault.span.start - 1, fault.span.stop + 1])
+    )
+    right = _settle(corrected(inputs, [fault]), sent.layout, window)
+    layout = right.layout
+    areas = [sent.layout.areas.index(area) for area in layout.areas]
+    changes_millicents = right.amounts_millicents - sent.amounts_millicents[areas, window]
+    by_party = dict.fromkeys(layout.parties, 0)
     for stint in layout.stints:
-        for sign, amounts in ((1, right_millicents), (-1, sent_millicents)):
-            total = sum(amounts[stint.area, stint.periods].tolist())
-            changes[layout.parties[stint.party]] += sign * total
-    cents = apportion(changes, target=0, unit=MILLICENTS_PER_CENT)
+        changes = changes_millicents[stint.area, stint.periods]
+        by_party[layout.parties[stint.party]] += sum(changes.tolist())
+    cents = apportion(by_party, target=0, unit=MILLICENTS_PER_CENT)
+
+    settled_kwh = sent.volumes.settled_kwh[areas, window]
+    if fault.kind.is_border:
+        wrong_kwh = (settled_kwh - right.volumes.settled_kwh)[layout.areas.index(fault.area)]
+    elif fault.kind == kinds.FREQUENCY:
+        wrong_kwh = sent.volumes.fcp_kwh[areas, window] - right.volumes.fcp_kwh
+    else:
+        # All energy has one price, so a zone's price touches all that the areas export.
+        in_span = np.isin(layout.periods, fault.expected.periods, kind="table")
+        wrong_kwh = np.maximum(settled_kwh[:, in_span], 0)
     return Finding(
         **vars(fault),
-        energy_kwh=_energy_kwh(fault, layout, sent, right),
+        energy_kwh=int(np.abs(wrong_kwh).sum()),
         effects_cents={party: amount for party, amount in cents.items() if amount},
     )
 
@@ -47,18 +72,9 @@ def _with_whole_frequency(inputs: Inputs, periods: Ints) -> Inputs:
     return replace(inputs, series={**inputs.series, kinds.FREQUENCY.name: {(): whole}})
 
 
-def _settle(inputs: Inputs, layout: Layout) -> tuple[Volumes, Ints]:
+def _settle(inputs: Inputs, whole: Layout, window: slice) -> _Settled:
+    layout = Layout(inputs.registry, whole.periods[window], whole.edition)
+    layout.k_w_per_hz[layout.k_w_per_hz == MISSING] = 0
     volumes = area_volumes(inputs, layout)
-    return volumes, area_amounts_millicents(volumes, settlement_prices(inputs, layout, volumes))
-
-
-def _energy_kwh(fault: Fault, layout: Layout, sent: Volumes, right: Volumes) -> int:
-    if fault.kind.is_border:
-        wrong_kwh = (sent.settled_kwh - right.settled_kwh)[layout.areas.index(fault.area)]
-    elif fault.kind == kinds.FREQUENCY:
-        wrong_kwh = sent.fcp_kwh - right.fcp_kwh
-    else:
-        # All energy has one price, so a zone's price touches all that the areas export.
-        in_span = np.isin(layout.periods, fault.expected.periods)
-        wrong_kwh = np.maximum(sent.settled_kwh[:, in_span], 0)
-    return int(np.abs(wrong_kwh).sum())
+    prices = settlement_prices(inputs, layout, volumes)
+    return _Settled(layout, volumes, area_amounts_millicents(volumes, prices))

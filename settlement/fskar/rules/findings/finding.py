@@ -39,7 +39,7 @@ _LABELS = {
     Cause.SIGN: "Meter is reversed",
     Cause.FROZEN: "Meter is stuck",
     Cause.SHIFT: "Meter values are at the wrong time",
-    Cause.SCHEDULE: "Schedule and meter differ by a fixed amount",
+    Cause.SCHEDULE: "Flow does not match the schedule",
     Cause.PRICE_SIGN: "Prices have the wrong sign",
     Cause.PRICE_SHIFT: "Prices are at the wrong time",
     Cause.PRICE_SCALE: "Prices are in another unit or currency",

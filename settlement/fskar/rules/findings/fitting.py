@@ -1,9 +1,11 @@
 """Fit the shape of a fault to its witnesses: where does it start and end, and how large is it?"""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
+from market.fixed import Ints
 from settlement.fskar.rules.findings.statistics import (
     Floats,
     Span,
@@ -53,23 +55,32 @@ def fit_multiple(
 
 
 def _rough_window(witnesses: Witnesses, shape_mw: Floats, hurdle: Callable[[int], float]) -> Span:
-    """Try windows of whole hours and of growing lengths, by least squares on clipped noise."""
+    """Try many windows at once, by least squares on clipped noise."""
     response = witnesses.response(shape_mw)
     products = witnesses.weights @ (np.clip(witnesses.noise, -2.5, 2.5) * response)
     squares = witnesses.weights @ (response * response)
     sums = np.zeros((2, len(products) + 1))
     np.cumsum([products, squares], axis=1, dtype=np.float64, out=sums[:, 1:])
-    marks = np.append(np.arange(0, len(products), 4), len(products))
-    products, squares = sums[:, marks]
-    best, hours, most = NOTHING, 1, len(marks) - 1
-    while hours <= most:
-        gains = (products[hours:] - products[:-hours]) ** 2
-        gains /= squares[hours:] - squares[:-hours] + 1e-12
-        at = int(gains.argmax())
-        if (gain := float(gains[at]) / 2 - hurdle(4 * hours)) > best.gain:
-            best = Span(gain, int(marks[at]), int(marks[at + hours]))
-        hours = max(hours + 1, min(hours * 8 // 5, most))
-    return best
+    starts, stops, hurdles = _windows(len(products), hurdle)
+    products, squares = sums.take(stops, axis=1) - sums.take(starts, axis=1)
+    gains = products * products / (2 * squares + 1e-12) - hurdles
+    best = int(gains.argmax())
+    return Span(float(gains[best]), int(starts[best]), int(stops[best]))
+
+
+@lru_cache(maxsize=16)
+def _windows(count: int, hurdle: Callable[[int], float]) -> tuple[Ints, Ints, Floats]:
+    """Return the starts, stops and hurdles of windows of growing lengths, up to the whole."""
+    lengths = [min(_SHORTEST_PERIODS, count)]
+    while lengths[-1] < count:
+        lengths.append(min(lengths[-1] * 8 // 5, count))
+    starts = [
+        np.append(np.arange(0, count - length, max(length // 6, 3)), count - length)
+        for length in lengths
+    ]
+    counts, first = [len(each) for each in starts], np.concatenate(starts)
+    hurdles = np.repeat([hurdle(length) for length in lengths], counts)
+    return first, first + np.repeat(lengths, counts), hurdles
 
 
 def _best_multiple(witnesses: Witnesses, shape_mw: Floats, start: int, stop: int) -> float:

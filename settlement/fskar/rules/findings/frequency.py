@@ -31,7 +31,9 @@ from settlement.fskar.rules.findings.statistics import (
 _DAY = 96
 _FEWEST_FROZEN = 6
 _FEWEST_PERIODS = 3 * _DAY - 4
-_SHORTEST_PERIODS = 8
+_SHORTEST_REVERSED = 8
+# A Sunday morning looks like a weekday's that is late, so a shift must last longer than that.
+_SHORTEST_SHIFTED = 80
 _FOLDS = 4
 # The share of periods in which a useful prediction has the right sign.
 _LEAST_AGREEMENT = 0.6
@@ -57,8 +59,10 @@ def frequency_faults(inputs: Inputs, layout: Layout) -> list[Fault]:
             values[window] = _undone(values, periods, change)[window]
         if frozen or changes:
             predicted = predictor.predict(values)
+            predicted *= _is_useful(predicted, values)
         for change, window in changes:
-            expected = np.where(np.isfinite(values), values, predicted) + 0 * sent
+            expected = np.where(np.isfinite(values), values, predicted)
+            expected[np.isnan(sent)] = np.nan
             faults.append(_changed_fault(change, periods[window], expected[window]))
     for run in frozen:
         why = (
@@ -77,7 +81,7 @@ def _frozen_runs(values: Floats, periods: Ints) -> list[slice]:
     for run in constant_runs(values, follows, 3 * _FEWEST_FROZEN):
         moving[run] = np.nan
     steps = np.diff(moving[np.isfinite(moving)])
-    if len(steps) < _SHORTEST_PERIODS:
+    if len(steps) < _FEWEST_FROZEN:
         return constant_runs(values, follows, _DAY - 4)
     repeats = float(np.clip((steps == 0).mean(), 1e-3, 0.9))
     return constant_runs(values, follows, max(_FEWEST_FROZEN, int(-16 / np.log(repeats)) + 1))
@@ -99,7 +103,6 @@ class _Predictor:
         self.day, self.quarter = days_and_quarters(layout.periods)
 
     def predict(self, values: Floats) -> Floats:
-        """Predict the values, or return zeros if the rest of the data says too little of them."""
         known = np.isfinite(values)
         limit = 4 * spread(values[known])
         values = np.clip(np.nan_to_num(values), -limit, limit)
@@ -112,8 +115,7 @@ class _Predictor:
                 ridge = len(features) / count
                 weights = regress(values[used], features.compress(used, axis=1), ridge)
                 predicted[held_out] = weights @ features[:, held_out]
-        agreeing = np.mean(np.sign(predicted[known]) == np.sign(values[known])) if limit else 0
-        return predicted * (agreeing > _LEAST_AGREEMENT)
+        return predicted
 
     def _daily_pattern(self, values: Floats, used: Bools) -> Floats:
         """Return for each period the mean of the other used days at the same time of day."""
@@ -155,32 +157,41 @@ def _changes(values: Floats, periods: Ints, predictor: _Predictor) -> Iterator[t
     throughout = predictor.change_throughout(values, periods)
     basis = values if throughout is None else _undone(values, periods, throughout)
     for _ in range(_MOST_FAULTS):
-        # The second fit leaves out what the first one suspects.
         training = np.where(taken, np.nan, basis) if throughout is None else basis
-        for _ in range(2):
-            if not (predicted := predictor.predict(training)).any():
-                return
-            residuals = (training - predicted)[np.isfinite(training)]
-            spans = {
-                change: _fit(usable - predicted, undone - predicted, residuals, taken)
-                for change in _CHANGES
-                for undone in [_undone(usable, periods, change)]
-            }
-            change = max(spans, key=lambda change: spans[change].gain)
-            window = slice(spans[change].start, spans[change].stop)
-            if spans[change].gain < _HURDLE / 2:
-                return
-            if throughout is None and 2 * (window.stop - window.start) < len(residuals):
-                training[window] = np.nan
-        if spans[change].gain < _HURDLE:
+        change, span = _best_change(usable, periods, training, predictor.predict(training), taken)
+        if span.gain < _HURDLE / 2:
+            return
+        # Fit again, without learning from what the first fit suspects.
+        if throughout is None and 2 * (span.stop - span.start) < np.isfinite(training).sum():
+            training[span.start : span.stop] = np.nan
+        predicted = predictor.predict(training)
+        change, span = _best_change(usable, periods, training, predicted, taken)
+        if span.gain < _HURDLE or not _is_useful(predicted, training):
             return
         # The values at one end of a shift were never sent.
-        window = slice(max(window.start + min(change, 0), 0), window.stop + max(change, 0))
+        window = slice(max(span.start + min(change, 0), 0), span.stop + max(change, 0))
         taken[window], usable[window] = True, np.nan
         yield change, window
 
 
-def _fit(as_sent: Floats, undone: Floats, residuals: Floats, taken: Bools) -> Span:
+def _is_useful(predicted: Floats, values: Floats) -> bool:
+    signs = np.sign(predicted * values)[np.isfinite(values)]
+    return bool((signs > 0).sum() > _LEAST_AGREEMENT * len(signs))
+
+
+def _best_change(
+    values: Floats, periods: Ints, training: Floats, predicted: Floats, taken: Bools
+) -> tuple[int, Span]:
+    residuals = (training - predicted)[np.isfinite(training)]
+    spans = {}
+    for change in _CHANGES:
+        undone = _undone(values, periods, change)
+        shortest = _SHORTEST_REVERSED if change == _REVERSED else _SHORTEST_SHIFTED
+        spans[change] = _fit(values - predicted, undone - predicted, residuals, taken, shortest)
+    return max(spans.items(), key=lambda item: item[1].gain)
+
+
+def _fit(as_sent: Floats, undone: Floats, residuals: Floats, taken: Bools, shortest: int) -> Span:
     """Find the span in which the errors of prediction are smaller with the change undone."""
     carry = float(np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-9), 0, 0.9))
     size = spread(residuals[1:] - carry * residuals[:-1]) or np.inf
@@ -196,7 +207,7 @@ def _fit(as_sent: Floats, undone: Floats, residuals: Floats, taken: Bools) -> Sp
             (as_sent, undone, False),
         )
     )
-    return best_span(inside, first, after, _SHORTEST_PERIODS)
+    return best_span(inside, first, after, shortest)
 
 
 def _changed_fault(change: int, periods: Ints, expected: Floats) -> Fault:

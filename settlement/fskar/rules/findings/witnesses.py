@@ -55,7 +55,7 @@ class Witnesses:
 class _AreaNoise:
     carry: float  # the share of a period's value that is still there in the next
     fresh_mw: float  # the spread of what is new in a period
-    drift: float  # how much more its sums over hours vary than those of white noise
+    drift: float  # how much more it can vary, at some pace, than white noise would
 
     @property
     def size_mw(self) -> float:
@@ -91,7 +91,7 @@ class Grid:
         self.is_known = self._known_areas()
         self.position_mw = self._sum_by_area(self.schedule_mw)
         self.unintended_mw = self._unintended_mw()
-        self.meter_error_mw = np.zeros_like(self.meter_mw)
+        self.flow_mw = self.meter_mw.copy()  # the meters, as corrected so far
         self.own_trouble_mw = np.zeros_like(self.unintended_mw)
         # Stretches in which a border's true flow cannot be derived from what was sent.
         self.blind: list[tuple[int, slice]] = []
@@ -102,7 +102,7 @@ class Grid:
         area, neighbour = self.layout.ends[border]
         self.rest_mw[border, window] -= error_mw
         if in_meter:
-            self.meter_error_mw[border, window] += error_mw
+            self.flow_mw[border, window] -= error_mw
         self.unintended_mw[area, window] -= error_mw
         self.unintended_mw[neighbour, window] += error_mw
 
@@ -146,13 +146,14 @@ class Grid:
         shared = self.borders[border].correlation
         # In a grid of two areas, the second may only mirror the first.
         scale = (1 - shared**2) ** -0.5 if abs(shared) < 0.97 else 0.0
+        # One area alone cannot tell a fault on this border from one on another.
+        visible = self.is_known[list(self.layout.ends[border])].all(axis=0)
         for window in (window for blind, window in self.blind if blind == border):
-            for each in (here.now, here.later, there.now, there.later):
-                each[:, window] = 0
+            visible[window] = False
         return Witnesses(
             np.vstack([here.noise, scale * (there.noise - shared * here.noise)]),
-            np.vstack([here.now, scale * (-there.now - shared * here.now)]),
-            np.vstack([here.later, scale * (-there.later - shared * here.later)]),
+            np.vstack([here.now, scale * (-there.now - shared * here.now)]) * visible,
+            np.vstack([here.later, scale * (-there.later - shared * here.later)]) * visible,
             np.concatenate([here.weights, there.weights]),
         )
 
@@ -171,15 +172,14 @@ class Grid:
             np.vstack([areas.noise, noise], dtype=np.float32),
             np.vstack([areas.now, now], dtype=np.float32),
             np.vstack([areas.later, -usual.carry * now], dtype=np.float32),
-            np.append(areas.weights, np.float32(1)),
+            np.append(areas.weights, areas.weights.min()),
         )
 
     def steady_flow_mw(self, border: int) -> Floats:
         """Return the meter without the areas' own noise, with which it would always correlate."""
         ends = list(self.layout.ends[border])
         carried = self.borders[border].shares @ (self.unintended_mw[ends] * self.is_known[ends])
-        flow = self.meter_mw[border] - self.meter_error_mw[border]
-        return np.asarray((flow - carried) * self.has_data[border])
+        return np.asarray((self.flow_mw[border] - carried) * self.has_data[border])
 
     def error_seen_by_areas_mw(self, border: int, window: slice) -> Floats:
         """Estimate a border's error from its areas alone. The quieter area counts for more."""
@@ -250,9 +250,19 @@ def _area_noise(values: Floats) -> _AreaNoise:
     if len(values) < FEWEST_PERIODS or not one:
         return _AreaNoise(0.0, _LEAST_NOISE_MW, 1.0)
     # Few values give a rough estimate, and one that is too low would raise false alarms.
-    carry = float(np.clip((two / one) ** 2 - 1 + 1 / np.sqrt(len(values)), 0, 0.9))
+    carry = min((two / one) ** 2 - 1, values[1:] @ values[:-1] / (values @ values))
+    carry = float(np.clip(carry + 1 / np.sqrt(len(values)), 0, 0.9))
     fresh_mw = max(one * ((1 + carry) / 2) ** 0.5, _LEAST_NOISE_MW)
     noise = np.clip((values[1:] - carry * values[:-1]) / fresh_mw, -3, 3)
     blocks = noise[: len(noise) // _DRIFT_BLOCK_PERIODS * _DRIFT_BLOCK_PERIODS]
-    sums = blocks.reshape(-1, _DRIFT_BLOCK_PERIODS).sum(axis=1)
-    return _AreaNoise(carry, fresh_mw, min(spread(sums) ** 2 / _DRIFT_BLOCK_PERIODS, _MOST_DRIFT))
+    over_hours = spread(blocks.reshape(-1, _DRIFT_BLOCK_PERIODS).sum(axis=1)) ** 2
+    drift = max(over_hours / _DRIFT_BLOCK_PERIODS, _strongest_rhythm(noise))
+    return _AreaNoise(carry, fresh_mw, min(drift, _MOST_DRIFT))
+
+
+def _strongest_rhythm(noise: Floats) -> float:
+    """Return the peak of the noise's spectrum, less what chance adds. White noise gives 1."""
+    lags = np.arange(1, 5)
+    correlations = np.array([noise[lag:] @ noise[:-lag] for lag in lags]) / (noise @ noise + 1e-9)
+    spectrum = 1 + 2 * np.cos(np.outer(np.linspace(0, np.pi, 9), lags)) @ correlations
+    return float(spectrum.max() - 5 / np.sqrt(len(noise)))
