@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Exists, Q
+from django.db.models import Q, QuerySet
 
 from afrr.declaration import DECLARATION
 from afrr.files import evidence
@@ -14,6 +14,8 @@ from afrr.queries.inputs import standing_demands
 from afrr.reviewer import AfrrReviewer
 from afrr.rules.inputs import in_parallel
 from afrr.views import panels
+from grid.compiled import compiled_exists
+from grid.days import compiled_months
 from grid.models import BorderTerm, Membership, User
 from grid.timelines import Change
 from market.errors import RefusedError
@@ -21,6 +23,14 @@ from market.time import Month
 from settlement.models import Position, Run
 from settlement.schemes import Scheme, Step
 from web.templatetags import figures
+
+_months_with_demands = compiled_months(standing_demands)
+
+
+@compiled_exists
+def _takes_part(tso_id: Any) -> QuerySet[Membership]:
+    areas: QuerySet[Membership] = Membership.objects.current()
+    return areas.filter(tso=tso_id, area__in=Participation.objects.current().values("area"))
 
 
 class Afrr(Scheme):
@@ -48,12 +58,10 @@ class Afrr(Scheme):
 
     def audience(self, user: User) -> Q:
         """The analysts of TSOs that take part, or have."""
-        members = Participation.objects.current().values("area")
-        areas = Membership.objects.current().filter(tso=user.tso_id, area__in=members)
-        return super().audience(user) & Q(Exists(areas))
+        return super().audience(user) & _takes_part(user.tso_id)
 
     def months_with_data(self) -> list[Month]:
-        return [Month.of(day) for day in standing_demands().dates("day", "month")]
+        return _months_with_demands()
 
     def check_start(self, month: Month) -> None:
         if not operating_days(month):

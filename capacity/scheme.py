@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Exists, Q
+from django.db.models import Q
 
 from capacity.declaration import DECLARATION
 from capacity.files import evidence
@@ -13,6 +13,8 @@ from capacity.queries import money
 from capacity.queries.days import days_of, published
 from capacity.reviewer import CapacityReviewer
 from capacity.views import money_panels
+from grid.compiled import compiled_exists
+from grid.days import compiled_months
 from grid.models import User
 from market.errors import RefusedError
 from market.time import Month, day_of
@@ -20,6 +22,9 @@ from settlement import schemes
 from settlement.models import Position, Run
 from settlement.schemes import Scheme, Step
 from web.templatetags import figures
+
+_has_zone = compiled_exists(lambda tso_id: MarketZone.objects.current().filter(tso=tso_id))
+_months_with_auctions = compiled_months(published)
 
 
 class CapacityMarket(Scheme):
@@ -32,11 +37,10 @@ class CapacityMarket(Scheme):
 
     def audience(self, user: User) -> Q:
         """The analysts of TSOs that have, or had, a zone in the market."""
-        zones = MarketZone.objects.current().filter(tso=user.tso_id)
-        return super().audience(user) & Q(Exists(zones))
+        return super().audience(user) & _has_zone(user.tso_id)
 
     def months_with_data(self) -> list[Month]:
-        return [Month.of(day) for day in published().dates("day", "month")]
+        return _months_with_auctions()
 
     def check_start(self, month: Month) -> None:
         days = days_of(month)

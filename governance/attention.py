@@ -1,15 +1,16 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db.models import QuerySet
 
-from governance.models import Meeting, Motion, MotionState
+from governance.models import Duty, Meeting, Motion, MotionState
 from governance.queries import motions
-from governance.queries.duties import visible_duties
 from governance.queries.standing import Standing
 from governance.rules.duties import REMINDER_DAYS
 from grid import attention
 from grid.attention import Item
+from grid.compiled import compiled
 from grid.models import User
 from market.time import market_date
 from web.templatetags.figures import moment
@@ -65,13 +66,18 @@ def _minutes(user: User, now: datetime) -> Iterator[Item]:
         yield Item(f"Write the minutes of {meeting}", meeting.get_absolute_url())
 
 
+@compiled
+def _undone_duties(last_day: Any) -> QuerySet[Duty]:
+    return Duty.objects.filter(done_on=None, due_on__lte=last_day).select_related("owner")
+
+
 @attention.source
 def _duties(user: User, now: datetime) -> Iterator[Item]:
     if not (user.is_operator or user.is_delegate):
         return
     today = market_date(now)
     soon = today + timedelta(days=max(REMINDER_DAYS))
-    for duty in visible_duties(user).filter(owner=user.tso, done_on=None, due_on__lte=soon):
+    for duty in (each for each in _undone_duties(soon) if each.owner_id == user.tso_id):
         yield Item(
             str(duty), duty.get_absolute_url(), duty.source, duty.due_on, duty.due_on < today
         )

@@ -13,16 +13,19 @@ from governance.models import Consumption, Member
 from governance.operations.common import lock_governance
 from governance.operations.costs import split_run
 from governance.queries import splits
-from governance.queries.members import has_membership
+from governance.queries.members import memberships_of
 from governance.reviewer import CostReviewer, changes_between, late_patch
 from governance.rules import statement_files
 from governance.views import statement_panels
+from grid.compiled import compiled_exists
 from grid.models import User
 from grid.timelines import Change
 from market.errors import RefusedError
 from market.time import Month, midnight
 from settlement.models import Position, Run, RunState
 from settlement.schemes import IncompleteError, Scheme, Step
+
+_is_member = compiled_exists(memberships_of)
 
 
 class SharedCosts(Scheme):
@@ -42,7 +45,7 @@ class SharedCosts(Scheme):
         return super().is_reached(run, change) or any(map(change.reaches_moment, moments))
 
     def audience(self, user: User) -> Q:
-        return Q(scheme_code=self.code) if has_membership(user) else Q(pk__in=[])
+        return Q(scheme_code=self.code) & _is_member(user.tso_id)
 
     def is_overtaken(self, month: Month) -> bool:
         later = Run.objects.filter(scheme_code=self.code, first_day__gt=month.first_day)

@@ -4,22 +4,36 @@ Django takes several times longer to build a small query than PostgreSQL takes t
 matters only for the few that every request makes, and for the many of the first page.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from typing import Any, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections
-from django.db.models import Func, QuerySet
+from django.db.models import BooleanField, Func, Q, QuerySet
 from django.db.models.expressions import RawSQL
 
 Row = TypeVar("Row")
+Sql = tuple[str, list[Any]]  # with its parameters
 
 
 @dataclass(frozen=True)
 class _Placeholder:
     position: int
+
+
+class _Statement:
+    def __init__(self, build: Callable[..., QuerySet[Any, Any]], argument_count: int) -> None:
+        self.rows = build(*(RawSQL("%s", [_Placeholder(n)]) for n in range(argument_count)))
+        self.compiler = self.rows.query.get_compiler(DEFAULT_DB_ALIAS, elide_empty=False)
+        self.sql, self._parameters = self.compiler.as_sql()
+
+    def parameters(self, arguments: Sequence[object]) -> list[object]:
+        return [
+            arguments[each.position] if isinstance(each, _Placeholder) else each
+            for each in self._parameters
+        ]
 
 
 def compiled(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row]]:
@@ -29,26 +43,45 @@ def compiled(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row
     to lookups, and must read neither the database nor the clock. Call the result with plain values:
     an id, and not a model's instance.
     """
-
-    @cache
-    def prepare(argument_count: int) -> tuple[QuerySet[Any, Row], Any, str, Any]:
-        template = build(*(RawSQL("%s", [_Placeholder(n)]) for n in range(argument_count)))
-        compiler = template.query.get_compiler(DEFAULT_DB_ALIAS, elide_empty=False)
-        return template, compiler, *compiler.as_sql()
+    statement_for = cache(partial(_Statement, build))
 
     @wraps(build)
     def read(*arguments: object) -> list[Row]:
-        template, shared, sql, parameters = prepare(len(arguments))
-        values = [arguments[e.position] if isinstance(e, _Placeholder) else e for e in parameters]
-        # Threads share the template and its compiler, so each call changes only its own copies.
-        compiler, rows = copy(shared), template.all()
+        statement = statement_for(len(arguments))
+        # Threads share the statement, so each call changes only its own copies.
+        compiler, rows = copy(statement.compiler), statement.rows.all()
         vars(compiler).update(
-            connection=connections[DEFAULT_DB_ALIAS], as_sql=lambda: (sql, values)
+            connection=connections[DEFAULT_DB_ALIAS],
+            as_sql=lambda: (statement.sql, statement.parameters(arguments)),
         )
         vars(rows.query).update(get_compiler=lambda *_, **__: compiler)
         return list(rows)
 
     return read
+
+
+def compiled_sql(
+    build: Callable[..., QuerySet[Any, Any]],
+) -> Callable[..., Sql]:
+    """Do as `compiled`, but return the SQL and its parameters, for use within another query."""
+    statement_for = cache(partial(_Statement, build))
+
+    def bind(*arguments: object) -> Sql:
+        statement = statement_for(len(arguments))
+        return statement.sql, statement.parameters(arguments)
+
+    return bind
+
+
+def compiled_exists(build: Callable[..., QuerySet[Any, Any]]) -> Callable[..., Q]:
+    """Do as `compiled`, but return the condition that there is any such row."""
+    bind = compiled_sql(lambda *arguments: build(*arguments).order_by().values("pk"))
+
+    def condition(*arguments: object) -> Q:
+        sql, parameters = bind(*arguments)
+        return Q(RawSQL(f"EXISTS ({sql})", parameters, output_field=BooleanField()))
+
+    return condition
 
 
 def each_of(placeholder: RawSQL, element_type: str = "bigint") -> Func:

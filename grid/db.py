@@ -4,20 +4,17 @@ import logging
 import struct
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import psycopg
 from celery import current_app
 from django.contrib.postgres.fields import ArrayField
-from django.core.exceptions import EmptyResultSet
 from django.db import connection, models, transaction
 from kombu.exceptions import OperationalError as BrokerError
 from psycopg import sql
 
 from market.fixed import MISSING, Ints
-from market.time import Month
 
 log = logging.getLogger(__name__)
 
@@ -66,38 +63,6 @@ def fetch(rows: models.QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
     connection.ensure_connection()
     with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
         return cursor.execute(query.encode(), parameters, binary=True).fetchall()
-
-
-def latest_days(
-    rows: models.QuerySet[Any], per: Literal["day", "month"] = "day", limit: int | None = None
-) -> list[date]:
-    """Return the last `day` of the rows in each day or month that has one, the latest first.
-
-    It looks into an index on `day` once for each result, where DISTINCT would read every row.
-    """
-    try:
-        days, parameters = rows.order_by().values_list("day").query.sql_with_params()
-    except EmptyResultSet:
-        return []
-    query = f"""
-        WITH RECURSIVE days (day) AS NOT MATERIALIZED ({days}), found (day) AS (
-            (SELECT day FROM days ORDER BY day DESC LIMIT 1)
-            UNION ALL
-            SELECT (
-                SELECT day FROM days WHERE day < date_trunc(%s, found.day::timestamp)::date
-                ORDER BY day DESC LIMIT 1
-            ) FROM found WHERE day IS NOT NULL
-        )
-        SELECT day FROM found WHERE day IS NOT NULL LIMIT %s
-    """
-    with connection.cursor() as cursor:
-        cursor.execute(query, [*parameters, per, limit])
-        return [day for (day,) in cursor.fetchall()]
-
-
-def months_of_days(rows: models.QuerySet[Any]) -> list[Month]:
-    """Return the months in which some row has its `day`, the earliest first."""
-    return [Month.of(day) for day in reversed(latest_days(rows, "month"))]
 
 
 def unpack(arrays: Iterable[bytes]) -> Ints:

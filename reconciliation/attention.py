@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from datetime import datetime
+from operator import attrgetter
 
 from django.urls import reverse
 
@@ -71,7 +72,7 @@ def _missing_values(user: User, now: datetime, parameters: Parameters) -> Iterat
         if owed:
             numbers = set().union(*(each.day_numbers for each in owed))
             days = [month.first_day.replace(day=n) for n in numbers if n <= days_past]
-            names = sorted({each.sender if user.is_operator else each.duty for each in owed})
+            names = sorted(set(map(attrgetter("sender" if user.is_operator else "duty"), owed)))
             detail = "; ".join(names[:5]) + ("; and more." if len(names) > 5 else ".")
             title = f"Values are missing for {counted(len(days), 'day')} of {month.name}"
             due = day_deadline(min(days), parameters)

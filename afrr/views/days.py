@@ -25,7 +25,7 @@ from afrr.rules.model import NETTING_ONLY
 from afrr.views.common import chosen_area, computed_day, is_own, mw, price, sender, viewer
 from afrr.views.panels import DAY_COLUMNS, day_cells
 from formats.reading import ReadError
-from grid.db import latest_days
+from grid.days import latest_days
 from grid.models import User
 from market.errors import RefusedError
 from market.fixed import MISSING, Ints, divide

@@ -4,6 +4,7 @@ import math
 import statistics
 import sys
 import tempfile
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from benchmarks.load.crowd import ONE_OF_EACH_ROLE, Crowd, alone
 from benchmarks.load.pages import PAGES
 
 _MONTHS = (1, 60)
-_MOST_GROWTH, _MOST_OVER_BARE = 1.5, 10
+_MOST_GROWTH, _MOST_OVER_BARE, _MOST_FOR_FIRST_PAGE = 1.5, 10, 20
 
 
 def _p95_ms(seconds: list[float]) -> float:
@@ -52,24 +53,39 @@ def _alone(old: Crowd, bare: Client, repeats: int) -> list[bool]:
         name, (ours, base) = max(found.items(), key=lambda pair: pair[1][0] / pair[1][1])
         what = f"{page} ({name})"
         most = math.inf if page.startswith("/api/") else _MOST_OVER_BARE  # lists have no target
+        most = _MOST_FOR_FIRST_PAGE if page == "/" else most
         met.append(report_ratio(what, 1000 * ours, 1000 * base, most=most, unit="ms"))
     return met
 
 
-def _afresh(old: Crowd, bare: Client, repeats: int) -> None:
-    """What the medians above leave out: the first view, which finds nothing remembered."""
-    print("\nThe first view after a submission, with no target: the median, five years / bare")
-    operator = old.named("operator")
-    for page in ("/", "/runs/{run}/", "/data/{month}/"):
-        ours, base = alone(operator, page, bare, repeats, before=old.send_a_price)
-        report_ratio(page, 1000 * ours, 1000 * base, most=math.inf, unit="ms")
+def _after_a_submission(old: Crowd, bare: Client, repeats: int) -> list[bool]:
+    print("\nThe first view after a submission: the median, five years / bare")
+    sending_seconds = []
+
+    def send() -> None:
+        start = time.perf_counter()
+        old.send_a_price()
+        sending_seconds.append(time.perf_counter() - start)
+
+    met = []
+    for name, page, most in (
+        ("operator", "/", _MOST_FOR_FIRST_PAGE),
+        ("fr-analyst", "/", _MOST_FOR_FIRST_PAGE),
+        ("operator", "/runs/{run}/", math.inf),
+        ("operator", "/data/{month}/", math.inf),
+    ):
+        ours, base = alone(old.named(name), page, bare, repeats, before=send)
+        met.append(report_ratio(f"{page} ({name})", 1000 * ours, 1000 * base, most=most, unit="ms"))
+    print(f"The submission itself took {1000 * statistics.median(sending_seconds):.0f} ms.")
+    return met
 
 
 @click.command()
 @click.argument("folder", required=False, type=click.Path(file_okay=False, path_type=Path))
 @click.option("--port", default=8150, show_default=True, help="The first of three.")
 @click.option("--rounds", default=12, show_default=True, type=click.IntRange(1))
-def main(folder: Path | None, port: int, rounds: int) -> None:
+@click.option("--crowd/--no-crowd", default=True, help="Without it, only one user is measured.")
+def main(folder: Path | None, port: int, rounds: int, crowd: bool) -> None:
     """Measure Tieline under load. FOLDER keeps the two installations for the next time."""
     with ExitStack() as stack:
         scratch = folder or stack.enter_context(tempfile.TemporaryDirectory(prefix="tieline-"))
@@ -80,8 +96,9 @@ def main(folder: Path | None, port: int, rounds: int) -> None:
             stack.enter_context(servers.tieline(home, port + n))
         stack.enter_context(servers.bare(homes[1], port + 2))
         young, old = Crowd.signed_in(port), Crowd.signed_in(port + 1)
-        met = _together(young, old, rounds) + _alone(old, Client(port + 2), 2 * rounds + 1)
-        _afresh(old, Client(port + 2), rounds)
+        met = _together(young, old, rounds) if crowd else []
+        met += _alone(old, Client(port + 2), 2 * rounds + 1)
+        met += _after_a_submission(old, Client(port + 2), rounds)
     sys.exit(0 if all(met) else 1)
 
 

@@ -81,7 +81,7 @@ class Crowd:
             list(pool.map(browse, range(len(self.people))))
 
     def send_a_price(self) -> None:
-        """New data, so that what the server remembers of the month is outdated in every round."""
+        """New data, so that the month's summary has to be made anew in every round."""
         times = ",".join(map(iso_period, self.month.periods[:2]))
         text = (
             f"start,end,bidding_zone,eur_per_mwh\n{times},FR,{random.randrange(5000, 9000) / 100}"

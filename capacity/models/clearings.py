@@ -77,6 +77,9 @@ class Clearing(models.Model):
 
     class Meta:
         ordering = ["-day", "-number"]
+        indexes = [
+            models.Index(fields=["day"], condition=~Q(raised_periods={}), name="capacity_raised")
+        ]
         constraints = [
             models.UniqueConstraint(fields=["day", "number"], name="capacity_clearing_once"),
             models.UniqueConstraint(

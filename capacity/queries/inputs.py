@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import Count, QuerySet
@@ -66,6 +66,12 @@ def standing_bids(terms: Terms) -> QuerySet[StoredBid]:
     return StoredBid.objects.filter(day=terms.day, ended_by=None, zone__in=terms.members)
 
 
+@compiled
+def _standing_bid_counts(day: Any) -> QuerySet[StoredBid, Any]:
+    bids = StoredBid.objects.filter(day=day, ended_by=None).order_by()
+    return bids.values_list("zone").annotate(Count("id"))
+
+
 class DayInputs:
     def __init__(self, terms: Terms) -> None:
         self.terms, self.periods = terms, day_periods(terms.day)
@@ -87,8 +93,8 @@ class DayInputs:
 
     @cached_property
     def bid_counts(self) -> dict[str, int]:
-        rows = standing_bids(self.terms).order_by().values_list("zone").annotate(Count("id"))
-        return dict.fromkeys(self.terms.members, 0) | dict(rows)
+        counts = dict(_standing_bid_counts(self.terms.day))
+        return {zone: counts.get(zone, 0) for zone in self.terms.members}
 
     def _lacking(self, kind: str, start: Key, periods: range) -> list[int]:
         """The periods that no series has whose key starts so."""

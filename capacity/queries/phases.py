@@ -3,11 +3,15 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 from enum import StrEnum
+from typing import Any
+
+from django.db.models import QuerySet
 
 from capacity.models import Clearing, ClearingState, Fallback
 from capacity.queries.terms import Market
 from capacity.rules.terms import Terms
 from grid.acts import Act
+from grid.compiled import compiled, each_of
 from market.time import market_date
 from web.templatetags.figures import moment
 
@@ -22,15 +26,26 @@ class Phase(StrEnum):
     GIVEN_UP = "procured outside"
 
 
+@compiled
+def _runs_on(days: Any) -> QuerySet[Clearing]:
+    runs = Clearing.objects.filter(day__in=each_of(days, "date"))
+    return runs.order_by("number").defer("terms_json")
+
+
+@compiled
+def _fallbacks_on(days: Any) -> QuerySet[Fallback]:
+    return Fallback.objects.filter(day__in=each_of(days, "date")).order_by("id")
+
+
 class Phases:
     """Of some days, in two queries besides the market's."""
 
     def __init__(self, market: Market, days: Iterable[date], now: datetime) -> None:
         self.market, self.now, days = market, now, list(days)
-        runs = Clearing.objects.filter(day__in=days).order_by("number").defer("terms_json")
+        runs = _runs_on(days)
         # Of each day the published one, or else the latest.
         self.runs = {e.day: e for e in sorted(runs, key=lambda e: e.published_at is not None)}
-        self.fallbacks = {f.day: f for f in Fallback.objects.filter(day__in=days).order_by("id")}
+        self.fallbacks = {f.day: f for f in _fallbacks_on(days)}
 
     def of(self, day: date) -> Phase:
         run, fallback = self.runs.get(day), self.fallbacks.get(day)

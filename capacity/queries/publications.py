@@ -42,8 +42,10 @@ def of_topic(topic: str) -> QuerySet[Disclosure]:
 
 
 @compiled
-def _of_topic(topic: Any) -> QuerySet[Disclosure]:
-    return of_topic(topic)
+def _occasional() -> QuerySet[Disclosure]:
+    """Select the publications that no single day or month calls for, the latest first."""
+    topics = (Topic.ANNOUNCEMENT, Topic.LIMITS, Topic.REPORT)
+    return Disclosure.objects.filter(topic__in=topics).order_by("-id")
 
 
 @compiled
@@ -88,7 +90,7 @@ def unpublished_runs() -> QuerySet[Run]:
 
 
 def first_unreported_day() -> date | None:
-    return _first_day_after(_of_topic(Topic.REPORT.value))
+    return _first_day_after(list(of_topic(Topic.REPORT)))
 
 
 def _first_day_after(reports: list[Disclosure]) -> date | None:
@@ -112,11 +114,19 @@ def due(now: datetime) -> list[Due]:
 
 def due_by_a_deadline(market: Market, now: datetime) -> list[Due]:
     """Return all that is not published yet, apart from the comparisons of settlements."""
-    return [*_announcements(market), *_limits(market), *_days(now), *_report(market, now)]
+    made: dict[str, list[Disclosure]] = {topic: [] for topic in Topic}
+    for each in _occasional():
+        made[each.topic].append(each)
+    return [
+        *_announcements(market, made[Topic.ANNOUNCEMENT]),
+        *_limits(market, made[Topic.LIMITS]),
+        *_days(now),
+        *_report(market, made[Topic.REPORT], now),
+    ]
 
 
-def _announcements(market: Market) -> Iterator[Due]:
-    announced = {tso for each in _of_topic(Topic.ANNOUNCEMENT.value) for tso in each.facts["tsos"]}
+def _announcements(market: Market, made: list[Disclosure]) -> Iterator[Due]:
+    announced = {tso for each in made for tso in each.facts["tsos"]}
     for terms in _turning_points(market):
         if new := sorted(set(terms.member_tsos) - announced):
             title = f"Announcement that {', '.join(new)} start on {figures.day(terms.day)}"
@@ -125,9 +135,9 @@ def _announcements(market: Market) -> Iterator[Due]:
             announced.update(new)
 
 
-def _limits(market: Market) -> Iterator[Due]:
+def _limits(market: Market, made: list[Disclosure]) -> Iterator[Due]:
     """Due before the first new limit applies."""
-    rows, last = limit_rows(market), next(iter(_of_topic(Topic.LIMITS.value)), None)
+    rows, last = limit_rows(market), next(iter(made), None)
     known = last.facts["rows"] if last else []
     if rows and (facts := limit_facts(rows)) != known:
         new = [row.first_day for row, each in zip(rows, facts, strict=True) if each not in known]
@@ -149,8 +159,7 @@ def unreported_use(now: datetime) -> Iterator[Due]:
         yield Due(Topic.USE, day, title, rules.use_due(day), lacks)
 
 
-def _report(market: Market, now: datetime) -> Iterator[Due]:
-    reports = _of_topic(Topic.REPORT.value)
+def _report(market: Market, reports: list[Disclosure], now: datetime) -> Iterator[Due]:
     if not (first := _first_day_after(reports)):
         return
     ahead = (each for each in _turning_points(market) if each.day > market_date(now))

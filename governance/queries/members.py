@@ -23,10 +23,12 @@ def visible_platform(user: User) -> QuerySet[Platform]:
     return latest if user.sees_governance else latest.none()
 
 
-@compiled
-def _memberships(tso_id: Any) -> QuerySet[Member, Any]:
+def memberships_of(tso_id: Any) -> QuerySet[Member]:
     rows: QuerySet[Member] = Member.objects.current()
-    return rows.filter(tso=tso_id).order_by().values_list("pk")[:1]
+    return rows.filter(tso=tso_id)
+
+
+_memberships = compiled(lambda tso_id: memberships_of(tso_id).order_by().values_list("pk")[:1])
 
 
 def has_membership(user: User) -> bool:

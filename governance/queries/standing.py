@@ -3,18 +3,38 @@
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from governance.declaration import DECLARATION
 from governance.models import Ballot, Motion, MotionState, Proxy, Voter
 from governance.queries.motions import attendance_at
 from governance.rules import reasons
 from governance.rules.voting import Procedure, Tally, Vote
+from grid.compiled import compiled
 from grid.models import User
 from market.errors import RefusedError
 
 PRESENT = "present"
+
+
+@compiled
+def _voters(motion_id: Any) -> QuerySet[Voter]:
+    return Voter.objects.filter(motion=motion_id).select_related("tso")
+
+
+@compiled
+def _ballots(motion_id: Any) -> QuerySet[Ballot]:
+    ballots = Ballot.objects.filter(voter__motion=motion_id)
+    return ballots.select_related("voter__tso", "proxy__holder", "user")
+
+
+@compiled
+def _proxies(motion_id: Any, meeting_id: Any, end: Any) -> QuerySet[Proxy]:
+    scope = Q(motion=motion_id) | Q(meeting=meeting_id, motion=None)
+    live = (Q(revoked_at=None) | Q(revoked_at__gte=end)) & Q(given_at__lt=end)
+    return Proxy.objects.filter(scope, live).select_related("giver", "holder")
 
 
 class Standing:
@@ -25,12 +45,11 @@ class Standing:
 
     @cached_property
     def voters(self) -> dict[str, Voter]:
-        return {each.tso.code: each for each in self.motion.voters.select_related("tso")}
+        return {each.tso.code: each for each in _voters(self.motion.pk)}
 
     @cached_property
     def history(self) -> list[Ballot]:
-        ballots = Ballot.objects.filter(voter__motion=self.motion)
-        return list(ballots.select_related("voter__tso", "proxy__holder", "user"))
+        return _ballots(self.motion.pk)
 
     @cached_property
     def ballots(self) -> dict[str, Ballot]:
@@ -40,11 +59,7 @@ class Standing:
     def proxies(self) -> dict[str, Proxy]:
         """By giver, as at the close. One for the motion goes before one for its meeting."""
         motion, end = self.motion, self.motion.closes_at
-        scope = Q(motion=motion) | Q(meeting=motion.meeting, motion=None)
-        live = Q(revoked_at=None)
-        if end:
-            live = (live | Q(revoked_at__gte=end)) & Q(given_at__lt=end)
-        found = Proxy.objects.filter(scope, live).select_related("giver", "holder")
+        found = _proxies(motion.pk, motion.meeting_id, end or "infinity")
         return {
             each.giver.code: each
             for each in sorted(found, key=lambda each: bool(each.motion_id))

@@ -8,7 +8,8 @@ import numpy as np
 from django.db.models import Exists, Func, IntegerField, OuterRef, QuerySet
 
 from formats.kinds import KINDS, Kind
-from grid.db import fetch, months_of_days, packed, unpack
+from grid.days import compiled_months
+from grid.db import fetch, packed, unpack
 from market.series import Series
 from market.time import Month, as_array, day_periods
 from reconciliation.models.submissions import AGREED, SeriesDay, key_of
@@ -57,5 +58,8 @@ def not_emptied() -> QuerySet[SeriesDay]:
     return SeriesDay.objects.filter(~Exists(emptied))
 
 
+_months_with = compiled_months(lambda kind: not_emptied().filter(kind=kind))
+
+
 def months_with(kind: Kind) -> list[Month]:
-    return months_of_days(not_emptied().filter(kind=kind.name))
+    return _months_with(kind.name)

@@ -2,6 +2,7 @@
 
 import json
 from datetime import timedelta
+from typing import Any
 
 from django.db import connection
 
@@ -24,19 +25,27 @@ _WRITES = [
         for model in (Membership, BorderTerm, KFactor, Parameter, FrequencyDuty)
     ),
 ]
+_STAMP = f"SELECT concat(%(version)s::text, {', '.join(f'({each})' for each in _WRITES)})"
 _STAMP_AND_SUMMARY = f"""
-    SELECT inputs.stamp, stored.content_json::text
-    FROM (
-        SELECT concat(%(version)s::text, {", ".join(f"({each})" for each in _WRITES)}) AS stamp
-        OFFSET 0  -- so that it is worked out once
-    ) inputs
+    WITH inputs (stamp) AS MATERIALIZED ({_STAMP})
+    SELECT inputs.stamp, stored.content_json::text FROM inputs
     LEFT JOIN reconciliation_storedsummary stored
     ON stored.first_day = %(first_day)s AND stored.stamp = inputs.stamp
 """
 
 
+def inputs_stamp(month: Month) -> str:
+    """Return a text that changes with each write to the month's series, cases or registry."""
+    return str(_ask(_STAMP, month)[0])
+
+
 def stamp_and_summary(month: Month) -> tuple[str, MonthSummary | None]:
     """Return the stamp that the month's inputs have now, and the summary stored under it."""
+    stamp, content = _ask(_STAMP_AND_SUMMARY, month)
+    return stamp, MonthSummary.from_json(month, json.loads(content)) if content else None
+
+
+def _ask(query: str, month: Month) -> Any:
     # A month's ramps reach into the days beside it.
     day_before, day_after = month.first_day - timedelta(1), month.last_day + timedelta(1)
     values = {
@@ -50,6 +59,5 @@ def stamp_and_summary(month: Month) -> tuple[str, MonthSummary | None]:
         "end": midnight(day_after + timedelta(1)),
     }
     with connection.cursor() as cursor:
-        cursor.execute(_STAMP_AND_SUMMARY, values)
-        stamp, content = cursor.fetchone()
-    return stamp, MonthSummary.from_json(month, json.loads(content)) if content else None
+        cursor.execute(query, values)
+        return cursor.fetchone()

@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from django.db.models import Exists, Q
+from django.db import connection
+from django.db.models import Q
 
 from formats import kinds
-from grid.memory import remembered
+from grid.compiled import compiled_exists
 from grid.models import BorderTerm, FrequencyDuty, KFactor, Membership, User
 from market.time import Month
 from reconciliation.operations.reconciling import check_ready
 from reconciliation.queries.basis import changes_since, inputs_of
 from reconciliation.queries.series import months_with
+from reconciliation.queries.summaries import inputs_stamp
 from settlement.fskar.declaration import DECLARATION
 from settlement.fskar.operations.downloads import kept_documents, kept_workbook
 from settlement.fskar.operations.settling import price_run, reconcile_run
@@ -19,6 +21,9 @@ from settlement.fskar.reviewer import FskarReviewer
 from settlement.fskar.views import panels
 from settlement.models import Position, Run
 from settlement.schemes import Scheme, Step
+from web.caching import cached_result
+
+_has_area = compiled_exists(lambda tso_id: Membership.objects.current().filter(tso=tso_id))
 
 
 class Fskar(Scheme):
@@ -32,8 +37,7 @@ class Fskar(Scheme):
 
     def audience(self, user: User) -> Q:
         """The analysts of TSOs that have, or have had, an area in Continental Europe."""
-        areas = Membership.objects.current().filter(tso=user.tso_id)
-        return super().audience(user) & Q(Exists(areas))
+        return super().audience(user) & _has_area(user.tso_id)
 
     def months_with_data(self) -> list[Month]:
         return months_with(kinds.METERS)
@@ -41,9 +45,13 @@ class Fskar(Scheme):
     def check_start(self, month: Month) -> None:
         check_ready(month)
 
-    @remembered(24)
     def changes_since(self, run: Run) -> list[str]:
-        return [change.name for change in changes_since(basis_of(run))]
+        def compare() -> list[str]:
+            return [change.name for change in changes_since(basis_of(run))]
+
+        if connection.in_atomic_block:  # no operation rests on the cache, or fills it
+            return compare()
+        return cached_result(f"changes from run {run.pk} to {inputs_stamp(run.month)}", compare)
 
     def files(self, run: Run) -> dict[str, bytes]:
         folders = {"in": inputs_of(basis_of(run)).files(), "out": results_of(run).files()}

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Count, Func, JSONField, Q, QuerySet
 
-from grid.memory import remembered
+from grid.compiled import compiled
 from grid.models import User
 from market.time import Month
 from reconciliation.rules.changes import Change
@@ -45,12 +45,14 @@ def open_reviews() -> QuerySet[ReviewRequest]:
     return ReviewRequest.objects.filter(IS_OPEN)
 
 
-@remembered()
+@compiled
+def _open_by_month() -> QuerySet[ReviewRequest, Any]:
+    months = open_reviews().values_list("run__scheme_code", "run__first_day")
+    return months.annotate(n=Count("id")).order_by()
+
+
 def open_counts() -> dict[tuple[str, date], int]:
-    counted = (
-        open_reviews().values_list("run__scheme_code", "run__first_day").annotate(n=Count("id"))
-    )
-    return {(scheme, first_day): count for scheme, first_day, count in counted.order_by()}
+    return {(scheme, first_day): count for scheme, first_day, count in _open_by_month()}
 
 
 def awaiting_correction(scheme_code: str, month: Month) -> QuerySet[ReviewRequest]:

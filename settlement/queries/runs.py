@@ -6,12 +6,9 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import chain
 
-from django.db import connection
 from django.db.models import Q, QuerySet
-from django.db.models.expressions import RawSQL
 
 from formats import pack
-from grid.memory import remembered
 from grid.models import Installation, User
 from market.time import Month
 from settlement import schemes
@@ -24,20 +21,8 @@ def visible_runs(user: User) -> QuerySet[Run]:
     """An analyst sees a published run whole, since every price depends on everyone's volumes."""
     if user.sees_everything:
         return Run.objects.all()
-    if connection.in_atomic_block:
-        return _published_for(user)
-    # Building the conditions takes longer than the rest of most pages' queries.
-    return Run.objects.filter(pk__in=RawSQL("SELECT unnest(%s::bigint[])", [_ids_for(user)]))
-
-
-def _published_for(user: User) -> QuerySet[Run]:
     shown = [Q(scheme_code=each.code) & each.audience(user) for each in schemes.registered()]
     return Run.objects.filter(Q(*shown, _connector=Q.OR), state=RunState.PUBLISHED)
-
-
-@remembered(128, key=lambda user: (user.role, user.tso_id))
-def _ids_for(user: User) -> str:
-    return f"{{{','.join(map(str, _published_for(user).values_list('pk', flat=True)))}}}"
 
 
 def visible_results(user: User) -> QuerySet[Run]:

@@ -4,23 +4,23 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from grid.acts import Act, user_of
-from grid.memory import remembered
+from grid.compiled import compiled
 from grid.models import User
 from market.time import Month, start_of
 from settlement import schemes
-from settlement.models import Position, Run, RunState
+from settlement.models import Line, Position, Run, RunState
 from settlement.operations import publishing, runs
 from settlement.operations.keeping import keep_evidence
 from settlement.queries import months
 from settlement.queries.reviews import awaiting_correction, open_counts
 from settlement.queries.runs import (
-    positions_of,
     visible_positions,
     visible_results,
     visible_runs,
@@ -81,22 +81,29 @@ def month_page(request: HttpRequest, scheme: str, month: Month) -> HttpResponse:
     return render(request, "settlement/unsettled.html", {"scheme": _scheme(scheme), "month": month})
 
 
-@remembered(24)
-def _positions(run: Run) -> list[Position]:
-    return list(positions_of(run).defer("annex_json"))
+@compiled
+def _positions(run_id: Any) -> QuerySet[Position]:
+    return Position.objects.filter(statement=run_id).select_related("party").defer("annex_json")
 
 
-def _positions_table(positions: list[Position], user: User) -> Table:
-    lines = {line.code: line.description for each in positions for line in each.lines.all()}
+@compiled
+def _lines(run_id: Any) -> QuerySet[Line, Any]:
+    lines = Line.objects.filter(position__statement=run_id).order_by("position__party__code", "id")
+    return lines.values_list("position", "code", "description", "amount_eur")
+
+
+def _positions_table(run: Run, positions: list[Position], user: User) -> Table:
+    found = _lines(run.pk)
+    lines = {code: description for _, code, description, _ in found}
+    amounts = {(position_id, code): eur for position_id, code, _, eur in found}
     rows = []
     for position in positions:
-        amounts = {line.code: line.amount_eur for line in position.lines.all()}
         own = position.belongs_to(user)
         rows.append(
             [
                 Link(position.party.code, position.get_absolute_url()),
                 position.party.name,
-                *(Money(amounts.get(code, Decimal("0.00")), own) for code in lines),
+                *(Money(amounts.get((position.pk, code), Decimal("0.00")), own) for code in lines),
                 Money(position.amount_eur, own),
             ]
         )
@@ -154,9 +161,9 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     if run.state == RunState.INCOMPLETE:
         context["gaps"] = _missing_table(run)
     if run.has_results:
-        positions = _positions(run)
+        positions = _positions(run.pk)
         context |= run.scheme.run_panels(run) | {
-            "positions": _positions_table(positions, act.person),
+            "positions": _positions_table(run, positions, act.person),
             "own": [each for each in positions if each.belongs_to(act.person)],
             "moved_eur": sum(-each.amount_eur for each in positions if each.amount_eur < 0),
         }

@@ -4,53 +4,58 @@ import re
 from datetime import timedelta
 
 import pytest
-from django.db import connection, transaction
+from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from benchmarks.load.pages import PAGES, pages_of
+from formats.reading import Source
 from grid.acts import Act
 from invoicing.models import Document
 from invoicing.queries.documents import open_items
+from reconciliation.models import Channel
+from reconciliation.operations.submitting import submit
+from reconciliation.queries.plans import unpacked
 from settlement.operations.reviews import reject
 from tests.governance.helpers import Committee, cost
+from tests.reconciliation.helpers import prices
 from tests.support import bank, world
 from tieline.demo import payments, reviews
 
 USERNAMES = ("operator", "fr-analyst", "RTE")
-# Once the server remembers what it can: the most of any role, without those for signing in.
-PINNED = {
-    "/": 1,
-    "/months/": 1,
-    "/runs/{run}/": 4,
-    "/runs/{run}/parties/{party}/": 3,
-    "/data/{month}/": 2,
-    "/data/submissions/": 3,
-    "/data/cases/": 3,
-    "/reviews/": 3,
-    "/invoices/": 3,
-    "/invoices/{invoice}/": 6,
-    "/invoices/accounts/": 1,
-    "/invoices/accounts/{party}/": 2,
-    "/invoices/payments/": 2,
-    "/invoices/ledger/": 2,
-    "/governance/": 4,
-    "/governance/motions/{motion}/": 4,
-    "/governance/decisions/": 3,
-    "/audit/": 3,
-    "/afrr/": 2,
-    "/capacity/": 2,
-    "/api/v1/runs/": 3,
-    "/api/v1/statements/": 4,
-    "/api/v1/submissions/": 2,
-    "/api/v1/cases/": 1,
-    "/api/v1/reviews/": 3,
-    "/api/v1/invoices/": 2,
-    "/api/v1/accounts/": 2,
-    "/api/v1/payments/": 2,
-    "/api/v1/motions/": 4,
-    "/api/v1/afrr/days/": 1,
-    "/api/v1/capacity/runs/": 1,
+# For any role, without those for signing in. Before you raise one, measure with `make load`.
+MOST = {
+    "/": 28,
+    "/months/": 11,
+    "/runs/{run}/": 9,
+    "/runs/{run}/parties/{party}/": 5,
+    "/data/{month}/": 6,
+    "/data/submissions/": 8,
+    "/data/cases/": 7,
+    "/reviews/": 5,
+    "/invoices/": 6,
+    "/invoices/{invoice}/": 8,
+    "/invoices/accounts/": 4,
+    "/invoices/accounts/{party}/": 5,
+    "/invoices/payments/": 4,
+    "/invoices/ledger/": 4,
+    "/governance/": 9,
+    "/governance/motions/{motion}/": 12,
+    "/governance/decisions/": 6,
+    "/audit/": 4,
+    "/afrr/": 5,
+    "/capacity/": 10,
+    "/api/v1/runs/": 4,
+    "/api/v1/statements/": 5,
+    "/api/v1/submissions/": 4,
+    "/api/v1/cases/": 2,
+    "/api/v1/reviews/": 4,
+    "/api/v1/invoices/": 3,
+    "/api/v1/accounts/": 3,
+    "/api/v1/payments/": 3,
+    "/api/v1/motions/": 5,
+    "/api/v1/afrr/days/": 2,
+    "/api/v1/capacity/runs/": 2,
 }
 _SIGNING_IN = re.compile(r'SELECT [^()]* FROM "(django_session|grid_user|mfa_\w+)"')
 
@@ -70,21 +75,25 @@ def live_through(month, committee, clock):
     return run
 
 
+def count_queries(client, path):
+    with CaptureQueriesContext(connection) as queries:
+        assert client.get(path).status_code == 200, path
+    return sum(not _SIGNING_IN.match(each["sql"]) for each in queries)
+
+
 def counts(clients, names, *, only_pages=False):
     found = {}
     for username, client in clients.items():
         for page in pages_of("delegate" if username == "RTE" else username):
             if only_pages and page.startswith("/api/"):
                 continue
-            with CaptureQueriesContext(connection) as queries:
-                assert client.get(page.format(**names)).status_code == 200, (username, page)
-            found[page, username] = sum(not _SIGNING_IN.match(each["sql"]) for each in queries)
+            found[page, username] = count_queries(client, page.format(**names))
     return found
 
 
 @pytest.mark.django_db(transaction=True)
-def test_each_main_page_makes_a_set_number_of_queries_however_long_the_history(
-    clock, signed_in, settings
+def test_each_main_page_makes_few_queries_however_long_the_history(
+    clock, signed_in, person, settings
 ):
     settings.SECOND_APPROVAL = False
     world.import_files(world.files())
@@ -97,20 +106,26 @@ def test_each_main_page_makes_a_set_number_of_queries_however_long_the_history(
     names["month"] = world.MARCH
 
     def measure():
-        """With nothing remembered, as inside a transaction; and with all."""
         clock.move_to(world.NOW)
         clients = {
             name: committee.client(name) if name == "RTE" else signed_in(name) for name in USERNAMES
         }
-        with transaction.atomic():
-            afresh = counts(clients, names)
-        counts(clients, names, only_pages=True)
-        return afresh, afresh | counts(clients, names, only_pages=True)
+        counts(clients, names, only_pages=True)  # which fills the cache of finished results
+        return counts(clients, names)
 
+    def send_a_price(eur):
+        content = prices("FR", eur, start=world.MARCH.periods.stop)
+        parcel = unpacked("day_ahead_prices", Source("prices.csv", content), {})
+        submit(parcel, channel=Channel.API, act=Act(person("operator"), world.NOW))
+
+    send_a_price(50)
     young = measure()
     committee.adopt()
     live_through(world.MARCH + -2, committee, clock)
-    for before, after in zip(young, measure(), strict=True):
-        assert after == before
-    most = {page: max(young[1].get((page, name), 0) for name in USERNAMES) for page in PAGES}
-    assert max(most.values()) <= 40, str(most)
+    assert measure() == young
+    most = {page: max(young.get((page, name), 0) for name in USERNAMES) for page in PAGES}
+    assert {page: count for page, count in most.items() if count > MOST[page]} == {}, str(most)
+
+    operator = signed_in("operator")
+    send_a_price(60)
+    assert count_queries(operator, "/") == young["/", "operator"]

@@ -18,6 +18,7 @@ from reconciliation.queries.completeness import Completeness
 from reconciliation.queries.summaries import stamp_and_summary
 from reconciliation.rules.summary import periods_owed_on
 from tests.reconciliation.helpers import DAY, START, flows, prices
+from tests.support import world
 from tests.support.world import MARCH, NOW
 
 
@@ -107,3 +108,15 @@ def test_its_spans_are_those_of_the_shortfalls(registered, send, numbers):
     assert [each.spans_within(periods) for each in current_summary(MARCH).outstanding] == [
         spans(each.on(days, MARCH)) for each in Completeness(MARCH).shortfalls
     ]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_published_runs_page_names_each_later_change(send, act, signed_in):
+    world.import_files(world.files())
+    path, client = world.publish(world.settle()).get_absolute_url(), signed_in("operator")
+    assert client.get(path).context["late"] == []
+    send("operator", prices("FR", 1234), "day_ahead_prices")
+    assert len(client.get(path).context["late"]) == 1
+    be, dated = Area.objects.get(code="BE"), {"valid_from": midnight(DAY), "act": act("operator")}
+    registry.set_k_factor(area=be, k_mw_per_hz=Decimal(123), **dated)
+    assert client.get(path).context["late"][1:] == ["K-factor, BE"]

@@ -200,9 +200,7 @@ def test_postgresql_refuses_a_statement_that_does_not_add_up(imported):
         connection.check_constraints()
 
 
-def test_the_runs_remembered_for_a_tso_follow_publication_and_are_its_own(
-    transactional_db, draft, person
-):
+def test_the_runs_shown_to_a_tso_follow_publication_and_are_its_own(draft, person):
     analyst, delegate = person("fr-analyst"), person("fr-delegate")
     outsider = User.objects.create(
         username="outsider", role="analyst", tso=Tso.objects.create(code="FAR", name="Far away")

@@ -11,7 +11,7 @@ from django.conf import settings
 from django.urls import reverse
 
 from grid import attempts, attention, outages
-from grid.models import User
+from grid.models import Attempt, User
 from tieline.monitoring.counters import client
 
 _KEY = "tieline:disk-full"
@@ -40,7 +40,7 @@ def _full_disk(user: User, now: datetime) -> Iterator[attention.Item]:
         yield attention.Item(outages.DISK_FULL.title, reverse("home"), detail, is_urgent=True)
 
 
-@attention.source
+@attention.source_if_any(Attempt.objects.filter(tries__gte=attempts.MOST_DEATHS))
 def _dying_workers(user: User, now: datetime) -> Iterator[attention.Item]:
     if user.is_operator and (keys := attempts.paused(now)):
         detail = (

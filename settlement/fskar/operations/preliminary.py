@@ -4,8 +4,10 @@ from datetime import date
 
 import numpy as np
 from django.db import transaction
+from django.db.models import QuerySet
 
 from grid.acts import Act
+from grid.compiled import compiled
 from grid.db import lock
 from grid.operations.dated import INPUTS_LOCK
 from market.errors import RefusedError
@@ -19,9 +21,14 @@ from settlement.models import Run, RunState
 from settlement.rules.statements import PositionDraft
 
 
-def published_months() -> list[Month]:
+@compiled
+def _published_first_days() -> QuerySet[Run, date]:
     runs = Run.objects.filter(scheme_code=FSKAR, state=RunState.PUBLISHED)
-    return [Month.of(day) for day in runs.values_list("first_day", flat=True)]
+    return runs.values_list("first_day", flat=True)
+
+
+def published_months() -> list[Month]:
+    return [Month.of(day) for day in _published_first_days()]
 
 
 @transaction.atomic
