@@ -1,6 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
+from grid import replies
 from grid.operations import anchoring, mail
 
 
@@ -17,3 +18,8 @@ def anchor_chain() -> None:
 @shared_task
 def mail_anchor() -> None:
     anchoring.mail_to_auditors(timezone.now())
+
+
+@shared_task
+def discard_old_replies() -> None:
+    replies.discard_expired(timezone.now())

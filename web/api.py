@@ -15,6 +15,7 @@ from django_filters.utils import translate_validation
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, pagination, renderers, serializers, status
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -30,6 +31,9 @@ _COUNT = re.compile("0*[1-9][0-9]*")
 _OUT_OF_RANGE = {"min_value", "max_value", "ambiguous_timezone"}
 _FLAGS = ("", "true", "false", "1", "0")
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+KEY_HEADER = "Idempotency-Key"
+KEY_LENGTH = 200
+REPLAYED_HEADER = "Idempotent-Replayed"
 MONTH_PATTERN = "^(199[0-9]|2[01][0-9]{2})-(0[1-9]|1[0-2])$"
 
 
@@ -118,6 +122,12 @@ def checked(shape: type[Shape], data: Any) -> Shape:
             raise Conflict({**serializer.errors, "detail": refusal})
         raise exceptions.ValidationError(serializer.errors)
     return serializer
+
+
+def takes_key(view: object, method: str) -> bool:
+    """Say whether a repeat with the same key gets the first reply, by the mechanism for all."""
+    is_exempt = getattr(view, "action", None) in getattr(view, "actions_with_own_keys", ())
+    return method not in SAFE_METHODS and not is_exempt
 
 
 class Conflict(exceptions.APIException):

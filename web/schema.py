@@ -6,7 +6,16 @@ from drf_spectacular import openapi
 from drf_spectacular.generators import SchemaGenerator
 from rest_framework import serializers
 
-from web.api import MONTH_PATTERN, MonthField, MonthFilter, NoFloats
+from web.api import (
+    KEY_HEADER,
+    KEY_LENGTH,
+    MONTH_PATTERN,
+    REPLAYED_HEADER,
+    MonthField,
+    MonthFilter,
+    NoFloats,
+    takes_key,
+)
 from web.validation import takes_numbers
 
 Schema = dict[str, Any]
@@ -23,6 +32,14 @@ _ERRORS = {
     "415": "The body's media type is not one that this route takes.",
     "429": "Too many calls. `Retry-After` says how many seconds to wait.",
     "503": "A service is down, or the disk is full. Nothing was changed.",
+}
+_KEY_PARAMETER = {
+    "in": "header",
+    "name": KEY_HEADER,
+    "description": (
+        "Makes it safe to send the request again. For 30 days, the same request with the same key "
+        f"gets the first reply, with `{REPLAYED_HEADER}: true`, and another request gets a 409."
+    ),
 }
 _ERROR = {"type": "object", "properties": {"detail": {"type": "string"}}}
 
@@ -51,6 +68,9 @@ class AutoSchema(openapi.AutoSchema):
             return None
         for parameter in operation.get("parameters", []):
             self._narrow(parameter)
+        if takes_key(self.view, self.method):
+            schema = {"type": "string", "maxLength": KEY_LENGTH}
+            operation.setdefault("parameters", []).append(_KEY_PARAMETER | {"schema": schema})
         for response in operation["responses"].values():
             if "text/csv" in response.get("content", {}):
                 response["content"]["text/csv"] = {"schema": {"type": "string"}}

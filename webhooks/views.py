@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from grid.acts import Act, user_of
+from grid.once import SHOWN_ONCE
 from web.forms import ask_first, refusals_shown_on
 from web.tables import Badge, Column, Link, Table, page, paged
 from webhooks import queries
@@ -25,7 +26,7 @@ _SAID = {
     "end": "The webhook has ended.",
     "rotate": "For 24 hours, messages also bear the former secret's signature.",
 }
-_NEW_SECRET_KEY = "webhook_with_new_secret"
+_NEW_SECRET_KEY = f"{SHOWN_ONCE}webhook"
 
 
 def _badge(each: Subscription | Delivery) -> Badge:

@@ -18,6 +18,7 @@ from grid.models.registry import (
     Tso,
     Zone,
 )
+from grid.models.replies import SealedReply
 from grid.models.take_backs import TakeBack
 from grid.models.uploads import BaseUpload
 
@@ -43,6 +44,7 @@ __all__ = [
     "Parameter",
     "Party",
     "Role",
+    "SealedReply",
     "StoredFile",
     "TakeBack",
     "Token",

@@ -12,12 +12,14 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from grid.acts import Act
+from grid.attempts import attempt_with_pauses
 from grid.db import queue_on_commit
 from grid.models import Installation, Mail, StoredFile, User
 
 log = logging.getLogger(__name__)
 
 _LONGEST_WAIT_MINUTES = 60
+_MOST_PASSED_OVER = 1000
 # These are about one message, and say nothing of the next.
 _REFUSALS = (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError, ValueError)
 
@@ -69,11 +71,20 @@ def send_due(now: datetime) -> None:
         pass
 
 
-@transaction.atomic
 def _send_one(now: datetime) -> bool:
+    """Try the first message that is due, that no other worker has, and that is not paused."""
     due = Mail.objects.filter(sent_at=None, next_try_at__lte=now).order_by("next_try_at", "id")
+    for pk in due.values_list("id", flat=True)[:_MOST_PASSED_OVER]:
+        with attempt_with_pauses(f"sending e-mail {pk}", now) as this:
+            if this.may_start and _send(pk, due, now):
+                return True
+    return False
+
+
+@transaction.atomic
+def _send(pk: int, due: QuerySet[Mail], now: datetime) -> bool:
     due = due.select_for_update(skip_locked=True)
-    if not (mail := due.first()):
+    if not (mail := due.filter(pk=pk).first()):
         return False
     try:
         _message(mail).send()

@@ -126,6 +126,8 @@ class Submissions(TakesBack, VisibleViewSet):
     queryset = Submission.objects.none()
     serializer_class = ReceiptSerializer
     filterset_class = SubmissionFilter
+    # A file's key belongs to its TSO, never expires, and may be sent with its preview too.
+    actions_with_own_keys = ("create", "preview")
     parser_classes = [MultiPartParser]
 
     def visible(self, user: User) -> QuerySet[Submission]:

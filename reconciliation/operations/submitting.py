@@ -4,12 +4,11 @@ import hashlib
 from dataclasses import asdict, replace
 from datetime import datetime, timedelta
 
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from formats.kinds import KINDS
 from formats.reading import Source
-from grid.acts import Act
+from grid.acts import Act, require_sender
 from grid.db import lock
 from grid.models import Area, KFactor, Tso
 from grid.operations.dated import INPUTS_LOCK, edit_timeline
@@ -30,8 +29,7 @@ class StalePreviewError(RefusedError):
 
 def sender_of(act: Act) -> Tso | None:
     """None for an operator."""
-    if not act.is_operator and not act.person.is_analyst:
-        raise PermissionDenied("Only analysts and operators send data.")
+    require_sender(act)
     return None if act.is_operator else act.person.tso
 
 

@@ -1,22 +1,20 @@
 """Every route with every role, against the tables in `tests/routes`."""
 
-import inspect
 import os
 import re
-from collections import defaultdict
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import urlsplit
 
 import pytest
 from django.contrib import messages
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
 from django.urls import resolve
 
 from grid.api.authentication import area_of
 from tests.access.helpers import sign_in
-from tests.support import routes
+from tests.support import forms, routes
 from tests.support.world import NOW
+from web.templatetags.once import FORM_KEY_FIELD
 
 _INLINE = re.compile(
     r"<style|<script(?![^>]*(src=|application/json))|<[a-z][^<>]*\s(style|on[a-z]+)=\""
@@ -24,39 +22,10 @@ _INLINE = re.compile(
 ONLY = os.environ.get("ROUTES", "")
 
 
-def methods_of(view):
-    """A page does not declare them, so its text is asked whether it takes a POST."""
-    if actions := getattr(view, "actions", None):
-        return {each.upper() for each in actions} - {"HEAD"}
-    if hasattr(view, "view_class") or view.__module__.startswith("allauth."):
-        return set()
-    return {"POST"} if "POST" in inspect.getsource(view) else set()
-
-
-def unknown_routes(made):
-    known = defaultdict(set)
-    for row in routes.rows():
-        match = resolve(urlsplit(routes.filled(row.path, made)).path)
-        known[match.route.removeprefix("^")].add(row.method)
-    return [
-        f"No row for {', '.join(sorted(missing)) or 'GET'} {route}"
-        for route, view in routes.views()
-        if (missing := methods_of(view) - known[route]) or not known[route]
-    ]
-
-
 def call(client, row, made):
-    path, body = routes.filled(row.path, made), routes.filled(row.body, made)
     cookies = client.cookies.output(header="", sep=";")
     with transaction.atomic():
-        if row.method == "POST" and not body.startswith("{"):
-            fields = defaultdict(list)
-            for name, text in parse_qsl(body):
-                file = text[0] == "@" and SimpleUploadedFile("file.csv", getattr(made, text[1:]))
-                fields[name].append(file or text)
-            response = client.post(path, fields)
-        else:
-            response = client.generic(row.method, path, body, "application/json")
+        response = routes.send(client, row, made)
         transaction.set_rollback(True)
     client.cookies.clear()
     client.cookies.load(cookies)
@@ -89,6 +58,19 @@ def faults_of(response):
         yield "shows a file in place of downloading it"
 
 
+def form_faults(response, known):
+    """Every form has a key, and its route has a row, so that `test_twice` sends it twice."""
+    if not response.get("Content-Type", "").startswith("text/html") or not response.content:
+        return
+    for form in forms.post_forms(response):
+        if FORM_KEY_FIELD not in form.hidden:
+            yield f"A form for {form.addresses} has no csrf_token tag"
+        for address in form.addresses:
+            match = resolve(urlsplit(address).path)
+            if "POST" not in known[route := match.route.removeprefix("^")]:
+                yield f"No row for POST {route}, to which a form is sent"
+
+
 @pytest.mark.usefixtures("stub_pdfs")
 def test_every_route_gives_every_role_what_its_table_says(clock, act, api):
     clock.move_to(NOW, tick=False)
@@ -96,7 +78,7 @@ def test_every_route_gives_every_role_what_its_table_says(clock, act, api):
     pages = [sign_in(act(name).user.username)[0] if name else Client() for name in routes.USERS]
     programs = [api(name) if name else Client() for name in routes.USERS]
     reader, narrow = api("operator", ["read"]), {}
-    faults = unknown_routes(made)
+    faults, known = routes.unknown_routes(made), routes.known_methods(made)
     for client in (*pages, *programs):
         client.raise_request_exception = False
     for row in routes.rows():
@@ -108,6 +90,7 @@ def test_every_route_gives_every_role_what_its_table_says(clock, act, api):
             cells = "".join(f"{each:5}" for each in found)
             faults.append(f"{row.app} gives {cells}{row.method} {row.path}")
         faults += {f"{row.path} {fault}" for each in answers for fault in faults_of(each)}
+        faults += {fault for each in answers for fault in form_faults(each, known)}
         view = answers[0].resolver_match.func
         if hasattr(view, "actions"):
             other = "webhooks" if area_of(view.cls()) == "registry" else "registry"
@@ -116,4 +99,4 @@ def test_every_route_gives_every_role_what_its_table_says(clock, act, api):
                 if b"lacks the scope" not in call(client, row, made).getvalue():
                     faults.append(f"{row.method} {row.path} ignores a token's scopes")
     if faults:
-        pytest.fail("\n".join(faults), pytrace=False)
+        pytest.fail("\n".join(dict.fromkeys(faults)), pytrace=False)

@@ -14,7 +14,8 @@ from capacity.queries.publications import Due
 from governance import tasks as governance_tasks
 from governance.operations import voting
 from grid import attempts
-from grid.models import Attempt
+from grid.models import Attempt, Mail
+from grid.operations import mail
 from invoicing import tasks as invoicing_tasks
 from invoicing.models import Backlog
 from invoicing.operations import issuing
@@ -134,3 +135,11 @@ def test_a_deadly_webhook_holds_up_no_other(kill, act, monkeypatch):
     deaths = kill(transport, "post", lambda address, *_: "deadly" in str(address))
     resume(delivering.deliver_next, NOW)
     assert (len(deaths), webhook.deliveries.get().state) == (3, "delivered")
+
+
+def test_a_deadly_e_mail_holds_up_no_other(kill):
+    for subject in ("Deadly", "Sound"):
+        mail.queue_mail(["someone@tso.example"], subject=subject, body="", now=NOW)
+    deaths = kill(mail, "_message", lambda each: each.subject == "Deadly")
+    resume(mail.send_due, NOW)
+    assert (len(deaths), Mail.objects.get(sent_at=NOW).subject) == (3, "Sound")

@@ -33,13 +33,19 @@ in   200  200  200  200  200  200  GET /accounts/2fa/
 302  302  302  302  302  302  302  GET /accounts/2fa/authenticate/
 in   302  302  302  302  302  302  GET /accounts/2fa/reauthenticate/
 in   200  200  200  200  200  200  GET /accounts/2fa/totp/activate/
+in   no   no   no   no   no   no   POST /accounts/2fa/totp/activate/
+     code=wrong
 in   404  404  404  404  404  404  GET /accounts/2fa/totp/deactivate/
 in   404  404  404  404  404  404  GET /accounts/2fa/recovery-codes/
 in   200  200  200  200  200  200  GET /accounts/2fa/recovery-codes/generate/
+in   no   no   no   no   no   no   POST /accounts/2fa/recovery-codes/generate/
 in   404  404  404  404  404  404  GET /accounts/2fa/recovery-codes/download/
 in   200  200  200  200  200  200  GET /accounts/2fa/webauthn/
 in   200  200  200  200  200  200  GET /accounts/2fa/webauthn/add/
+in   no   no   no   no   no   no   POST /accounts/2fa/webauthn/add/
+     name=Key
 302  302  302  302  302  302  302  GET /accounts/2fa/webauthn/login/
+no   no   no   no   no   no   no   POST /accounts/2fa/webauthn/login/
 in   302  302  302  302  302  302  GET /accounts/2fa/webauthn/reauthenticate/
 in   404  404  404  404  404  404  GET /accounts/2fa/webauthn/keys/$key/edit/
 in   404  404  404  404  404  404  GET /accounts/2fa/webauthn/keys/$key/remove/

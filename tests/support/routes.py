@@ -1,13 +1,17 @@
 """The tables of `tests/routes`, the objects that they name, and the routes that there are."""
 
 import importlib
+import inspect
 import pkgutil
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from string import Template
 from types import SimpleNamespace
+from urllib.parse import parse_qsl, urlsplit
 
-from django.urls import URLResolver, get_resolver
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import URLResolver, get_resolver, resolve
 
 import tests.routes
 from tests.support.fixtures import PASSWORD
@@ -63,3 +67,40 @@ def views(patterns=None, prefix=""):
             yield from views(each.url_patterns, route)
         else:
             yield route, each.callback
+
+
+def methods_of(view):
+    """A page does not declare them, so its text is asked whether it takes a POST."""
+    if actions := getattr(view, "actions", None):
+        return {each.upper() for each in actions} - {"HEAD"}
+    if hasattr(view, "view_class") or view.__module__.startswith("allauth."):
+        return set()
+    return {"POST"} if re.search(r"POST|\bform_page\(", inspect.getsource(view)) else set()
+
+
+def known_methods(made):
+    known = defaultdict(set)
+    for row in rows():
+        match = resolve(urlsplit(filled(row.path, made)).path)
+        known[match.route.removeprefix("^")].add(row.method)
+    return known
+
+
+def unknown_routes(made):
+    known = known_methods(made)
+    return [
+        f"No row for {', '.join(sorted(missing)) or 'GET'} {route}"
+        for route, view in views()
+        if (missing := methods_of(view) - known[route]) or not known[route]
+    ]
+
+
+def send(client, row, made, *, more_fields=(), headers=None):
+    path, body = filled(row.path, made), filled(row.body, made)
+    if row.method != "POST" or body.startswith("{"):
+        return client.generic(row.method, path, body, "application/json", headers=headers)
+    fields = defaultdict(list, more_fields)
+    for name, text in parse_qsl(body):
+        file = text[0] == "@" and SimpleUploadedFile("file.csv", getattr(made, text[1:]))
+        fields[name].append(file or text)
+    return client.post(path, fields, headers=headers)

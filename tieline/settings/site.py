@@ -50,6 +50,7 @@ MIDDLEWARE = [
     "access.middleware.SecondFactorMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "web.middleware.RefusalMiddleware",
+    "grid.once.OnceMiddleware",
 ]
 ROOT_URLCONF = "tieline.urls"
 FORM_RENDERER = "web.forms.Renderer"
@@ -59,7 +60,7 @@ TEMPLATES = [
         "DIRS": [Path(__file__).resolve().parents[2] / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["web.templatetags.figures"],
+            "builtins": ["web.templatetags.figures", "web.templatetags.once"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -77,7 +78,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_THROTTLE_CLASSES": ["grid.api.authentication.Throttle"],
+    "DEFAULT_THROTTLE_CLASSES": ["grid.api.once.ThrottleThenOnce"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer", "web.api.CsvRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["web.api.FilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "web.api.Pagination",
