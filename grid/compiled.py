@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cache, partial, wraps
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import BooleanField, Func, Q, QuerySet
@@ -23,9 +23,14 @@ class _Placeholder:
     position: int
 
 
+def _refuse(execute: object, sql: str, *_: object) -> NoReturn:
+    raise TypeError(f"A compiled query would keep for ever what its builder reads: {sql}")
+
+
 class _Statement:
     def __init__(self, build: Callable[..., QuerySet[Any, Any]], argument_count: int) -> None:
-        self.rows = build(*(RawSQL("%s", [_Placeholder(n)]) for n in range(argument_count)))
+        with connections[DEFAULT_DB_ALIAS].execute_wrapper(_refuse):
+            self.rows = build(*(RawSQL("%s", [_Placeholder(n)]) for n in range(argument_count)))
         self.compiler = self.rows.query.get_compiler(DEFAULT_DB_ALIAS, elide_empty=False)
         self.sql, self._parameters = self.compiler.as_sql()
 

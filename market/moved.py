@@ -15,6 +15,7 @@ from typing import Any
 
 # From an old `module` or `module:attribute` to the new one.
 MOVED = {
+    "capacity.queries.terms:shown_market": "capacity.queries.terms:Market",
     "grid.attention:daily_source": "grid.attention:source",
     "afrr.operations.uploads:require_sender": "grid.acts:require_sender",
     "afrr.views.common:eur": "afrr.rules.amounts:exact_in_eur",
@@ -23,6 +24,10 @@ MOVED = {
     "capacity.rules.publications:exact_eur": "market.money:exact_eur",
     "capacity.rules.publications:ratio": "market.fixed:ratio",
     "capacity.views.common:eur": "market.money:eur",
+    "grid.memory": "grid.deprecated",
+    "grid.models.changes": "grid.deprecated",
+    "grid.models:LastChange": "grid.deprecated:LastChange",
+    "reconciliation.queries.completeness:completeness_of": "reconciliation.queries.completeness:Completeness",
     "settlement.api.fskar": "settlement.fskar.api.results",
     "settlement.api.preliminary": "settlement.fskar.api.preliminary",
     "settlement.fskar:FSKAR": "settlement.fskar.declaration:FSKAR",

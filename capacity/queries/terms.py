@@ -106,8 +106,3 @@ class Market:
             gap_percent=Decimal(value("gap_percent")),
             time_limit_s=int(value("time_limit_seconds")),
         )
-
-
-def shown_market() -> Market:
-    """Return the set-up as it is now. This is the released name for `Market()`."""
-    return Market()

@@ -1,6 +1,5 @@
 from grid.models.billing import BankChange, BillingDetails
 from grid.models.chain import AuditLink
-from grid.models.changes import LastChange
 from grid.models.dated import Dated
 from grid.models.people import Role, Token, User
 from grid.models.records import Attempt, AuditEntry, Installation, Mail, StoredFile
@@ -38,7 +37,6 @@ __all__ = [
     "FrequencyDuty",
     "Installation",
     "KFactor",
-    "LastChange",
     "Mail",
     "Membership",
     "Parameter",

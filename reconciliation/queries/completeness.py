@@ -208,7 +208,3 @@ class Completeness:
     ) -> Iterator[tuple[str, Ints]]:
         for tso in {row.tso for row in self.inputs.registry.areas if row.area == area}:
             yield tso, periods[self._rights.operates(tso, area, periods, kind)]
-
-
-def completeness_of(month: Month) -> Completeness:
-    return Completeness(month)

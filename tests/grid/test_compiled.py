@@ -40,3 +40,8 @@ def test_threads_get_the_rows_of_their_own_arguments():
 
     with ThreadPoolExecutor(len(codes)) as pool:
         assert list(pool.map(found, codes)) == [{code} for code in codes]
+
+
+def test_its_builder_cannot_read_what_would_then_go_stale(db):
+    with pytest.raises(TypeError, match="would keep for ever"):
+        compiled(lambda: Zone.objects.filter(pk=Zone.objects.count()))()

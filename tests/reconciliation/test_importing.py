@@ -17,8 +17,7 @@ ONE_METER = "start,area,neighbour,mwh\n2025-03-10T10:00Z,FR,BE,{}\n"
 
 
 def counts():
-    models = [each for each in apps.get_models() if each.__name__ != "LastChange"]  # no data
-    return {each.__name__: each.objects.count() for each in models}
+    return {each.__name__: each.objects.count() for each in apps.get_models()}
 
 
 def test_an_import_fills_the_registry_and_keeps_one_row_per_series_and_day(imported):

@@ -24,7 +24,7 @@ _states = {None: _State({})}
 @cache
 def _tables():
     names = {each._meta.db_table for each in apps.get_models(include_auto_created=True)}
-    return sorted(names - {"auth_permission", "django_content_type", "grid_lastchange"})
+    return sorted(names - {"auth_permission", "django_content_type"})
 
 
 def _counts(cursor):

@@ -93,6 +93,8 @@ def test_a_backup_comes_back_whole_and_is_migrated_and_audited(backup, tmp_path,
 
     cli.run(second, "backup", tmp_path / "migrated.zip")
     assert_nothing_is_lost_or_changed(tables(backup), tables(tmp_path / "migrated.zip"))
+    dump = members(tmp_path / "migrated.zip")[archive.DATABASE]
+    assert not re.search(b"note_change|grid_lastchange", dump)
 
 
 @pytest.mark.parametrize("backup", BACKUPS, ids=lambda each: each.stem)
