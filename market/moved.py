@@ -17,7 +17,6 @@ from typing import Any
 MOVED = {
     "capacity.queries.terms:shown_market": "capacity.queries.terms:Market",
     "grid.attention:daily_source": "grid.attention:source",
-    "afrr.operations.uploads:require_sender": "grid.acts:require_sender",
     "afrr.views.common:eur": "afrr.rules.amounts:exact_in_eur",
     "capacity.operations.storing:require_sender": "grid.acts:require_sender",
     "capacity.rules.publications:eur": "market.money:eur",
