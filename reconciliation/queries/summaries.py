@@ -48,7 +48,7 @@ def stamp_and_summary(month: Month) -> tuple[str, MonthSummary | None]:
 def _ask(query: str, month: Month) -> Any:
     # A month's ramps reach into the days beside it.
     day_before, day_after = month.first_day - timedelta(1), month.last_day + timedelta(1)
-    values = {
+    values: dict[str, Any] = {
         "version": __version__,
         "agreed": AGREED,
         "first_day": month.first_day,

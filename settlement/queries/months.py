@@ -162,7 +162,7 @@ class MonthIndex:
         for (code, first_day), count in open_counts().items():
             if row := rows.get((first_day, code)):
                 row.open_reviews = count
-        by_run = {run.pk: row for row in rows.values() if row.runs and (run := row.result)}
+        by_run = {result.pk: row for row in rows.values() if row.runs and (result := row.result)}
         tso = self._user.tso.code if self._user.tso else ""
         for run_id, paid_eur, own_eur in _amounts(list(by_run), [tso]):
             by_run[run_id].moved_eur, by_run[run_id].own_eur = -paid_eur, own_eur
