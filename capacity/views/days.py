@@ -17,11 +17,12 @@ from capacity.queries.inputs import DayInputs
 from capacity.queries.phases import Phase, Phases
 from capacity.queries.terms import Market
 from capacity.queries.visible import named_bids, visible_clearings
-from capacity.views.common import columns, day_url, eur, may_send, operator, phase_badge, viewer
+from capacity.views.common import columns, day_url, may_send, operator, phase_badge, viewer
 from grid.acts import Act
 from grid.mistakes import with_marks
 from grid.models import User
 from grid.views.taking_back import take_back_cells
+from market.money import eur
 from web.forms import ask_first, form_page
 from web.tables import Badge, Link, Table, page, paged
 from web.templatetags import figures
