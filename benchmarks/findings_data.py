@@ -69,7 +69,13 @@ def _scaled(keys: list[Key], periods: Ints, rows: Floats, decimals: int) -> dict
 
 
 def true_month(
-    seed: int, network: Network, month: Month, days: int = 31, *, hourly_trade: bool = False
+    seed: int,
+    network: Network,
+    month: Month,
+    days: int = 31,
+    *,
+    hourly_trade: bool = False,
+    rough: bool = False,
 ) -> Inputs:
     """Make the first `days` of a month in which nothing is wrong."""
     random = np.random.default_rng(seed)
@@ -92,6 +98,8 @@ def true_month(
     before, after = np.roll(schedule_mw, 1, axis=1), np.roll(schedule_mw, -1, axis=1)
     planned_mw = schedule_mw + (before - 2 * schedule_mw + after) / 12
     imbalance_mw = _imbalances_mw(random, k, wider)
+    if rough:
+        imbalance_mw = _roughened(random, imbalance_mw, ends @ (after - before))
     deviation_hz = imbalance_mw.sum(axis=0) / k.sum()
     exports_mw = ends @ planned_mw + imbalance_mw - k * deviation_hz
     admittance = size_mw * random.uniform(0.5, 2, size_mw.shape)
@@ -128,6 +136,20 @@ def _imbalances_mw(random: Random, k_mw_per_hz: Floats, periods: Ints) -> Floats
     usual_mw = 2 * np.sqrt(k_mw_per_hz) * random.uniform(0.7, 1.4, (areas, 1))
     shared_mw = saw_tooth * np.linalg.norm(usual_mw) * k_mw_per_hz / k_mw_per_hz.sum()
     return np.asarray(usual_mw * imbalance + shared_mw)
+
+
+def _roughened(random: Random, imbalance_mw: Floats, steps_mw: Floats) -> Floats:
+    """Add what the rules do not model: wild days, drift, bias, late ramps and long trouble."""
+    areas, count = imbalance_mw.shape
+    usual_mw = 1.5 * np.median(np.abs(imbalance_mw), axis=1, keepdims=True)
+    added = 0.5 * _wandering(random, areas, count, 0.98) + 0.2 * random.normal(size=(areas, 1))
+    added -= 0.4 * steps_mw / steps_mw.std(axis=1, keepdims=True)
+    for _ in range(random.poisson(areas * count / (150 * DAY))):
+        start, length = random.integers(count), random.integers(16, DAY)
+        size = random.choice([-1, 1]) * random.uniform(2, 6)
+        added[random.integers(areas), start : start + length] += size
+    wildness = np.exp(0.25 * _wandering(random, areas, count, 0.99))
+    return np.asarray(imbalance_mw * wildness + usual_mw * added)
 
 
 def _prices(random: Random, ends: Ints, periods: Ints) -> Floats:

@@ -12,7 +12,7 @@ from market.series import Key, Series
 from market.time import as_array, day_periods, days_touching
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.patches import Patch, patched
-from settlement.fskar.rules.findings import Cause, Finding
+from settlement.fskar.rules.findings.finding import Cause, Fault
 
 DAY = 96
 BORDER_CAUSES = (Cause.RATIO, Cause.SIGN, Cause.FROZEN, Cause.SHIFT, Cause.SCHEDULE)
@@ -115,10 +115,10 @@ class Score:
     planted: list[Planted] = field(default_factory=list)
     found: list[Planted] = field(default_factory=list)
     named: list[Planted] = field(default_factory=list)  # found, and with its cause
-    false: list[Finding] = field(default_factory=list)  # a second row for one fault counts too
+    false: list[Fault] = field(default_factory=list)  # a second row for one fault counts too
     most_false: int = 0
 
-    def add(self, faults: Sequence[Planted], findings: Sequence[Finding]) -> "Score":
+    def add(self, faults: Sequence[Planted], findings: Sequence[Fault]) -> "Score":
         left = list(findings)
         for fault in faults:
             hits = [

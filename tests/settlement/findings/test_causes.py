@@ -85,6 +85,21 @@ def test_a_fault_is_named_and_its_patch_comes_closer_to_the_truth(fault, words):
     assert np.abs(mended - true).sum() < share_left * np.abs(sent - true).sum()
 
 
+@pytest.mark.parametrize("fault", [FAULTS[n][0] for n in (3, 9, 10, 12, 15)], ids=lambda f: f.cause)
+def test_two_faults_with_a_true_day_between_them_are_two_findings(fault):
+    faults = [replace(fault, span=span) for span in (days(4, 4), days(6, 6))]
+    score = Score().add(faults, findings_of(with_faults(true_inputs(), faults)))
+    assert (score.named, score.false) == (faults, [])
+
+
+@pytest.mark.parametrize(("cause", "factor"), [(Cause.PRICE_SIGN, -1), (Cause.PRICE_SCALE, 10)])
+def test_a_day_on_which_nearly_all_prices_are_wrong_alike(cause, factor):
+    zones = sorted(true_inputs().of(kinds.DAY_AHEAD_PRICES))[1:]
+    faults = [Planted(cause, zone, days(4, 4), factor) for zone in zones]
+    score = Score().add(faults, findings_of(with_faults(true_inputs(), faults)))
+    assert (score.named, score.false) == (faults, [])
+
+
 def test_true_data_has_no_finding():
     assert findings_of(true_inputs()) == []
 

@@ -18,6 +18,7 @@ from settlement.fskar.rules.findings.witnesses import Witnesses
 
 NOTHING = Span(-np.inf, 0, 0)
 _SHORTEST_PERIODS = 4
+_DIP = 40.0
 # The rough search is cheap. A window that falls short by more than this is not looked at closely.
 _ROUGH_SHORTFALL = 7.0
 
@@ -31,7 +32,7 @@ def fit_error(witnesses: Witnesses, error_mw: Floats) -> Span:
     inside, first, after = (
         as_sent - weights @ surprise(noise - change) for change in (now + later, now, later)
     )
-    return best_span(inside, first, after, _SHORTEST_PERIODS)
+    return best_span(inside, first, after, _SHORTEST_PERIODS, dip=_DIP)
 
 
 def fit_multiple(

@@ -207,7 +207,7 @@ def _fit(as_sent: Floats, undone: Floats, residuals: Floats, taken: Bools, short
             (as_sent, undone, False),
         )
     )
-    return best_span(inside, first, after, shortest)
+    return best_span(inside, first, after, shortest, dip=2 * _HURDLE)
 
 
 def _changed_fault(change: int, periods: Ints, expected: Floats) -> Fault:

@@ -1,6 +1,7 @@
 """The zones' hourly prices, which a search corrects step by step. Prices are in EUR/MWh."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ class Suspicion:
     cause: Cause
     gain: float
     hours: slice
-    peers: list[int]  # the zones that it usually follows, the closest first
+    peers: list[int]  # the zones that it usually follows, the closest first; none if all are wrong
     factor: float = 1.0  # what was sent is this many times the true price
     late_hours: int = 0
 
@@ -52,7 +53,7 @@ class Market:
         while len(found) < _MOST_FAULTS_A_ZONE * len(zones):
             if suspicions := [each for each in held if each]:
                 found.append(best := choose(suspicions))
-                self._correct(best)
+                self.correct(best)
                 held = [suspect(e.zone) if e and e.overlaps(best.hours) else e for e in held]
                 is_stale = True
             elif is_stale:
@@ -61,10 +62,22 @@ class Market:
                 break
         return found
 
+    def with_prices(self, prices: Floats) -> "Market":
+        """Return a market of other zones over the same hours."""
+        other = copy(self)
+        other.prices, other.is_taken = prices.astype(np.float32), np.zeros(prices.shape, dtype=bool)
+        return other
+
+    def usual_day(self, prices: Floats) -> Floats:
+        """Return for each hour the median of the prices at that time of day."""
+        known = np.isfinite(prices)
+        by_clock = [median(prices[known & (self.clock == hour)]) for hour in range(24)]
+        return np.asarray(np.array(by_clock)[self.clock])
+
     def is_whole_days(self, hours: slice) -> bool:
         return bool(self.starts_day[hours.start] and self.starts_day[hours.stop :][:1].all())
 
-    def _correct(self, found: Suspicion) -> None:
+    def correct(self, found: Suspicion) -> None:
         zone, hours = found.zone, found.hours
         self.prices[zone, hours] = moved(self.prices[zone], -found.late_hours)[hours] / found.factor
         self.is_taken[zone, hours] = True

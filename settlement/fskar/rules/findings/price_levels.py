@@ -5,6 +5,7 @@ hour before. A stretch that is far more probable when divided by some factor is 
 part ways for days, so the suspect must then pass the plainer tests of `_is_convincing`.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -21,10 +22,14 @@ _CARRY = 0.7
 # Files hold whole days, so most faults start and end at midnight.
 _OFF_MIDNIGHT = 6.0
 _HURDLE = 8.0
+_DIP = 30.0
 _HOURLY_HURDLE = 0.1
 _UNITS = (0.001, 0.01, 0.1, 0.25, 4.0, 10.0, 100.0, 1000.0)
 # With the units, these cover the rates to the euro of the currencies in and around the area.
 _OTHER_FACTORS = (0.03, 0.15, 1.95583, 2.8, 5.0, 7.46, 15.0, 25.0, 40.0, 60.0, 200.0, 400.0)
+_FACTORS = (-1.0, *_UNITS, *_OTHER_FACTORS)
+_SHARED_FACTORS = (-1.0, 0.001, 0.01, 0.1, 10.0, 100.0, 1000.0)
+_FEWEST_DAYS_FOR_SHARED = 5
 _LEAST_CONVICTION = 2.5
 _HURDLE_WITH_CONVICTION = 36.0
 # Real price spikes last for hours, and can look just like a factor.
@@ -33,7 +38,32 @@ _HURDLE_FOR_HOURS = {Cause.PRICE_SIGN: 14.0, Cause.PRICE_SCALE: 30.0}
 
 def level_faults(market: Market) -> list[Suspicion]:
     """Find the faults, and correct each in the market."""
-    return market.search(lambda zone: _Zone(market, zone).suspect())
+    return [*_shared_faults(market), *market.search(lambda zone: _Zone(market, zone).suspect())]
+
+
+def _shared_faults(market: Market) -> Iterator[Suspicion]:
+    """Find days on which most zones are wrong alike, by the middle price and its usual day."""
+    if market.day[-1] + 1 < _FEWEST_DAYS_FOR_SHARED:
+        return
+    middle = np.array([median(each[np.isfinite(each)]) for each in market.prices.T])
+    middle[np.isnan(market.prices).all(axis=0)] = np.nan
+    pair = market.with_prices(np.vstack([middle, market.usual_day(middle)]))
+
+    def suspect(row: int) -> Suspicion | None:
+        # The whole market does rise and fall several times over, but not at the stroke of midnight.
+        scan = _Zone(pair, row, _SHARED_FACTORS)
+        found = None if row else scan.suspect()
+        return found if found and scan.jumps_at_midnight(found) else None
+
+    for found in pair.search(suspect):
+        factor = min(_SHARED_FACTORS, key=lambda each: abs(each / found.factor - 1))
+        for zone, prices in enumerate(market.prices):
+            shared = replace(found, zone=zone, peers=[], factor=factor)
+            usual = market.usual_day(prices)[None, found.hours]
+            sent = prices[found.hours]
+            if _distance(sent / factor, usual) < _distance(sent, usual):
+                market.correct(shared)
+                yield shared
 
 
 def _fresh(now: Floats, before: Floats) -> Floats:
@@ -43,7 +73,8 @@ def _fresh(now: Floats, before: Floats) -> Floats:
 class _Zone:
     """One zone beside its peers."""
 
-    def __init__(self, market: Market, zone: int) -> None:
+    def __init__(self, market: Market, zone: int, factors: tuple[float, ...] = _FACTORS) -> None:
+        self.factors = factors
         self.market, self.zone, self.sent = market, zone, market.prices[zone]
         fresh = _fresh(market.prices, market.prices)
         # Learn in what share of the hours it follows each other zone.
@@ -63,11 +94,11 @@ class _Zone:
         """Return the most probable fault that is convincing, if there is one."""
         if not len(self.peers):
             return None
-        gains = {factor: self._gains(factor) for factor in (-1.0, *_UNITS, *_OTHER_FACTORS)}
+        gains = {factor: self._gains(factor) for factor in self.factors}
         barred = 1e3 * self.market.is_taken[self.zone]
         for _ in range(_MOST_SUSPECTS):
             spans = {
-                factor: best_span(inside - barred, first - barred, after, _SHORTEST_HOURS)
+                factor: best_span(inside - barred, first - barred, after, _SHORTEST_HOURS, dip=_DIP)
                 for factor, (inside, first, after) in gains.items()
             }
             factor = max(spans, key=lambda factor: spans[factor].gain)
@@ -83,6 +114,16 @@ class _Zone:
             barred[start:stop] = 1e3
         return None
 
+    def jumps_at_midnight(self, found: Suspicion) -> bool:
+        ends = sum(0 < end < len(self.sent) for end in (found.hours.start, found.hours.stop))
+        smoother = self._smoother_ends(self._corrected(found), found.hours)
+        return self.market.is_whole_days(found.hours) and smoother > 1.2 * ends
+
+    def _corrected(self, found: Suspicion) -> Floats:
+        right = self.sent.copy()
+        right[found.hours] /= found.factor
+        return right
+
     def _density(self, surprises: Floats) -> Floats:
         return np.asarray(1 / np.square(1 + np.abs(surprises) * (4 / self.market.usual_step)))
 
@@ -92,8 +133,8 @@ class _Zone:
 
     def _gains(self, factor: float) -> tuple[Floats, Floats, Floats]:
         right = self.sent / factor
-        # Dividing prices shrinks their surprises too, which is no evidence.
-        hurdle = _HOURLY_HURDLE + 0.5 * max(np.log(abs(factor)), 0)
+        # Dividing prices divides their surprises too, which is no evidence either way.
+        hurdle = _HOURLY_HURDLE + 0.5 * np.log(abs(factor))
         edge = _OFF_MIDNIGHT * ~self.market.starts_day
         inside, first, after = (
             np.nan_to_num(self._likelihood(now, before) - self.as_sent - cost, nan=-0.01)
@@ -121,8 +162,7 @@ class _Zone:
         is_whole_days = self.market.is_whole_days(found.hours)
         if not is_whole_days and found.gain < _HURDLE_FOR_HOURS[found.cause]:
             return False
-        right = self.sent.copy()
-        right[found.hours] /= found.factor
+        right = self._corrected(found)
         conviction = self._closer_to_peers(right, found) + self._smoother_ends(right, found.hours)
         conviction += 0.5 * self._closer_to_own_past(right, found.hours)
         return (
@@ -143,15 +183,12 @@ class _Zone:
         return in_level + _closer(before, _distance(np.diff(right), steps), usual / 8)
 
     def _closer_to_own_past(self, right: Floats, hours: slice) -> float:
-        is_other = np.isfinite(self.sent)
-        is_other[hours] = False
-        if is_other.sum() < 24:
+        others = self.sent.copy()
+        others[hours] = np.nan
+        if np.isfinite(others).sum() < 24:
             return 0.0
-        clock = self.market.clock
-        usual = np.array([[median(self.sent[is_other & (clock == hour)]) for hour in range(24)]])
-        before, after = (
-            _distance(each[hours], usual[:, clock[hours]]) for each in (self.sent, right)
-        )
+        usual = self.market.usual_day(others)[None, hours]
+        before, after = (_distance(each[hours], usual) for each in (self.sent, right))
         return _closer(before, after, self.market.usual_step)
 
     def _smoother_ends(self, right: Floats, hours: slice) -> float:

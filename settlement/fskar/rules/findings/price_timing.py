@@ -26,6 +26,7 @@ _DAY = 24
 _SHORTEST_HOURS = 18
 _MOST_PEERS = 10
 _HOURLY_HURDLE = 0.06
+_DIP = 14.0
 _TWO_HOURS = 3.0  # a further hurdle, as this is the rarer fault
 _OFF_MIDNIGHT = 5.0
 # Where a shifted stretch meets true prices, one hour's price appears twice.
@@ -160,7 +161,7 @@ class _Zone:
         for late in _LATE_HOURS:
             inside, first, after = self._gains(predicted, late)
             spans[late] = best_span(
-                inside - 1e3 * barred, first - 1e3 * barred, after, _SHORTEST_HOURS
+                inside - 1e3 * barred, first - 1e3 * barred, after, _SHORTEST_HOURS, dip=_DIP
             )
         return max(spans.items(), key=lambda item: item[1].gain)
 

@@ -93,12 +93,32 @@ def regress(target: Floats, features: Floats, ridge: float = 1e-6) -> Floats:
     return np.asarray(coefficients)
 
 
-def best_span(inside: Floats, first: Floats, after: Floats, shortest: int = 1) -> Span:
+def best_span(inside: Floats, first: Floats, after: Floats, shortest: int, *, dip: float) -> Span:
     """Find the span with the largest gain, among all spans, in linear time.
 
     A period adds its value of `first` if it opens the span, of `inside` if it is a later part of
-    it, and of `after` if it is the first period after it.
+    it, and of `after` if it is the first period after it. A stretch inside that loses more than
+    `dip` is true data between two faults, and only the clearer of them is returned.
     """
+    span = _largest_gain(inside, first, after, shortest)
+    if span.gain < dip:
+        return span
+    running = np.cumsum(inside[span.start + 1 : span.stop], dtype=np.float64)
+    lost = np.maximum.accumulate(running) - running
+    if lost.max() < dip:
+        return span
+    trough = int(lost.argmax())
+    middle = span.start + 1 + (int(running[: trough + 1].argmax()) + trough + 1) // 2
+    parts = []
+    for start, stop in ((span.start, middle), (middle, span.stop + 1)):
+        part = best_span(
+            inside[start:stop], first[start:stop], after[start:stop], shortest, dip=dip
+        )
+        parts.append(Span(part.gain, start + part.start, start + part.stop))
+    return max(parts)
+
+
+def _largest_gain(inside: Floats, first: Floats, after: Floats, shortest: int) -> Span:
     count = len(inside)
     if count < shortest:
         return Span(-np.inf, 0, 0)
