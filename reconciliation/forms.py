@@ -95,6 +95,10 @@ class AcceptanceForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput)
 
 
+class KeepingForm(AcceptanceForm):
+    reason = forms.CharField(required=False, max_length=REASON_LENGTH)
+
+
 class RulingForm(AcceptanceForm):
     side = forms.ChoiceField(label="Rule for", widget=forms.RadioSelect)
     reason = _reason()

@@ -18,4 +18,5 @@ urlpatterns = [
     path("data/cases/", cases.listing, name="cases"),
     path("data/cases/<int:pk>/", cases.detail, name="case"),
     path("data/cases/<int:pk>/accept/", cases.accept, name="case-accept"),
+    path("data/cases/<int:pk>/keep/", cases.keep, name="case-keep"),
 ]

@@ -83,6 +83,10 @@ class Reviewer(ABC):
     def typed(self, run: Run, subject: str, periods: range) -> str:
         """The run's values, as a user would type them."""
 
+    def typed_latest(self, run: Run, subject: str, periods: range) -> str:
+        """Return the values that are stored now, as a user would type them, if it can tell."""
+        return ""
+
     def propose(
         self, run: Run, subject: str, periods: range, typed: str, upload: Source | None
     ) -> Proposed | None:

@@ -1,4 +1,4 @@
-"""Quarter-hours and power, as the API gives and takes them."""
+"""Quarter-hours, power and versions, as the API gives and takes them."""
 
 from decimal import Decimal
 from typing import Any
@@ -38,3 +38,11 @@ class KwField(serializers.DecimalField):
     def run_validation(self, data: Any = serializers.empty) -> Any:
         mw = super().run_validation(data)
         return None if mw is None else int(mw * 1000)
+
+
+class VersionField(serializers.CharField):
+    """The `version` that a client saw, as an option of a request that confirms something."""
+
+    def __init__(self, **options: Any) -> None:
+        text = "The version that you saw. If it has changed since, the answer is 409."
+        super().__init__(**{"default": "", "allow_blank": True, "help_text": text} | options)

@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
@@ -70,6 +71,11 @@ class Version:
             was, now = seen.get(label) or "none", self.facts.get(label) or "none"
             if was != now:
                 yield f"{label}: you saw {was}; now {now}."
+
+
+def seen_in(request: HttpRequest) -> str:
+    """Return the version that a page's form names, if it names one."""
+    return request.POST.get(FIELD_NAME, "")
 
 
 def _unpack(packed_facts: str) -> Mapping[str, object] | None:

@@ -9,12 +9,14 @@ from rest_framework import serializers
 from governance.api.fields import ExactField, code_field, day_field, time_field
 from governance.models import Ballot, Decision, Meeting, Motion, Paper
 from governance.operations.drafting import Wording
+from governance.queries.motions import version_of
 from governance.rules import effects
 from governance.rules.sharing import CostKind
 from governance.rules.voting import Basis, Outcome, Procedure, Vote
 from grid.api.taking_back import taken_back_field
 from grid.models import Party
 from web.api import ModelSerializer, decimal_field
+from web.api_fields import VersionField
 
 _VOTES = [each.value for each in Vote]
 
@@ -109,18 +111,26 @@ class MotionSerializer(ModelSerializer):
     decision = DecisionSerializer(allow_null=True)
     enacted = serializers.SerializerMethodField(help_text="What its adoption did.")
     taken_back = taken_back_field()
+    version = serializers.SerializerMethodField(help_text="To name when you open it or vote.")
 
     class Meta:
         model = Motion
         fields = (
             "id", "title", "text", "expert_opinion", "procedure", "region", "is_methodology",
             "first_stage", "meeting", "closes_at", "proposer", "state", "opened_at", "effect_kind",
-            "effect", "papers", "decision", "enacted", "taken_back",
+            "effect", "papers", "decision", "enacted", "taken_back", "version",
         )  # fmt: skip
 
     @extend_schema_field(serializers.CharField(allow_null=True))
     def get_enacted(self, motion: Motion) -> str | None:
         return motion.enactment.note if hasattr(motion, "enactment") else None
+
+    def get_version(self, motion: Motion) -> str:
+        return version_of(motion, vars(motion)["paper_list"]).id
+
+
+class OpeningSerializer(serializers.Serializer[Any]):
+    version = VersionField()
 
 
 class ImpactSerializer(serializers.Serializer[Any]):
@@ -140,6 +150,7 @@ class CastSerializer(serializers.Serializer[Any]):
     replaces = serializers.IntegerField(
         default=None, allow_null=True, help_text="The id of the TSO's last ballot, to change it."
     )
+    version = VersionField()
 
 
 class BallotSerializer(ModelSerializer):

@@ -100,11 +100,13 @@ class Motions(TakesBack, Route):
         operation(motion := self.get_object(), act=Act.of(self.request))
         return self.shown(motion)
 
-    @_no_body
+    @extend_schema(request=shapes.OpeningSerializer)
     @action(detail=True, methods=["post"])
     def open(self, request: Request, pk: str) -> Response:
         """Freeze its text, electorate and weights, and ask the delegates to vote."""
-        return self._step(drafting.open_vote)
+        motion = self.get_object()
+        self.perform(drafting.open_vote, shapes.OpeningSerializer, request, motion)
+        return self.shown(motion)
 
     @_no_body
     @action(detail=True, methods=["post"])

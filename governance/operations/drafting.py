@@ -13,7 +13,7 @@ from governance.operations.common import lock_governance, mail_delegates, requir
 from governance.operations.effects import checked
 from governance.queries.impact import impact
 from governance.queries.members import electorate, is_members_delegate
-from governance.queries.motions import may_edit
+from governance.queries.motions import may_edit, version_of
 from governance.rules import effects
 from governance.rules.voting import Procedure
 from governance.signals import motion_changed
@@ -73,10 +73,12 @@ def revise(
     meeting: Meeting | None = None,
     closes_at: datetime | None = None,
     papers: Sequence[Source] = (),
+    version: str = "",
     act: Act,
 ) -> None:
     """With no wording, only where and when it is decided."""
     _take_up(motion, act)
+    version_of(motion).require_seen(version)
     if wording and motion.first_stage_id:
         raise RefusedError("All TSOs decide on the very text that the members approved.")
     if wording:
@@ -170,10 +172,11 @@ def withdraw(motion: Motion, *, reason: str = "No reason was given.", act: Act) 
 
 
 @transaction.atomic
-def open_vote(motion: Motion, *, act: Act) -> None:
+def open_vote(motion: Motion, *, version: str = "", act: Act) -> None:
     """Freezes its text, its electorate and their weights."""
     act.require_operator()
     _take_up(motion, act)
+    version_of(motion).require_seen(version)
     _schedule(motion, motion.meeting, motion.closes_at, act)
     _carry(motion, motion.effect, act)
     voters = electorate(motion.procedure, motion.region, act.at)

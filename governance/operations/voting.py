@@ -9,6 +9,7 @@ from governance.models import Ballot, Decision, Motion, MotionState, Proxy, With
 from governance.operations import drafting
 from governance.operations.common import lock_governance, mail_delegates, required
 from governance.operations.effects import enact
+from governance.queries.motions import version_of
 from governance.queries.standing import Standing
 from governance.rules import reasons
 from governance.rules.voting import Vote, percent
@@ -39,13 +40,20 @@ def open_standing(motion: Motion, act: Act) -> Standing:
 
 @transaction.atomic
 def cast(
-    motion: Motion, *, vote: Vote, tso: str = "", replaces: int | None = None, act: Act
+    motion: Motion,
+    *,
+    vote: Vote,
+    tso: str = "",
+    replaces: int | None = None,
+    version: str = "",
+    act: Act,
 ) -> Ballot:
     """For the delegate's own TSO, unless `tso` names another. A change names the ballot before."""
     person = act.person
     if not (person.is_delegate or person.is_operator):
         raise PermissionDenied("Only a delegate votes.")
     standing = open_standing(motion, act)
+    version_of(motion).require_seen(version)
     if not (tso := tso or (person.tso.code if person.tso else "")):
         raise RefusedError("Say whose ballot you record.")
     if tso not in standing.voters:

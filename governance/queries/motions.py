@@ -5,14 +5,19 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.text import Truncator
 from text_unidecode import unidecode
 
-from governance.models import Ballot, Enactment, Meeting, Motion, MotionState, Proxy, Voter
+from governance.models import Ballot, Enactment, Meeting, Motion, MotionState, Paper, Proxy, Voter
 from governance.queries.members import has_membership, member_tsos
 from governance.rules.voting import Outcome
 from grid.models import Tso, User
 from grid.origins import Origin
 from market.time import midnight
+from web.templatetags.figures import moment
+from web.versions import Version
+
+_MOST_DESCRIBED_CHARACTERS = 300
 
 
 def visible_motions(user: User) -> QuerySet[Motion]:
@@ -116,3 +121,25 @@ def parameter_origins(user: User) -> list[Origin]:
         for each in enacted
         for name, value in each.motion.effect_json["values"].items()
     ]
+
+
+def version_of(motion: Motion, papers: Iterable[Paper] | None = None) -> Version:
+    """Describe what is put to the vote. `papers` saves a query where they are loaded already."""
+    papers = list(motion.papers.all() if papers is None else papers)
+    facts = {
+        "Title": motion.title,
+        "Text": Truncator(motion.text).chars(_MOST_DESCRIBED_CHARACTERS),
+        "Expert opinion": Truncator(motion.expert_opinion).chars(_MOST_DESCRIBED_CHARACTERS),
+        "Who decides": " ".join([motion.get_procedure_display(), *motion.region]),
+        "Closing time": moment(motion.closes_at) if motion.closes_at else "",
+        "Papers": ", ".join(each.name for each in papers),
+        **{f"It carries, {name}": _in_words(value) for name, value in motion.effect_json.items()},
+    }
+    whole = (motion.text, motion.expert_opinion, motion.is_methodology, motion.meeting_id)
+    return Version(facts, hidden=(*whole, [each.file_id for each in papers]))
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {each}" for name, each in sorted(value.items()))
+    return "" if value is None else str(value)

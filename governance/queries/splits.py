@@ -95,7 +95,8 @@ def published_items() -> dict[str, list[Item]]:
 
 def _items_of(run_ids: Iterable[int]) -> dict[str, list[Item]]:
     found = defaultdict(list)
-    for split in Split.objects.filter(run__in=run_ids).order_by("run__first_day"):
+    splits = Split.objects.filter(run__in=run_ids).select_related("run")
+    for split in splits.order_by("run__first_day"):
         for item in split.basis.items:
             found[item.cost].append(item)
     return dict(found)

@@ -1,5 +1,6 @@
 """The motions, the register of decisions, and drafting."""
 
+from collections.abc import Callable
 from functools import partial
 
 from django import forms
@@ -32,6 +33,7 @@ from web.downloads import download_upload
 from web.forms import ask_first, refusals_shown_on
 from web.paths import path_to
 from web.tables import Badge, Column, Link, Table, paged
+from web.versions import seen_in
 
 _CARRIES = {
     "": "A decision",
@@ -41,7 +43,7 @@ _CARRIES = {
 }
 _UNDECIDED = (MotionState.DRAFT, MotionState.WITHDRAWN)
 _LATEST_MINUTES = 6
-_STEPS = {
+_STEPS: dict[str, tuple[Callable[..., object], str]] = {
     "open": (drafting.open_vote, "The vote is open, and the delegates get an e-mail."),
     "withdraw": (drafting.withdraw, "Withdrawn."),
     "close": (voting.close, "The vote is closed."),
@@ -194,9 +196,18 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
                 wording = main.wording(carried.effect())
                 return redirect(drafting.draft(wording, **schedule.cleaned_data, act=act))
             revised = main.wording(carried.effect()) if is_worded else None
-            drafting.revise(motion, revised, **schedule.cleaned_data, act=act)
+            drafting.revise(
+                motion, revised, **schedule.cleaned_data, version=seen_in(request), act=act
+            )
             return redirect(motion)
-    context = {"motion": motion, "kind": kind, "kinds": _CARRIES, "schedule": schedule}
+    context: dict[str, object] = {
+        "motion": motion,
+        "kind": kind,
+        "kinds": _CARRIES,
+        "schedule": schedule,
+    }
+    if motion:  # read anew, since a refused change may have left its values on the object
+        context["version"] = queries.version_of(motion_or_404(act, motion.pk))
     worded = {"main": main, "carried": carried} if is_worded else {}
     return render(request, "governance/motion_form.html", context | worded)
 
@@ -208,8 +219,11 @@ def _ask(request: HttpRequest, motion: Motion, name: str, act: Act) -> HttpRespo
     button, lines = _WARNINGS[name]
     if name == "close" and motion.state == MotionState.OPEN:
         lines = [Standing(motion).sentence, *lines]
+    version = queries.version_of(motion)
+    if name == "open":
+        lines = [*lines, *(f"{label}: {text}" for label, text in version.facts.items() if text)]
     title, back = f"{button} on {motion.name}?", motion.get_absolute_url()
-    return ask_first(request, title, lines, back=back, button=button)
+    return ask_first(request, title, lines, back=back, button=button, version=version)
 
 
 def step(request: HttpRequest, pk: int, name: str) -> HttpResponse:
@@ -220,7 +234,8 @@ def step(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     if request.method != "POST":
         return _ask(request, motion, name, act)
     operation, done = _STEPS[name]
-    operation(motion, act=act)
+    seen = {"version": seen_in(request)} if name == "open" else {}
+    operation(motion, **seen, act=act)
     messages.success(request, done)
     return redirect(motion)
 

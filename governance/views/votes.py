@@ -27,6 +27,7 @@ from market.errors import RefusedError
 from market.time import Month, market_date
 from web.downloads import download
 from web.tables import Table, page
+from web.versions import seen_in
 
 
 def _shares(cost: CostProposal, title: str, region: tuple[str, ...], month: Month) -> Table:
@@ -85,6 +86,7 @@ def _ballot_box(standing: Standing, act: Act) -> dict[str, Any]:
     taking_part = [tso for tso in standing.voters if tso in standing.presence]
     may_give = user.is_operator or (user.is_delegate and own in standing.voters)
     return {
+        "version": queries.version_of(standing.motion),
         "boxes": [(tso, standing.ballots.get(tso)) for tso in standing.spoken_for_by(user)],
         "recordable": [(tso, standing.ballots.get(tso)) for tso in taking_part if is_recording],
         "proxies": list(standing.proxies.values()),
@@ -123,7 +125,7 @@ def cast(request: HttpRequest, pk: int) -> HttpResponse:
     motion = motion_or_404(act, pk)
     if not form.is_valid():
         raise RefusedError("Choose for, against or abstain.")
-    ballot = voting.cast(motion, **form.cleaned_data, act=act)
+    ballot = voting.cast(motion, **form.cleaned_data, version=seen_in(request), act=act)
     messages.success(request, f"The ballot of {ballot.voter.tso} is “{ballot.vote}”.")
     return redirect(motion)
 

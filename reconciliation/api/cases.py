@@ -1,4 +1,4 @@
-"""Cases, and the two ways to decide one."""
+"""Cases, and the ways to decide one."""
 
 from typing import Any
 
@@ -63,6 +63,10 @@ class CaseAcceptanceSerializer(serializers.Serializer[Any]):
     revision = serializers.IntegerField(help_text="Of the case as you saw it; a 409 if it is old.")
 
 
+class CaseKeepingSerializer(CaseAcceptanceSerializer):
+    reason = serializers.CharField(max_length=REASON_LENGTH, allow_blank=True, default="")
+
+
 class CaseRulingSerializer(CaseAcceptanceSerializer):
     side = serializers.CharField(help_text=f"One of the two areas, or {deciding.NEITHER}.")
     reason = serializers.CharField(max_length=REASON_LENGTH)
@@ -107,6 +111,15 @@ class Cases(VisibleViewSet):
         case = self.get_object()
         given = checked(CaseAcceptanceSerializer, request.data).validated_data
         deciding.accept(case, **given, act=Act.of(request))
+        return Response(CaseSerializer(case).data)
+
+    @extend_schema(request=CaseKeepingSerializer, responses=CaseSerializer)
+    @action(detail=True, methods=["post"])
+    def keep(self, request: Request, pk: str) -> Response:
+        """Keep the agreed values that only the other side wants changed. For an analyst."""
+        case = self.get_object()
+        given = checked(CaseKeepingSerializer, request.data).validated_data
+        deciding.keep(case, **given, act=Act.of(request))
         return Response(CaseSerializer(case).data)
 
     @extend_schema(request=CaseRulingSerializer, responses=CaseSerializer)

@@ -11,6 +11,7 @@ from formats.reading import Reading, Source
 from grid import queries as grid
 from grid.acts import Act
 from grid.db import lock
+from grid.models import Tso
 from grid.operations.dated import INPUTS_LOCK
 from grid.operations.mail import addresses, queue_mail
 from market.errors import RefusedError
@@ -19,6 +20,7 @@ from reconciliation.models import Case, Channel, Submission
 from reconciliation.operations.matching import store_standing
 from reconciliation.operations.storing import held_around, keep_file, store_days
 from reconciliation.published import published_months
+from reconciliation.queries.cases import version_of
 from reconciliation.queries.rights import rights
 from reconciliation.queries.standings import months_of, standings
 from reconciliation.rules.matching import Standing
@@ -36,14 +38,31 @@ WITHDRAWABLE = (
 )
 
 
-def _standing(case: Case, revision: int) -> Standing:
+def _standing(case: Case, revision: int, version: str) -> Standing:
     lock(INPUTS_LOCK)
     case.refresh_from_db()
     if not case.is_open:
         raise RefusedError("This case is closed already.")
+    if version:
+        version_of(case).require_seen(version)
     if case.revision != revision:
         raise RefusedError("The values have changed since you saw them. Check the case again.")
     return standings(case.series_kind, [case.ends], case.month)[0]
+
+
+def _side_of(case: Case, act: Act) -> Tso:
+    if not (act.person.is_analyst and (tso := act.person.tso) and tso.code in case.tsos):
+        raise PermissionDenied("Only an analyst of one of the two sides can do this.")
+    return tso
+
+
+def kept(before: Standing, tso: str) -> Standing:
+    """Return where a border would stand if this TSO held to the agreed values."""
+    allowed, after = rights(), before
+    for end, area in enumerate(before.key):
+        is_own = allowed.operates(tso, area, before.periods, before.kind)
+        after = after.decided(before.agreed, is_own & before.challenged_against(end))
+    return after
 
 
 def accepted(before: Standing, tso: str) -> Standing:
@@ -55,23 +74,45 @@ def accepted(before: Standing, tso: str) -> Standing:
 
 
 @transaction.atomic
-def accept(case: Case, *, revision: int, act: Act) -> Submission:
+def accept(case: Case, *, revision: int, version: str = "", act: Act) -> Submission:
     """Take the other side's values, and the agreed ones where it has sent none."""
-    if not (act.person.is_analyst and (tso := act.person.tso) and tso.code in case.tsos):
-        raise PermissionDenied("Only an analyst of one of the two sides can accept.")
-    before = _standing(case, revision)
+    tso = _side_of(case, act)
+    before = _standing(case, revision, version)
     after = accepted(before, tso.code)
     return _decide(case, before, after, f"accepted the other side's values for {tso}", "", act)
 
 
 @transaction.atomic
-def rule(case: Case, *, side: str, reason: str, revision: int, act: Act) -> Submission:
+def keep(case: Case, *, revision: int, reason: str = "", version: str = "", act: Act) -> Submission:
+    """Turn down the other side's new values, where both sides had agreed on others."""
+    tso, reason = _side_of(case, act), reason.strip()
+    before = _standing(case, revision, version)
+    after = kept(before, tso.code)
+    if (before.is_contested == after.is_contested).all():
+        raise RefusedError("There is no agreed value here that only the other side wants changed.")
+    submission = _decide(case, before, after, f"kept the agreed values for {tso}", reason, act)
+    advice = "If they are wrong, talk to your neighbour or the operator, or ask for a review."
+    queue_mail(
+        addresses(grid.operators() | grid.analysts_of({*case.tsos} - {tso.code})),
+        subject=f"{case.title}: {tso} keeps the agreed values of {case.month.name}",
+        body="\n\n".join(filter(None, [reason, f"The agreed values stay. {advice}"])),
+        path=case.get_absolute_url(),
+        key=f"keeping {submission.pk}",
+        now=act.at,
+    )
+    return submission
+
+
+@transaction.atomic
+def rule(
+    case: Case, *, side: str, reason: str, revision: int, version: str = "", act: Act
+) -> Submission:
     """For one area's values; or for NEITHER, which leaves the agreed ones, or a gap."""
     act.require_operator()
     _require(reason)
     if side not in (*case.ends, NEITHER):
         raise RefusedError(f"Rule for {', '.join(case.ends)} or {NEITHER}.")
-    before = _standing(case, revision)
+    before = _standing(case, revision, version)
     if side == NEITHER:
         after = before.decided(before.agreed, before.is_contested)
     else:

@@ -28,12 +28,19 @@ from reconciliation.rules.wording import counted, likely_cause
 
 @transaction.atomic
 def agree(
-    submission: Submission, kind: Kind, series: Mapping[Key, Series], *, act: Act
+    submission: Submission,
+    kind: Kind,
+    series: Mapping[Key, Series],
+    *,
+    correction: str = "",
+    act: Act,
 ) -> dict[Key, Ints]:
     """Store values as agreed, and take their periods out of open cases. Returns what changed.
 
     A border's values must be in its own direction, as `rules.inputs.series_of` gives them.
+    `correction` names the review that they come from: a case about yet another value stays open.
     """
+    action = f"published the values of {correction}" if correction else "stored agreed values"
     lock(INPUTS_LOCK)
     for month, keys in months_of(series).items() if kind.is_border else ():
         days = on_days([kind.name], month.first_day, month.last_day)
@@ -41,9 +48,10 @@ def agree(
         if keys := sorted({*keys} & {key_of(key) for key in reported.distinct()}):
             for before in standings(kind, keys, month):
                 values = series[before.key].at(before.periods)[0]
-                after = before.decided(values, values != MISSING)
+                decide = before.corrected if correction else before.decided
+                after = decide(values, values != MISSING)
                 _store_set_aside(before, after)
-                _update_case(submission, before, after, "stored agreed values", "", act)
+                _update_case(submission, before, after, action, "", act)
     return store_series(submission, kind, series)
 
 

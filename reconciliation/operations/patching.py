@@ -1,15 +1,18 @@
 """The inputs of a correction: those of the published run, with the accepted changes alone."""
 
 from collections.abc import Mapping
+from datetime import datetime
 
+import numpy as np
 from django.db import transaction
 
 from formats.kinds import KINDS, Kind
 from formats.output import series_csv
 from formats.reading import Reading, Source
 from grid.acts import Act
+from grid.db import lock
 from grid.models import Area, KFactor
-from grid.operations.dated import assign
+from grid.operations.dated import INPUTS_LOCK, assign
 from market.series import Key, Series
 from market.time import start_of
 from reconciliation.models.submissions import CORRECTED, Channel, Submission
@@ -18,6 +21,7 @@ from reconciliation.operations.matching import agree
 from reconciliation.operations.reconciling import store_volumes
 from reconciliation.operations.storing import changed_periods, held_around, keep_file, store_series
 from reconciliation.queries.basis import inputs_of, versions_of
+from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.patches import Patch, patched
 
 
@@ -45,13 +49,45 @@ def reconcile_patched(
     return store_volumes(basis.month, sorted(ids.values()), corrected, edition)
 
 
+def _without_overtaken(
+    kind: Kind, series: dict[Key, Series], replaced: Inputs, proposed_at: datetime
+) -> dict[Key, Series]:
+    """Leave out the periods in which yet another value was agreed after these were proposed."""
+    now, then = (held_around(kind, series, before=at) for at in (None, proposed_at))
+    kept = {}
+    for key, each in series.items():
+        held, held_then, billed = (
+            Inputs(replaced.registry, {kind.name: by_key}).table(kind, [key], each.periods)[:, 0]
+            for by_key in (now, then, replaced.of(kind))
+        )
+        is_overtaken = np.all(
+            [(held != other).any(axis=0) for other in (held_then, billed, each.values)], axis=0
+        )
+        if not is_overtaken.all():
+            kept[key] = Series(each.periods[~is_overtaken], each.values[:, ~is_overtaken])
+    return kept
+
+
 @transaction.atomic
-def adopt(patches: Mapping[str, Patch], *, act: Act) -> None:
-    """Make corrected values the agreed ones: the next month's first ramp may rest on them."""
+def adopt(
+    patches: Mapping[str, Patch],
+    *,
+    replaced: Inputs | None = None,
+    proposed_at: Mapping[str, datetime] | None = None,
+    act: Act,
+) -> None:
+    """Make corrected values the agreed ones: the next month's first ramp may rest on them.
+
+    Given the inputs that they replace, and when each review proposed them, a newer agreed value
+    stays. It then shows as data that has arrived since the run.
+    """
+    lock(INPUTS_LOCK)
     for name, patch in patches.items():
-        for kind, series in patch.series.items():
-            if changed_periods(held_around(KINDS[kind], series), series):
-                agree(_keep(name, KINDS[kind], series, act), KINDS[kind], series, act=act)
+        for kind, series in ((KINDS[kind], series) for kind, series in patch.series.items()):
+            if replaced and proposed_at:
+                series = _without_overtaken(kind, series, replaced, proposed_at[name])
+            if changed_periods(held_around(kind, series), series):
+                agree(_keep(name, kind, series, act), kind, series, correction=name, act=act)
         for each in patch.k_factors:
             assign(
                 KFactor,

@@ -1,7 +1,7 @@
 """Keeping a file, and its values as new versions of the days that they change."""
 
 from collections.abc import Iterator, Mapping
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 from django.db import transaction
@@ -55,13 +55,17 @@ def _days_of(periods: Ints) -> Iterator[date]:
         periods = periods[np.searchsorted(periods, day_periods(day).stop) :]
 
 
-def held_around(kind: Kind, series: Mapping[Key, Series], side: str = AGREED) -> dict[Key, Series]:
-    """What is stored for these series, on all the days that they span."""
+def held_around(
+    kind: Kind, series: Mapping[Key, Series], side: str = AGREED, *, before: datetime | None = None
+) -> dict[Key, Series]:
+    """Return what is stored for these series on all their days, or what was before a time."""
     if not (filled := [each for each in series.values() if each]):
         return {}
     first = day_of(min(each.periods[0] for each in filled))
     last = day_of(max(each.periods[-1] for each in filled))
     rows = on_days([kind.name], first, last).filter(key__in=map(key_text, series))
+    if before:
+        rows = rows.filter(submission__received_at__lt=before)
     return load(latest(rows, side)).get(kind.name, {})
 
 

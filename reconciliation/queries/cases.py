@@ -19,8 +19,11 @@ from market.series import Key, Series
 from market.time import Month, start_of
 from reconciliation.models import Case
 from reconciliation.models.submissions import key_of, key_text
+from web.templatetags.figures import moment
+from web.versions import Version
 
 CASE_ARRAYS = ("periods", "area_values", "neighbour_values", "agreed_values")
+_MOST_DESCRIBED_PERIODS = 100
 
 
 def visible_cases(user: User) -> QuerySet[Case]:
@@ -111,3 +114,15 @@ def contested_values(case: Case, contest: Ints) -> list[ContestedValue]:
         ContestedValue(start_of(period), *map(figure, scaled))
         for period, *scaled in contest.T.tolist()
     ]
+
+
+def version_of(case: Case) -> Version:
+    """Describe a case's contested values, as far as a message can list them."""
+    first, second = case.ends
+    facts = {"Contested periods": f"{case.period_count:,}"}
+    for each in contested_values(case, contest_of(case)[:, :_MOST_DESCRIBED_PERIODS]):
+        values = {first: each.area_value, second: each.neighbour_value, "agreed": each.agreed_value}
+        facts[moment(each.start)] = ", ".join(
+            f"{who} {value:f}" for who, value in values.items() if value is not None
+        )
+    return Version(facts, hidden=case.revision)

@@ -98,6 +98,26 @@ class Standing:
         values = np.where(claim != MISSING, claim, self.agreed)
         return self.decided(values, where & self.is_contested & has_view)
 
+    def corrected(self, values: Ints, where: Bools) -> "Standing":
+        """Return the standing after a correction. An open claim of a third value stays open."""
+        claims = self.claims
+        is_answered = is_within(claims, values, self.tolerance) | is_within(
+            claims, self.in_force, self.tolerance
+        )
+        stays = where & self.is_contested & (claims != MISSING) & ~is_answered
+        after = self.decided(values, where)
+        return replace(
+            after,
+            is_set_aside=after.is_set_aside & ~stays,
+            is_contested=after.is_contested | stays.any(axis=0),
+        )
+
+    def challenged_against(self, end: int) -> Bools:
+        """Return where only the other end wants to replace an agreed value."""
+        own = self.claims[end]
+        stands_by_it = (own == MISSING) | is_within(own, self.in_force, self.tolerance)
+        return np.asarray(self.is_contested & (self.in_force != MISSING) & stands_by_it)
+
     def withdrawn(self, where: Bools) -> "Standing":
         return self.decided(np.full_like(self.agreed, MISSING), where)
 

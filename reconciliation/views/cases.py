@@ -17,11 +17,11 @@ from market.errors import RefusedError
 from market.fixed import MISSING, Ints
 from market.series import Series
 from market.time import Month, as_array, day_of, day_periods, start_of
-from reconciliation.forms import AcceptanceForm, RulingForm
+from reconciliation.forms import REASON_LENGTH, AcceptanceForm, KeepingForm, RulingForm
 from reconciliation.models import Case
 from reconciliation.operations import deciding
 from reconciliation.published import published_months
-from reconciliation.queries.cases import contest_of, contested_values, visible_cases
+from reconciliation.queries.cases import contest_of, contested_values, version_of, visible_cases
 from reconciliation.queries.standings import standings
 from reconciliation.queries.submissions import visible_submissions
 from reconciliation.rules.deadlines import month_deadlines
@@ -30,6 +30,7 @@ from reconciliation.views.frame import data_page, viewer
 from web.charts import Chart, Curve, line_chart
 from web.forms import refusals_shown_on
 from web.tables import Badge, Column, Link, Table, paged
+from web.versions import seen_in
 
 
 def _state(case: Case) -> Badge:
@@ -86,7 +87,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     form = RulingForm(case, request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
-            deciding.rule(case, **form.cleaned_data, act=act)
+            deciding.rule(case, **form.cleaned_data, version=seen_in(request), act=act)
             return _decided(request, case)
         form = _with_revision(form, case)
     contest, parameters = contest_of(case), grid.parameters()
@@ -96,6 +97,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "case": case,
         "state": _state(case),
         "form": form,
+        "version": case.is_open and version_of(case),
         "due": month_deadlines(case.month, parameters).matching,
         "is_published": case.month in published_months(),
         "tolerance": parameters.at(TOLERANCES[case.series_kind], start_of(contest[0, 0])),
@@ -117,11 +119,16 @@ def _with_revision(form: RulingForm, case: Case) -> RulingForm:
 
 
 def _offer(before: Standing, tso: str) -> dict[str, object]:
-    """What accepting would do."""
+    """Count the periods that accepting, and keeping the agreed values, would decide."""
     after = deciding.accepted(before, tso)
     is_decided = before.is_contested & ~after.is_contested
     is_theirs = ((after.claims != MISSING).any(axis=0)) & is_decided
-    return {"taken": int(is_theirs.sum()), "dropped": int((is_decided & ~is_theirs).sum())}
+    is_kept = before.is_contested & ~deciding.kept(before, tso).is_contested
+    return {
+        "taken": int(is_theirs.sum()),
+        "dropped": int((is_decided & ~is_theirs).sum()),
+        "kept": int(is_kept.sum()),
+    }
 
 
 def _chart(standing: Standing, contest: Ints) -> Chart:
@@ -187,13 +194,23 @@ def accept(request: HttpRequest, pk: int) -> HttpResponse:
     case, form = _case(act, pk), AcceptanceForm(request.POST)
     if not form.is_valid():
         raise RefusedError("Open the case again, and accept from there.")
-    deciding.accept(case, **form.cleaned_data, act=act)
+    deciding.accept(case, **form.cleaned_data, version=seen_in(request), act=act)
+    return _decided(request, case)
+
+
+@require_POST
+def keep(request: HttpRequest, pk: int) -> HttpResponse:
+    act = viewer(request)
+    case, form = _case(act, pk), KeepingForm(request.POST)
+    if not form.is_valid():
+        raise RefusedError(f"Open the case again. A reason has up to {REASON_LENGTH:,} characters.")
+    deciding.keep(case, **form.cleaned_data, version=seen_in(request), act=act)
     return _decided(request, case)
 
 
 def _decided(request: HttpRequest, case: Case) -> HttpResponse:
     if case.is_open:
-        messages.info(request, "That is recorded. In the periods left, one side has no value yet.")
+        messages.info(request, "That is recorded. Some periods are still open.")
     else:
         messages.success(request, "The case is closed.")
     return redirect(case)

@@ -11,7 +11,9 @@ from market.time import iso_period
 from reconciliation.rules.changes import Change
 from settlement.models import Attachment, ReviewEvent, ReviewRequest
 from settlement.queries import reviews
+from settlement.queries.effects import effect_of, version_of
 from web.api import ModelSerializer, MonthField, NoFloats, UtcField, decimal_field
+from web.api_fields import VersionField
 from web.forms import source_of
 
 
@@ -48,7 +50,7 @@ class DifferenceSerializer(EffectSerializer):
 class PreviewSerializer(serializers.Serializer[Any]):
     run = serializers.IntegerField()
     changes = ChangeSerializer(many=True)
-    parties = EffectSerializer(many=True)
+    parties = EffectSerializer(many=True, help_text="Before VAT.")
 
 
 class ComparisonSerializer(serializers.Serializer[Any]):
@@ -96,6 +98,7 @@ class AskSerializer(QuestionSerializer):
 
 class StepSerializer(serializers.Serializer[Any]):
     text = serializers.CharField(max_length=10_000, allow_blank=True, default="")
+    version = VersionField()
     attachments = serializers.ListField(child=_SourceField(), default=list)
 
 
@@ -134,3 +137,13 @@ class ReviewSerializer(ModelSerializer):
 
     def get_confirmations(self, review: ReviewRequest) -> dict[str, bool | None]:
         return reviews.answers(review)
+
+
+class ReviewWithVersionSerializer(ReviewSerializer):
+    version = serializers.SerializerMethodField(help_text="To name when you confirm or decide.")
+
+    class Meta(ReviewSerializer.Meta):
+        fields = (*ReviewSerializer.Meta.fields, "version")  # type: ignore[assignment]
+
+    def get_version(self, review: ReviewRequest) -> str:
+        return version_of(review, effect_of(review), self.context["request"].user).id

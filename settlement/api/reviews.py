@@ -1,6 +1,6 @@
 """Reviews."""
 
-from decimal import Decimal
+from typing import Any
 
 import django_filters
 from django.db.models import QuerySet
@@ -11,19 +11,20 @@ from rest_framework import status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
 
 from grid.acts import Act, user_of
 from grid.api.views import VisibleViewSet
 from grid.models import User
+from market.errors import RefusedError
 from settlement.api import review_serializers as shapes
 from settlement.models import ReviewRequest, ReviewState, Run
 from settlement.operations import reviews
 from settlement.queries import previews
 from settlement.queries import reviews as queries
+from settlement.queries.effects import Effect, effect_of
 from settlement.queries.previews import Question
 from settlement.queries.runs import visible_runs
-from settlement.rules.comparing import differences
-from settlement.schemes import Proposed
 from web.api import DOWNLOAD_RENDERERS, MonthFilter, checked, file_schema
 from web.downloads import download_upload
 
@@ -34,10 +35,11 @@ class ReviewFilter(django_filters.FilterSet):
     tso = django_filters.CharFilter("tso__code")
 
 
-def _effect(run: Run, proposed: Proposed | None, totals_eur: dict[str, Decimal]) -> Response:
-    changes = run.scheme.reviewer.changes(run, proposed) if proposed else []
-    parties = differences(queries.totals_of(run), totals_eur, {}, {}) if proposed else []
-    found = {"run": run.pk, "changes": shapes.change_rows(changes), "parties": parties}
+def _shown(effect: Effect) -> Response:
+    if effect.problem:
+        raise RefusedError(effect.problem)
+    changes = shapes.change_rows(effect.changes)
+    found = {"run": effect.run.pk, "changes": changes, "parties": effect.parties}
     return Response(shapes.PreviewSerializer(found).data)
 
 
@@ -45,12 +47,17 @@ class Reviews(VisibleViewSet):
     """Requests for a review of a published month."""
 
     queryset = ReviewRequest.objects.none()
-    serializer_class = shapes.ReviewSerializer
+    serializer_class: type[BaseSerializer[Any]] = shapes.ReviewSerializer
     filterset_class = ReviewFilter
 
     def visible(self, user: User) -> QuerySet[ReviewRequest]:
         found = queries.visible_reviews(user).select_related("run", "tso")
         return queries.with_answers(found) if self.action == "list" else found
+
+    def get_serializer_class(self) -> type[BaseSerializer[Any]]:
+        """A version takes a recomputation, so lists leave it out."""
+        is_one_review = self.action in ("retrieve", "create", "step")
+        return shapes.ReviewWithVersionSerializer if is_one_review else self.serializer_class
 
     def _question(self, asked: shapes.QuestionSerializer) -> tuple[Run, Question]:
         data = asked.validated_data
@@ -58,7 +65,9 @@ class Reviews(VisibleViewSet):
         question = Question(data["subject"], data["start"], data["end"], *asked.proposed())
         return previews.in_force(run), question
 
-    @extend_schema(request=shapes.AskSerializer, responses={201: shapes.ReviewSerializer})
+    @extend_schema(
+        request=shapes.AskSerializer, responses={201: shapes.ReviewWithVersionSerializer}
+    )
     def create(self, request: Request) -> Response:
         """Ask for a review. Past its deadline the answer is 409, and names the deadline."""
         asked = checked(shapes.AskSerializer, request.data)
@@ -76,7 +85,8 @@ class Reviews(VisibleViewSet):
         """What proposed values would do to every party's total. Stores nothing."""
         run, question = self._question(checked(shapes.QuestionSerializer, request.data))
         shown = previews.preview(run, question, Act.of(request))
-        return _effect(run, shown.proposed, shown.totals_eur)
+        changes = run.scheme.reviewer.changes(run, shown.proposed) if shown.proposed else []
+        return _shown(Effect(run, changes, shown.totals_eur))
 
     @extend_schema(methods=["GET"], responses=shapes.PreviewSerializer)
     @extend_schema(
@@ -84,14 +94,11 @@ class Reviews(VisibleViewSet):
     )
     @action(detail=True, methods=["get", "post"])
     def values(self, request: Request, pk: str) -> Response:
-        """The proposed values and their effect. POST proposes other values."""
+        """The proposed values and their effect on the run in force. POST proposes other values."""
         if request.method == "POST":
             typed, upload = checked(shapes.ValuesSerializer, request.data).proposed()
             reviews.amend(self.get_object(), typed=typed, upload=upload, act=Act.of(request))
-        review = self.get_object()
-        if proposal := review.proposal:
-            return _effect(proposal.run, proposal.values, proposal.totals_eur)
-        return _effect(review.run, None, {})
+        return _shown(effect_of(self.get_object()))
 
     @extend_schema(
         operation_id="reviews_step",

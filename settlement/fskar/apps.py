@@ -9,6 +9,7 @@ class FskarConfig(AppConfig):
     def ready(self) -> None:
         from reconciliation import published
         from settlement import schemes
+        from settlement.fskar import attention  # noqa: F401
         from settlement.fskar.operations.preliminary import published_months
         from settlement.fskar.scheme import Fskar
 

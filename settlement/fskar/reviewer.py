@@ -10,18 +10,20 @@ from grid.models import User
 from market.errors import RefusedError
 from market.fixed import TooLargeError
 from market.time import as_array
-from reconciliation.models.submissions import key_of
+from reconciliation.models.submissions import key_of, key_text
 from reconciliation.operations.patching import adopt
 from reconciliation.queries.basis import (
     changes_since,
     current_inputs,
+    current_versions,
     inputs_of,
     layout_of,
     versions_of,
 )
+from reconciliation.queries.series import load
 from reconciliation.rules.changes import Change, changes_between
 from reconciliation.rules.gaps import GapError
-from reconciliation.rules.inputs import Inputs
+from reconciliation.rules.inputs import Inputs, Registry
 from reconciliation.rules.patches import Patch, patched
 from reconciliation.rules.subjects import Subject
 from settlement.fskar.operations.settling import patches_of
@@ -64,6 +66,13 @@ class FskarReviewer(Reviewer):
             return ""
         parsed = Subject.parse(subject)
         return proposals.as_typed(_inputs(run, parsed.kind), parsed, periods)
+
+    def typed_latest(self, run: Run, subject: str, periods: range) -> str:
+        parsed = Subject.parse(subject)
+        if parsed.kind not in kinds.KINDS:
+            return ""
+        rows = current_versions(periods).filter(kind=parsed.kind, key=key_text(parsed.stored_key))
+        return proposals.as_typed(Inputs(Registry(), load(rows)), parsed, periods)
 
     def given_values(
         self, run: Run, subject: str, periods: range, typed: str, upload: Source | None
@@ -133,4 +142,9 @@ class FskarReviewer(Reviewer):
     def adopt(self, run: Run, act: Act) -> None:
         # Late data is stored already, and may have been replaced by later data still.
         late = {str(each.request) for each in run.answers.filter(request__subject=LATE)}
-        adopt({name: each for name, each in patches_of(run).items() if name not in late}, act=act)
+        patches = {name: each for name, each in patches_of(run).items() if name not in late}
+        proposed_at = {str(each.request): each.request.proposed_at for each in run.answers.all()}
+        replaced = _inputs(
+            run.corrects or run, *(k for each in patches.values() for k in each.series)
+        )
+        adopt(patches, replaced=replaced, proposed_at=proposed_at, act=act)

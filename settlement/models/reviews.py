@@ -1,3 +1,4 @@
+from datetime import datetime
 from decimal import Decimal
 
 import pgtrigger
@@ -10,6 +11,9 @@ from market.time import period_of
 from settlement.models.runs import Run
 from settlement.models.statements import only_while_running
 from web.paths import path_to
+
+# The action of the event by which other values replace the proposed ones.
+PROPOSED_VALUES = "proposed values"
 
 
 class ReviewState(models.TextChoices):
@@ -70,6 +74,12 @@ class ReviewRequest(models.Model):
     def proposal(self) -> "Proposal | None":
         """The values now proposed."""
         return max(self.proposals.all(), key=lambda each: each.pk, default=None)
+
+    @property
+    def proposed_at(self) -> datetime:
+        """When the values now proposed were sent."""
+        amended = self.events.filter(action=PROPOSED_VALUES).last()
+        return amended.at if amended else self.opened_at
 
     @property
     def is_undecided(self) -> bool:

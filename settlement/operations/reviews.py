@@ -21,8 +21,10 @@ from settlement.models import (
     ReviewState,
     Run,
 )
+from settlement.models.reviews import PROPOSED_VALUES
 from settlement.operations.runs import lock_month
 from settlement.queries import previews
+from settlement.queries.effects import effect_of, version_of
 from settlement.queries.previews import Preview, Question
 from settlement.queries.reviews import answers, awaiting_correction, involving
 from settlement.schemes import CALCULATION
@@ -72,7 +74,7 @@ def amend(
     # Values that an operator proposes need the word of the TSO that asked, too.
     request.neighbours = _neighbours(question, shown, act)
     request.save(update_fields=["neighbours"])
-    _note(request, "proposed values", "", [upload] if upload else [], act)
+    _note(request, PROPOSED_VALUES, "", [upload] if upload else [], act)
 
 
 def _neighbours(question: Question, shown: Preview, act: Act) -> list[str]:
@@ -99,11 +101,14 @@ def comment(
 
 
 @transaction.atomic
-def answer(request: ReviewRequest, *, agrees: bool, text: str = "", act: Act) -> None:
+def answer(
+    request: ReviewRequest, *, agrees: bool, text: str = "", version: str = "", act: Act
+) -> None:
     """A neighbour confirms or disputes. It may change its mind until the decision."""
     _begin(request, act, undecided=True)
     if not (tso := act.person.tso) or tso.code not in request.neighbours:
         raise PermissionDenied("Only a TSO that was asked can confirm or dispute.")
+    _require_seen(request, version, act)
     if not agrees:
         _required(text, "Say why you dispute it.")
     Confirmation.objects.create(request=request, proposal=request.proposal, tso=tso, agrees=agrees)
@@ -119,9 +124,10 @@ def take_up(request: ReviewRequest, *, text: str = "", act: Act) -> None:
 
 
 @transaction.atomic
-def accept(request: ReviewRequest, *, text: str = "", act: Act) -> None:
+def accept(request: ReviewRequest, *, text: str = "", version: str = "", act: Act) -> None:
     act.require_operator()
     _begin(request, act, undecided=True)
+    _require_seen(request, version, act)
     if request.subject != CALCULATION and not request.proposal:
         raise RefusedError("This review proposes no values yet. Add them first.")
     if unconfirmed := [code for code, agrees in answers(request).items() if not agrees]:
@@ -135,12 +141,13 @@ def accept(request: ReviewRequest, *, text: str = "", act: Act) -> None:
 
 
 @transaction.atomic
-def reject(request: ReviewRequest, *, text: str, act: Act) -> None:
+def reject(request: ReviewRequest, *, text: str, version: str = "", act: Act) -> None:
     """Also one that was accepted, until its correction is published."""
     act.require_operator()
     _begin(request, act)
     if not request.is_open:
         raise _closed(request)
+    _require_seen(request, version, act)
     _move(request, ReviewState.REJECTED, "rejected", _required(text, "Give the reasons."), act)
 
 
@@ -161,6 +168,8 @@ STEPS: dict[str, Callable[..., None]] = {
     "reject": reject,
     "withdraw": withdraw,
 }
+# Those that judge the proposed values, and so hold only for the version that the user saw.
+_JUDGING_STEPS = ("confirm", "dispute", "accept", "reject")
 
 
 @transaction.atomic
@@ -170,6 +179,7 @@ def take_step(
     *,
     text: str = "",
     attachments: Sequence[Source] = (),
+    version: str = "",
     act: Act,
 ) -> None:
     """One of STEPS by its name. Files that come with a decision are attached just before it."""
@@ -180,7 +190,8 @@ def take_step(
         return
     if attachments:
         comment(request, text="", attachments=attachments, act=act)
-    STEPS[name](request, text=text, act=act)
+    seen = {"version": version} if name in _JUDGING_STEPS else {}
+    STEPS[name](request, text=text, **seen, act=act)
 
 
 def mark_corrected(run: Run, *, act: Act) -> None:
@@ -198,6 +209,11 @@ def _begin(request: ReviewRequest, act: Act, *, undecided: bool = False) -> None
     request.refresh_from_db()
     if undecided and not request.is_undecided:
         raise _closed(request)
+
+
+def _require_seen(request: ReviewRequest, version: str, act: Act) -> None:
+    if version:
+        version_of(request, effect_of(request), act.person).require_seen(version)
 
 
 def _closed(request: ReviewRequest) -> RefusedError:

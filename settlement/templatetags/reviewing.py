@@ -5,6 +5,7 @@ from django.utils.safestring import SafeString
 
 from grid.acts import user_of
 from settlement.models import Run, RunState
+from settlement.queries.runs import visible_results
 
 register = template.Library()
 
@@ -29,4 +30,25 @@ def review_link(
         "quiet" if text else "button",
         url,
         text or "Ask for a review",
+    )
+
+
+@register.simple_tag(takes_context=True)
+def outdated_note(context: template.RequestContext, run: Run) -> SafeString:
+    """Say that a later run has replaced this page's figures, and link to the same page there."""
+    request = context.request
+    later = visible_results(user_of(request)).filter(
+        scheme_code=run.scheme_code, first_day=run.first_day, number__gt=run.number
+    )
+    is_published = run.state == RunState.PUBLISHED
+    if not (newer := (later.filter(state=RunState.PUBLISHED) if is_published else later).first()):
+        return SafeString()
+    same_page = request.path.replace(f"/{run.pk}/", f"/{newer.pk}/", 1)
+    return format_html(
+        '<p class="notice warning">These figures are outdated: run {} has {} them. '
+        '<a href="{}">Open this page in run {}</a>.</p>',
+        newer.number,
+        "corrected" if is_published else "replaced",
+        same_page,
+        newer.number,
     )

@@ -1,5 +1,6 @@
 """Any two runs of a month, side by side."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 
 from django.db.models import QuerySet
@@ -26,6 +27,13 @@ def other_run(user: User, run: Run, asked: str) -> Run:
     if found := others.get(asked or str(run.corrects_id or next(iter(others), ""))):
         return found
     raise Http404
+
+
+def _with_predecessors(run: Run | None) -> Iterator[Run]:
+    """Yield a run, the run that it corrects, and so on."""
+    while run:
+        yield run
+        run = run.corrects
 
 
 def comparison_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -60,12 +68,9 @@ def comparison_page(request: HttpRequest, pk: int) -> HttpResponse:
             *(Money(sum((getattr(e, name) for e in found), Decimal(0))) for name in titles),
         ],
     )
-    answered = visible_reviews(user).filter(
-        answers__run__first_day=after.first_day,
-        answers__run__scheme_code=after.scheme_code,
-        answers__run__number__gt=before.number,
-        answers__run__number__lte=after.number,
-    )
+    # Not those of every run in between: a draft may have answered a review that was then rejected.
+    corrections_since = {*_with_predecessors(after)} - {*_with_predecessors(before)}
+    answered = visible_reviews(user).filter(answers__run__in=corrections_since)
     context = {
         "run": run,
         "other": other,

@@ -26,7 +26,7 @@ _MOST_PREFILLED = 100
 
 
 def _initial(request: HttpRequest, run: Run, subjects: dict[str, str]) -> dict[str, str]:
-    """The figure that the user came from."""
+    """Fill in the figure that the user came from, with its latest values if the link asks."""
     month = run.month.periods
     first, stop = request.GET.get("first", ""), request.GET.get("stop", "")
     is_given = all(each.isascii() and each.isdigit() and len(each) < 12 for each in (first, stop))
@@ -35,11 +35,15 @@ def _initial(request: HttpRequest, run: Run, subjects: dict[str, str]) -> dict[s
         periods = month
     subject = request.GET.get("subject", "")
     subject = subject if subject in subjects else CALCULATION
+    typed = ""
+    if subject != CALCULATION and request.GET.get("values") == "latest":
+        typed = run.scheme.reviewer.typed_latest(run, subject, periods)
     return {
         "subject": subject,
         "start": time_text(start_of(periods.start)),
         "end": time_text(start_of(periods.stop)),
-        "typed": _prefilled(run, subject, periods),
+        "typed": typed or _prefilled(run, subject, periods),
+        "reason": request.GET.get("reason", ""),
     }
 
 

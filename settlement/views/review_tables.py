@@ -73,5 +73,9 @@ def effect_table(user: User, run: Run, totals_eur: Mapping[str, Decimal]) -> Tab
     columns = [Column(title, "EUR") for title in (f"Run {run.number}", "Would be", "Difference")]
     total = ["All", "", "", Money(sum((each.difference_eur for each in found), Decimal(0)))]
     return Table(
-        "effect", [Column("Party"), *columns], rows, "What it would do to each party", total=total
+        "effect",
+        [Column("Party"), *columns],
+        rows,
+        "What it would do to each party, before VAT",
+        total=total,
     )

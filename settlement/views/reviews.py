@@ -7,15 +7,17 @@ from django.shortcuts import get_object_or_404, redirect
 
 from grid.acts import Act, user_of
 from grid.models import User
+from market.errors import RefusedError
 from market.time import Month, market_date
 from settlement.forms import StepForm
 from settlement.models import ReviewRequest, ReviewState
 from settlement.operations import reviews
 from settlement.queries import reviews as queries
+from settlement.queries.effects import ANSWER_WORDS, effect_of, version_of
 from settlement.views.review_tables import changes_table, effect_table
 from web.downloads import download_upload
-from web.forms import refusals_shown_on
 from web.tables import Badge, Column, Link, Table, page, paged
+from web.versions import seen_in
 
 _ORDERS = {"age": ("opened_at",), "deadline": ("deadline", "opened_at")}
 
@@ -28,8 +30,8 @@ def state_badge(review: ReviewRequest) -> Badge:
 
 
 def _confirmations(review: ReviewRequest) -> str:
-    words = {True: "confirms", False: "disputes", None: "has not answered"}
-    return ", ".join(f"{tso} {words[agrees]}" for tso, agrees in queries.answers(review).items())
+    answers = queries.answers(review)
+    return ", ".join(f"{tso} {ANSWER_WORDS[agrees]}" for tso, agrees in answers.items())
 
 
 def queue(request: HttpRequest) -> HttpResponse:
@@ -91,15 +93,25 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     user = act.person
     review = get_object_or_404(queries.visible_reviews(user).select_related("run", "tso"), pk=pk)
     form = StepForm(request.POST, request.FILES) if request.method == "POST" else StepForm()
+    refusal = ""  # shown at the top, also when the review has closed and has no form now
     if form.is_valid():
-        with refusals_shown_on(form):
-            reviews.take_step(review, request.POST.get("step", ""), **form.cleaned_data, act=act)
+        try:
+            step, version = request.POST.get("step", ""), seen_in(request)
+            reviews.take_step(review, step, **form.cleaned_data, version=version, act=act)
             return redirect(review)
+        except RefusedError as error:
+            refusal = str(error)
+            review.refresh_from_db()
     events = queries.visible_events(user).filter(request=review).select_related("user__tso")
     takes_part = bool(events) and user.handles_data
+    effect = effect_of(review)
     context = {
         "review": review,
         "run": review.run,
+        "compared_run": effect.run,
+        "refusal": refusal,
+        "problem": effect.problem,
+        "version": version_of(review, effect, user),
         "state": state_badge(review),
         "confirmations": _confirmations(review),
         "events": events.prefetch_related("attachments"),
@@ -109,12 +121,10 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         and review.is_undecided
         and (user.is_operator or user.tso == review.tso),
     }
-    if proposal := review.proposal:
-        changes = proposal.run.scheme.reviewer.changes(proposal.run, proposal.values)
-        context["changes"] = changes_table(
-            request, changes, f"Run {proposal.run.number}", "Proposed"
-        )
-        context["effect"] = effect_table(user, proposal.run, proposal.totals_eur)
+    if review.proposal and not effect.problem:
+        compared_with = f"Run {effect.run.number}"
+        context["changes"] = changes_table(request, effect.changes, compared_with, "Proposed")
+        context["effect"] = effect_table(user, effect.run, effect.totals_eur)
     return page(request, "settlement/review.html", context)
 
 

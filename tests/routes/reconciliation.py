@@ -47,6 +47,8 @@ in   200  200  200  200  404  200  GET /data/cases/
 in   200  200  200  404  404  200  GET /data/cases/$case/
 in   302  403  403  404  404  403  POST /data/cases/$case/
      revision=$revision&side=FR&reason=r
+in   403  403  no   404  404  no   POST /data/cases/$case/keep/
+     revision=$revision
 in   403  403  302  404  404  302  POST /data/cases/$case/accept/
      revision=$revision
 
@@ -65,6 +67,8 @@ in   403  403  302  404  404  302  POST /data/cases/$case/accept/
      reason=r
 401  200  200  200  404  404  200  GET /api/v1/cases/$case/history/
 401  200  200  200  404  404  200  GET /api/v1/cases/$case/values/
+401  403  403  409  404  404  409  POST /api/v1/cases/$case/keep/
+     revision=$revision
 401  403  403  200  404  404  200  POST /api/v1/cases/$case/accept/
      revision=$revision
 401  200  403  403  404  404  403  POST /api/v1/cases/$case/rule/

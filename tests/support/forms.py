@@ -37,3 +37,9 @@ def send_twice(client, page, fields, address=None):
     assert first.status_code == second.status_code == 302, errors
     assert first["Location"] == second["Location"]
     return second
+
+
+def hidden_beside(response, button):
+    """Return the hidden fields of the first form that has a button with this text."""
+    forms = html.fromstring(response.text).xpath(f'//form[.//button[normalize-space()="{button}"]]')
+    return {each.name: each.value or "" for each in forms[0].xpath('.//input[@type="hidden"]')}
