@@ -11,6 +11,7 @@ from governance.rules.duties import REMINDER_DAYS
 from grid import attention
 from grid.attention import Item
 from grid.compiled import compiled
+from grid.mistakes import not_taken_back
 from grid.models import User
 from market.time import market_date
 from web.templatetags.figures import moment
@@ -62,13 +63,14 @@ def _unenacted(user: User, now: datetime) -> Iterator[Item]:
 def _minutes(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
-    for meeting in Meeting.objects.filter(closed_at=None, starts_at__lte=now):
+    for meeting in not_taken_back(Meeting.objects.filter(closed_at=None, starts_at__lte=now)):
         yield Item(f"Write the minutes of {meeting}", meeting.get_absolute_url())
 
 
 @compiled
 def _undone_duties(last_day: Any) -> QuerySet[Duty]:
-    return Duty.objects.filter(done_on=None, due_on__lte=last_day).select_related("owner")
+    undone = Duty.objects.filter(done_on=None, due_on__lte=last_day)
+    return not_taken_back(undone).select_related("owner")
 
 
 @attention.source

@@ -19,9 +19,13 @@ from reconciliation.queries.completeness import Completeness, has_data
 from reconciliation.queries.plans import unpacked
 from reconciliation.queries.series import months_with
 from reconciliation.queries.standings import standings
+from settlement.operations import reviews
+from settlement.queries.previews import Question
+from settlement.queries.reviews import totals_of
 from tests.reconciliation.helpers import BORDER, START, decimals, flows, prices, stored
-from tests.support import world
+from tests.support import cli, world
 from tieline.audit import runs as audit
+from tieline.commands.common import plain_errors
 
 
 @pytest.fixture
@@ -183,3 +187,31 @@ def test_a_month_that_only_a_mistake_filled_has_no_data_again(registered, send, 
     assert not has_data(april)
     assert months_with(kinds.METERS) == [world.MARCH]
     assert current_summary(april) == Completeness(april).summary() != lacking
+
+
+def test_late_data_that_is_taken_back_no_longer_shows_on_the_published_run(published, send, undo):
+    late = send("operator", flows(5))
+    assert published.scheme.changes_since(published)
+    undo(late)
+    assert published.scheme.changes_since(published) == []
+
+
+def test_a_review_corrects_a_month_for_a_file_that_was_taken_back(draft, send, undo, act):
+    right, wrong = totals_of(draft), send("operator", flows(5000))
+    billed = world.publish(world.settle())
+    undo(wrong)
+    assert totals_of(billed) != right
+    late = Question("late", world.MARCH.start, world.MARCH.end)
+    request = reviews.ask(billed, late, reason="Taken back.", act=act("operator"))
+    reviews.accept(request, text="Checked.", act=act("operator"))
+    assert totals_of(world.publish(world.settle())) == right
+
+
+def test_the_command_acts_only_with_a_reason(registered, send, monkeypatch):
+    monkeypatch.setattr("tieline.commands.taking_back.application", plain_errors)
+    wrong = send("operator", flows(5))
+    assert "no agreed value is left" in cli.invoke("take-back", "submission", wrong.pk).output
+    assert stored(1) == decimals("5")
+    assert "Took back" in cli.invoke("take-back", "submission", wrong.pk, "--reason", "So.").output
+    assert stored(1) == [None]
+    assert "KIND is one of" in cli.invoke("take-back", "nothing", 1).output
