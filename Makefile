@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test test-all pytest check bench faults load tour upgrade-fixture
+.PHONY: install demo test test-all pytest check bench faults simulate load tour upgrade-fixture
 
 install: .venv/installed
 	@sh scripts/system-packages.sh $(EXTRA_PACKAGES)
@@ -40,6 +40,9 @@ bench: install
 faults: EXTRA_PACKAGES := --for-tests
 faults: install
 	$(BIN)/python -m tests.faults --kills 200 --seed $(or $(SEED),1)
+
+simulate: install
+	SEQUENCES=$(or $(SEQUENCES),2000) $(BIN)/pytest --numprocesses=auto -m slow tests/invoicing/test_simulation.py
 
 upgrade-fixture: install
 	$(BIN)/python -m tests.upgrades

@@ -9,16 +9,16 @@ from grid.attention import Item
 from grid.models import User
 from grid.operations.billing import may_confirm
 from grid.queries import pending_bank_changes, visible_bank_changes
-from invoicing.models import Account, Backlog
+from invoicing.models import Account, AccountStop, Backlog, BankLine, Payout, StatementPage
 from invoicing.queries import accounts, bank, documents
 from invoicing.rules.differences import ZERO_EUR
-from invoicing.rules.matching import GRACE_WORKING_DAYS
+from invoicing.rules.matching import GRACE_WORKING_DAYS, Outcome
 from market.time import market_date
 from market.workdays import add_working_days
 from web.templatetags.figures import unsigned
 
 
-@attention.source
+@attention.source_if_any(Backlog.objects.all(), documents.failed())
 def _held_up(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
@@ -70,11 +70,42 @@ def _payments(user: User, now: datetime) -> Iterator[Item]:
         yield Item(f"Transfers on no statement yet: {count}", reverse("payouts"), detail)
 
 
+@attention.source_if_any(AccountStop.objects.filter(confirmed_at=None))
+def _stopped_accounts(user: User, now: datetime) -> Iterator[Item]:
+    if user.is_operator or user.is_analyst:
+        for stop in bank.stopped_accounts(now).filter(pk__in=bank.visible_stops(user, now)):
+            detail = f"A transfer did not reach it, so it gets nothing now. {stop.reason}."
+            url = reverse("account-stop", args=[stop.pk])
+            yield Item(f"Confirm the {stop}", url, detail, is_urgent=True)
+
+
+@attention.source_if_any(StatementPage.objects.filter(has_gap=True))
+def _missing_statement(user: User, now: datetime) -> Iterator[Item]:
+    if user.is_operator:
+        detail = "No payout is made until it is imported."
+        yield Item("A bank statement is missing", reverse("payments"), detail, is_urgent=True)
+
+
+@attention.source_if_any(Payout.objects.filter(needs_approval=True, approval=None))
+def _approvals(user: User, now: datetime) -> Iterator[Item]:
+    if user.is_operator:
+        for payout in bank.awaiting_approval().exclude(created_by=user):
+            url = reverse("payout-approve", args=[payout.pk])
+            yield Item(f"Approve {payout}", url, "Its file waits for a second operator.")
+
+
+@attention.source_if_any(BankLine.objects.filter(outcome=Outcome.DOUBLE_PAYMENT.value))
+def _double_payments(user: User, now: datetime) -> Iterator[Item]:
+    if user.is_operator and (count := len(bank.double_payments())):
+        detail = "The bank has made a withdrawn transfer that was ordered again."
+        yield Item(f"Double payments: {count}", reverse("payouts"), detail, is_urgent=True)
+
+
 def _total(items: list[accounts.OpenAmount]) -> str:
     return f"{unsigned(sum((each.debit_eur for each in items), ZERO_EUR))} EUR in all."
 
 
-@attention.source
+@attention.source_if_any(pending_bank_changes())
 def _bank_changes(user: User, now: datetime) -> Iterator[Item]:
     for change in visible_bank_changes(user, now) & pending_bank_changes():
         if may_confirm(change, Act(user, now)):

@@ -5,7 +5,8 @@ from django import forms
 from django.db.models import QuerySet
 
 from grid.models import User
-from invoicing.models import Document
+from invoicing.models import Account, Document
+from invoicing.operations.payments import PURPOSES
 from invoicing.queries.documents import months_and_parties
 from market.time import Month
 from web.forms import LongSelect, SourceField
@@ -41,9 +42,20 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(max_length=300)
 
 
+class SetAsideForm(ReasonForm):
+    purpose = forms.ChoiceField(label="It is", choices=list(PURPOSES.items()), required=False)
+
+    field_order = ["purpose", "reason"]
+
+    def clean_purpose(self) -> str:
+        return str(self.cleaned_data["purpose"] or Account.OTHER)
+
+
 class StatementForm(forms.Form):
     file = SourceField(
-        label="Bank statement", help_text="camt.053 XML. Importing it twice changes nothing."
+        label="Bank statement",
+        help_text="camt.053, or the bank's pain.002 answer to a payout; also zipped. "
+        "Importing it twice changes nothing.",
     )
 
 

@@ -22,11 +22,25 @@ _COMMON = (
     Definition("vat_percent", "Standard VAT rate in the settlement entity's country",
                "21", "assumed", decimals=2, least=1, most=50),
 )
+# These say how the entity handles its money. No run reads them, so no evidence pack holds them.
+_TREASURY = (
+    Definition("credit_line_eur", "Credit line on the settlement entity's account",
+               "0", "assumed", decimals=2, most=10**12),
+    Definition("payout_approval", "A payout takes a second operator's approval",
+               "off", "assumed", choices=("off", "on")),
+    Definition("set_off", "What a party is owed is set off against what it has due",
+               "on", "assumed", choices=("off", "on")),
+    Definition("late_interest_percent", "Yearly interest on late payment",
+               "0", "assumed", decimals=3, most=100),
+    Definition("write_off_limit_eur", "Largest rest of a document that can be written off",
+               "50", "assumed", decimals=2, most=100_000),
+)
 # fmt: on
 
+TREASURY_PARAMETERS = frozenset(definition.name for definition in _TREASURY)
 DEFINITIONS = {
     definition.name: definition
-    for group in (*(scheme.parameters for scheme in declarations().values()), _COMMON)
+    for group in (*(scheme.parameters for scheme in declarations().values()), _COMMON, _TREASURY)
     for definition in group
 }
 

@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
+from lxml import etree
 from text_unidecode import unidecode
 
 from formats.banking.messages import find_all, text_at, texts_at
-from formats.entsoe.tree import parse
+from formats.entsoe.tree import Element, parse
 from formats.markup import Node, optional, serialise, with_double_quotes
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:pain.001.001.09"
@@ -69,6 +70,17 @@ def block_ids(content: bytes) -> dict[str, str]:
     }
 
 
+def payments(content: bytes) -> dict[str, tuple[str, Decimal]]:
+    """Read back from a file that `write` made the IBAN and the amount of each end-to-end id."""
+    return {
+        text_at(each, "PmtId/EndToEndId"): (
+            text_at(each, "CdtrAcct/Id/IBAN"),
+            Decimal(text_at(each, "Amt/InstdAmt")),
+        )
+        for each in find_all(parse(content), "CstmrCdtTrfInitn/PmtInf/CdtTrfTxInf")
+    }
+
+
 def write(message_id: str, created_at: datetime, payer: Holder, orders: Sequence[Order]) -> bytes:
     header = (
         "GrpHdr",
@@ -82,6 +94,29 @@ def write(message_id: str, created_at: datetime, payer: Holder, orders: Sequence
     return with_double_quotes(
         serialise("Document", {None: NAMESPACE}, ("CstmrCdtTrfInitn", header, *body), prefix=None)
     )
+
+
+def without(content: bytes, end_to_end_ids: Collection[str]) -> bytes:
+    """Take some transfers out of a file. All ids stay, so a bank knows the file again."""
+    root = parse(content)
+    (body,) = find_all(root, "CstmrCdtTrfInitn")
+    for block in find_all(body, "PmtInf"):
+        for transfer in find_all(block, "CdtTrfTxInf"):
+            if text_at(transfer, "PmtId/EndToEndId") in end_to_end_ids:
+                block.remove(transfer)
+        if left := find_all(block, "CdtTrfTxInf"):
+            _count_again(block, left)
+        else:
+            body.remove(block)
+    _count_again(find_all(body, "GrpHdr")[0], find_all(body, "PmtInf/CdtTrfTxInf"))
+    etree.indent(root)
+    return with_double_quotes(etree.tostring(root, xml_declaration=True, encoding="UTF-8"))
+
+
+def _count_again(header: Element, transfers: list[Element]) -> None:
+    total_eur = sum(Decimal(text_at(each, "Amt/InstdAmt")) for each in transfers)
+    find_all(header, "NbOfTxs")[0].text = str(len(transfers))
+    find_all(header, "CtrlSum")[0].text = f"{total_eur:.2f}"
 
 
 def _latin(text: str, length: int) -> str:

@@ -17,9 +17,12 @@ from grid.acts import Act
 from grid.api.views import VisibleViewSet
 from grid.models import User
 from invoicing.models import Document
+from invoicing.operations import write_offs
 from invoicing.operations.cancelling import cancel_and_reissue
+from invoicing.operations.interest import invoice_interest
 from invoicing.operations.rendering import file_name, file_of
 from invoicing.queries.documents import in_outline, state_of, visible_documents, with_balances
+from invoicing.queries.interest import interest_to_invoice
 from invoicing.rules.differences import Kind
 from market.time import market_date
 from web.api import (
@@ -67,7 +70,8 @@ class InvoiceSerializer(ModelSerializer):
         fields = (
             "id", "number", "type", "type_code", "scheme", "month", "run", "party", "issued_at",
             "due_on", "net_eur", "vat_eur", "gross_eur", "open_eur", "vat_treatment", "state",
-            "refers_to", "cancels", "replaces", "review_deadline", "manifest_sha256", "lines",
+            "refers_to", "cancels", "replaces", "interest_on",
+            "review_deadline", "manifest_sha256", "lines",
             "pdf", "xml", "ubl", "subject",
         )  # fmt: skip
 
@@ -94,6 +98,26 @@ class FeedSerializer(serializers.Serializer[Any]):
 
 class ReasonSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=300)
+
+
+class VersionSerializer(serializers.Serializer[Any]):
+    version = serializers.CharField(
+        required=False, help_text="As it was shown. If it has changed since, nothing is done."
+    )
+
+
+class ReasonAndVersionSerializer(ReasonSerializer, VersionSerializer):
+    pass
+
+
+class AccruedInterestSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(source="document.pk", help_text="Of the late invoice.")
+    number = serializers.CharField(source="document.number")
+    party = serializers.CharField(source="document.party")
+    interest_eur = decimal_field(2, help_text="Up to the last statement.")
+    invoiced_eur = decimal_field(2)
+    to_invoice_eur = decimal_field(2, help_text="Negative: to be credited.")
+    version = serializers.CharField(source="version.id")
 
 
 def reason_in(request: Request) -> str:
@@ -168,3 +192,34 @@ class Invoices(VisibleViewSet):
         new = cancel_and_reissue(self.get_object(), reason=reason_in(request), act=Act.of(request))
         both = self.get_queryset().filter(pk__in=[each.pk for each in new])
         return Response(self.get_serializer(both, many=True).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=ReasonSerializer)
+    @action(detail=True, methods=["post"], url_path="write-off")
+    def write_off(self, request: Request, pk: str) -> Response:
+        """Close a small rest, up to the parameter `write_off_limit_eur`."""
+        write_offs.write_off(self.get_object(), reason=reason_in(request), act=Act.of(request))
+        return self.retrieve(request)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], url_path="undo-write-off")
+    def undo_write_off(self, request: Request, pk: str) -> Response:
+        """Open again what was written off."""
+        write_offs.undo_write_off(self.get_object(), act=Act.of(request))
+        return self.retrieve(request)
+
+    @extend_schema(responses=AccruedInterestSerializer(many=True))
+    @action(detail=False, url_path="accrued-interest", filter_backends=[])
+    def accrued_interest(self, request: Request) -> Response:
+        """The late invoices whose interest is not yet invoiced in full."""
+        found: Any = interest_to_invoice() if Act.of(request).person.sees_everything else []
+        rows = self.paginate_queryset(found)
+        return self.get_paginated_response(AccruedInterestSerializer(rows, many=True).data)
+
+    @extend_schema(request=VersionSerializer, responses={201: InvoiceSerializer})
+    @action(detail=True, methods=["post"])
+    def interest(self, request: Request, pk: str) -> Response:
+        """Invoice the interest on it. Answers with the new document."""
+        late = self.get_object()
+        asked = checked(VersionSerializer, request.data).validated_data
+        new = self.get_queryset().get(pk=invoice_interest(late, **asked, act=Act.of(request)).pk)
+        return Response(self.get_serializer(new).data, status.HTTP_201_CREATED)

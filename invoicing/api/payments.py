@@ -1,49 +1,95 @@
-"""Bank statements in, and payouts out."""
+"""Bank statements, and the payments on them."""
 
 from typing import Any
 
 import django_filters
-from django.db.models import Prefetch, QuerySet
-from django.http import HttpResponse
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
-from rest_framework import parsers, serializers, status
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
-from grid.acts import Act
+from grid.acts import Act, user_of
 from grid.api.views import VisibleViewSet
 from grid.models import User
-from invoicing.api.documents import ReasonSerializer, reason_in
-from invoicing.models import BankLine, Document, Payout, Transfer
-from invoicing.operations import payments, payouts
+from invoicing.api.documents import ReasonAndVersionSerializer, ReasonSerializer
+from invoicing.models import BankLine, Document, StatementPage
+from invoicing.operations import payments, statements
 from invoicing.queries import bank
-from web.api import DOWNLOAD_RENDERERS, ModelSerializer, checked, decimal_field, file_schema
-from web.downloads import download
+from invoicing.queries.statements import reconcile, visible_pages
+from web.api import ModelSerializer, checked, decimal_field
 from web.forms import source_of
-from web.links import ItemLink
 
 
-def _by_number(**options: Any) -> "serializers.SlugRelatedField[Document]":
+def by_number(**options: Any) -> "serializers.SlugRelatedField[Document]":
     return serializers.SlugRelatedField("number", queryset=Document.objects.all(), **options)
 
 
 class StatementUploadSerializer(serializers.Serializer[Any]):
-    file = serializers.FileField(help_text="camt.053 XML")
+    file = serializers.FileField(help_text="camt.053 or pain.002 XML, also zipped")
 
 
 class ImportedSerializer(serializers.Serializer[Any]):
     matched = serializers.IntegerField()
     unmatched = serializers.IntegerField(help_text="Left for a person to assign.")
     known = serializers.IntegerField(help_text="Imported before, and so passed over.")
+    rejected = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="Transfers that the bank rejects."
+    )
+    notes = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="What needs a look."
+    )
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        """Leave out the two lists while they are empty."""
+        return {k: v for k, v in super().to_representation(instance).items() if v != []}
+
+
+class BankStatementSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(source="page.id")
+    account = serializers.CharField()
+    last_day = serializers.DateField(source="page.last_day")
+    sequence_number = serializers.IntegerField(source="page.sequence_number", allow_null=True)
+    page_number = serializers.IntegerField(source="page.page_number")
+    closing_eur = decimal_field(2, source="page.closing_eur", allow_null=True)
+    ledger_eur = decimal_field(2, help_text="The ledger's balance after the same payments.")
+    difference_eur = decimal_field(2, allow_null=True)
+    has_gap = serializers.BooleanField(help_text="Something is missing, which stops payouts.")
+    explanation = serializers.CharField(allow_blank=True)
+    version = serializers.CharField(source="version.id")
 
 
 class BankStatements(GenericViewSet[Any]):
-    serializer_class = StatementUploadSerializer
-    parser_classes = (parsers.MultiPartParser,)
+    """Each page of each statement, newest first, with its closing balance beside the ledger's."""
 
-    @extend_schema(responses={200: ImportedSerializer})
+    queryset = StatementPage.objects.none()
+    serializer_class = BankStatementSerializer
+    filter_backends = ()
+
+    def get_queryset(self) -> QuerySet[StatementPage]:
+        return visible_pages(user_of(self.request))
+
+    def list(self, request: Request) -> Response:
+        pages: Any = reconcile().newest_first if user_of(request).sees_everything else []
+        rows = self.paginate_queryset(pages)
+        return self.get_paginated_response(self.get_serializer(rows, many=True).data)
+
+    @extend_schema(request=ReasonAndVersionSerializer)
+    @action(detail=True, methods=["post"], url_path="accept-gap")
+    def accept_gap(self, request: Request, pk: str) -> Response:
+        """Go on without what is missing at this page. Any difference goes to own funds."""
+        page = self.get_object()
+        asked = checked(ReasonAndVersionSerializer, request.data).validated_data
+        statements.accept_gap(page, **asked, act=Act.of(request))
+        found = next(each for each in reconcile().pages if each.page.id == page.pk)
+        return Response(self.get_serializer(found).data)
+
+    @extend_schema(
+        request={"multipart/form-data": StatementUploadSerializer},
+        responses={200: ImportedSerializer},
+    )
     def create(self, request: Request) -> Response:
         """Import a statement. Doing so twice changes nothing."""
         source = source_of(checked(StatementUploadSerializer, request.data).validated_data["file"])
@@ -60,14 +106,34 @@ class PaymentSerializer(ModelSerializer):
         model = BankLine
         fields = (
             "id", "account", "booked_on", "amount_eur", "name", "iban", "reference", "outcome",
-            "document", "party", "unassigned_eur",
+            "document", "party", "unassigned_eur", "charges_eur", "return_reason", "transfer_ids",
         )  # fmt: skip
 
 
 class AssignmentSerializer(serializers.Serializer[Any]):
-    document = _by_number()
+    document = by_number()
     amount_eur = decimal_field(
         2, required=False, help_text="Unsigned. By default, all that is left."
+    )
+    confirmed = serializers.BooleanField(
+        required=False,
+        help_text="Needed to raise a creditor's payout with money that is not from its account.",
+    )
+
+
+class AssignedSerializer(PaymentSerializer):
+    warnings = serializers.SerializerMethodField()
+
+    class Meta(PaymentSerializer.Meta):
+        fields = (*PaymentSerializer.Meta.fields, "warnings")  # type: ignore[assignment]
+
+    def get_warnings(self, line: BankLine) -> list[str]:
+        return list(self.context["warnings"])
+
+
+class SetAsideSerializer(ReasonSerializer):
+    purpose = serializers.ChoiceField(
+        [(str(account), words) for account, words in payments.PURPOSES.items()], required=False
     )
 
 
@@ -89,19 +155,29 @@ class Payments(VisibleViewSet):
     def visible(self, user: User) -> QuerySet[BankLine]:
         return bank.visible_bank_lines(user)
 
-    @extend_schema(request=AssignmentSerializer)
+    @extend_schema(request=AssignmentSerializer, responses=AssignedSerializer)
     @action(detail=True, methods=["post"])
     def assign(self, request: Request, pk: str) -> Response:
         """Book it, or a part of it, on a document."""
         line, act = self.get_object(), Act.of(request)
-        payments.assign(line, **checked(AssignmentSerializer, request.data).validated_data, act=act)
+        asked = checked(AssignmentSerializer, request.data).validated_data
+        context = {"warnings": payments.assign(line, **asked, act=act)}
+        return Response(AssignedSerializer(self.get_object(), context=context).data)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def match(self, request: Request, pk: str) -> Response:
+        """Match it again as the import does, against what is open now."""
+        payments.match_again(self.get_object(), act=Act.of(request))
         return self.retrieve(request)
 
-    @extend_schema(request=ReasonSerializer)
+    @extend_schema(request=SetAsideSerializer)
     @action(detail=True, methods=["post"], url_path="set-aside")
     def set_aside(self, request: Request, pk: str) -> Response:
         """Book what is left of it as having nothing to do with settlement."""
-        payments.set_aside(self.get_object(), reason=reason_in(request), act=Act.of(request))
+        line = self.get_object()
+        asked = checked(SetAsideSerializer, request.data).validated_data
+        payments.set_aside(line, **asked, act=Act.of(request))
         return self.retrieve(request)
 
     @extend_schema(request=None)
@@ -109,71 +185,4 @@ class Payments(VisibleViewSet):
     def undo(self, request: Request, pk: str) -> Response:
         """Reverse its assignments."""
         payments.unassign(self.get_object(), act=Act.of(request))
-        return self.retrieve(request)
-
-
-class TransferSerializer(ModelSerializer):
-    document = serializers.CharField()
-    state = serializers.CharField(help_text="ordered, paid or withdrawn")
-
-    class Meta:
-        model = Transfer
-        fields = (
-            "id", "payout", "end_to_end_id", "document", "amount_eur", "iban", "execute_on",
-            "state",
-        )  # fmt: skip
-
-
-class PayoutSerializer(ModelSerializer):
-    transfers = TransferSerializer(many=True)
-    xml = ItemLink("api:payout-xml")
-
-    class Meta:
-        model = Payout
-        fields = ("id", "message_id", "created_at", "transfers", "xml")
-
-
-class PayoutOrderSerializer(serializers.Serializer[Any]):
-    documents = serializers.ListField(
-        child=_by_number(), required=False, help_text="By default, all that can be paid."
-    )
-
-
-class Payouts(VisibleViewSet):
-    """Files of transfers for the bank."""
-
-    queryset = Payout.objects.none()
-    serializer_class = PayoutSerializer
-
-    def visible(self, user: User) -> QuerySet[Payout]:
-        return bank.visible_payouts(user).prefetch_related(Prefetch("transfers", bank.transfers()))
-
-    @extend_schema(request=PayoutOrderSerializer, responses={201: PayoutSerializer})
-    def create(self, request: Request) -> Response:
-        """Pay what is owed to parties. A document goes into one payout only."""
-        (act := Act.of(request)).require_operator()
-        asked = checked(PayoutOrderSerializer, request.data).validated_data
-        payout = self.get_queryset().get(pk=payouts.create_payout(**asked, act=act).pk)
-        return Response(self.get_serializer(payout).data, status.HTTP_201_CREATED)
-
-    @file_schema("application/xml")
-    @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)
-    def xml(self, request: Request, pk: str) -> HttpResponse:
-        """The pain.001.001.09 file."""
-        payout = self.get_object()
-        return download(f"{payout}.xml", payout.file.read())
-
-
-class Transfers(VisibleViewSet):
-    queryset = Transfer.objects.none()
-    serializer_class = TransferSerializer
-
-    def visible(self, user: User) -> QuerySet[Transfer]:
-        return bank.visible_transfers(user)
-
-    @extend_schema(request=ReasonSerializer)
-    @action(detail=True, methods=["post"])
-    def withdraw(self, request: Request, pk: str) -> Response:
-        """Record that the bank will not make it. Its document is open again."""
-        payouts.withdraw(self.get_object(), reason=reason_in(request), act=Act.of(request))
         return self.retrieve(request)

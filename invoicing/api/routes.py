@@ -1,6 +1,6 @@
 from rest_framework.routers import SimpleRouter
 
-from invoicing.api import accounts, documents, payments
+from invoicing.api import accounts, documents, payments, payouts
 
 router = SimpleRouter()
 router.register("invoices", documents.Invoices, "invoice")
@@ -9,5 +9,6 @@ router.register("ledger", accounts.Ledger, "posting")
 router.register("bank-changes", accounts.BankChanges, "bank-change")
 router.register("bank-statements", payments.BankStatements, "bank-statement")
 router.register("payments", payments.Payments, "payment")
-router.register("payouts", payments.Payouts, "payout")
-router.register("transfers", payments.Transfers, "transfer")
+router.register("payouts", payouts.Payouts, "payout")
+router.register("transfers", payouts.Transfers, "transfer")
+router.register("account-stops", payouts.AccountStops, "account-stop")

@@ -1,9 +1,20 @@
-from invoicing.models.bank import BankLine, BankStatement, Payout, Transfer
+from invoicing.models.bank import (
+    AcceptedGap,
+    AccountStop,
+    BankLine,
+    BankStatement,
+    Payout,
+    PayoutApproval,
+    StatementPage,
+    Transfer,
+)
 from invoicing.models.documents import Backlog, Document, Reminder
 from invoicing.models.ledger import Account, Balance, Entry, EntryKind, Posting
 
 __all__ = [
+    "AcceptedGap",
     "Account",
+    "AccountStop",
     "Backlog",
     "Balance",
     "BankLine",
@@ -12,7 +23,9 @@ __all__ = [
     "Entry",
     "EntryKind",
     "Payout",
+    "PayoutApproval",
     "Posting",
     "Reminder",
+    "StatementPage",
     "Transfer",
 ]

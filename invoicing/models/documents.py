@@ -31,7 +31,7 @@ _ADDS_UP = """
             FROM invoicing_document d
             JOIN settlement_run r ON r.id = d.run_id
             JOIN settlement_run own USING (scheme_code, first_day)
-            WHERE own.id = NEW.run_id AND d.party_id = NEW.party_id
+            WHERE own.id = NEW.run_id AND d.party_id = NEW.party_id AND d.interest_on_id IS NULL
         ) invoiced
         JOIN settlement_run latest ON latest.id = invoiced.run_id
         LEFT JOIN settlement_position p ON p.statement_id = latest.id AND p.party_id = NEW.party_id
@@ -58,6 +58,8 @@ class Document(models.Model):
     vat_eur = money_field()
     cancels = models.OneToOneField("self", models.PROTECT, null=True, related_name="cancellation")
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
+    # An interest document has the run of the late invoice, but is no part of that run's total.
+    interest_on = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
     content_json = models.JSONField(encoder=DjangoJSONEncoder)
     pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     xml = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")

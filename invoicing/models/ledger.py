@@ -8,7 +8,7 @@ from django.db.models import Q
 
 from grid.models import User
 from grid.models.guards import append_only
-from invoicing.models.bank import BankLine, Transfer
+from invoicing.models.bank import BankLine, StatementPage, Transfer
 from invoicing.models.documents import Document
 from settlement.models.statements import money_field
 
@@ -23,6 +23,11 @@ class Account(models.TextChoices):
     IN_TRANSIT = "in_transit", "Payouts in transit"
     UNASSIGNED = "unassigned", "Unassigned payments"
     OTHER = "other", "Outside settlement"
+    CHARGES = "charges", "Bank charges"
+    VAT_SETTLED = "vat_settled", "VAT settled with the tax office"
+    OWN_FUNDS = "own_funds", "Own funds"
+    INTEREST = "interest", "Interest on late payment"
+    WRITTEN_OFF = "written_off", "Written off"
 
 
 class EntryKind(models.TextChoices):
@@ -33,6 +38,11 @@ class EntryKind(models.TextChoices):
     PAYMENT = "payment"
     OTHER = "other", "Outside settlement"
     REVERSAL = "reversal"
+    NETTING = "netting", "Set-off before a payout"
+    CARRY = "carry", "Moved to a replacement"
+    RETURN = "return", "Returned transfer"
+    WRITE_OFF = "write_off", "Write-off"
+    BALANCE = "balance", "Balance brought forward"
 
 
 class Entry(models.Model):
@@ -43,6 +53,7 @@ class Entry(models.Model):
     recorded_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     bank_line = models.ForeignKey(BankLine, models.PROTECT, null=True, related_name="entries")
     transfer = models.ForeignKey(Transfer, models.PROTECT, null=True, related_name="entries")
+    page = models.ForeignKey(StatementPage, models.PROTECT, null=True, related_name="entries")
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
 
     class Meta:
@@ -76,6 +87,35 @@ _KEEP_BALANCES = """
     FROM added JOIN invoicing_entry e ON e.id = added.entry_id GROUP BY 1, 2 ORDER BY 1, 2
     ON CONFLICT (account, item_id) DO UPDATE SET debit_eur = kept.debit_eur + excluded.debit_eur;
     DELETE FROM invoicing_balance WHERE debit_eur = 0;
+    RETURN NULL;
+"""
+# Triggers fire in the order of their names, so this one sees the balances with the new postings.
+# A parameter counts from the next quarter-hour, and so may outlast its row by 15 minutes.
+_WITHIN_LIMITS = """
+    IF EXISTS (
+        SELECT FROM added JOIN invoicing_entry e ON e.id = added.entry_id
+        WHERE e.kind = 'payout' AND added.account = 'in_transit' AND 0 > (
+            SELECT coalesce(sum(debit_eur), 0) FROM invoicing_balance
+            WHERE account IN ('bank', 'in_transit')
+        ) + (
+            SELECT coalesce(max(value::numeric), 0) FROM grid_parameter
+            WHERE name = 'credit_line_eur' AND superseded_at IS NULL
+            AND valid && tstzrange(e.recorded_at - interval '15 minutes', e.recorded_at, '[]')
+        )
+    ) THEN
+        RAISE EXCEPTION 'A payout cannot exceed the money in the bank and the credit line';
+    END IF;
+    IF EXISTS (SELECT FROM invoicing_balance WHERE account = 'in_transit' AND debit_eur > 0) THEN
+        RAISE EXCEPTION 'A transfer cannot be cleared twice';
+    END IF;
+    IF EXISTS (
+        SELECT FROM invoicing_balance b WHERE account = 'unassigned'
+        AND item_id IN (SELECT (SELECT bank_line_id FROM invoicing_entry WHERE id = entry_id)
+                        FROM added)
+        AND 0 < debit_eur * (SELECT amount_eur FROM invoicing_bankline WHERE id = b.item_id)
+    ) THEN
+        RAISE EXCEPTION 'No more of a payment can be assigned than it holds';
+    END IF;
     RETURN NULL;
 """
 
@@ -114,6 +154,14 @@ class Posting(models.Model):
                 operation=pgtrigger.Insert,
                 referencing=pgtrigger.Referencing(new="added"),
                 func=_KEEP_BALANCES,
+            ),
+            pgtrigger.Trigger(
+                name="within_limits",
+                level=pgtrigger.Statement,
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert,
+                referencing=pgtrigger.Referencing(new="added"),
+                func=_WITHIN_LIMITS,
             ),
         ]
 

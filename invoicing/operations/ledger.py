@@ -5,9 +5,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
+
 from grid.acts import Act
 from grid.db import lock
 from invoicing.models import Account, Document, Entry, EntryKind, Posting
+from invoicing.queries.documents import open_items
+from invoicing.rules.differences import ZERO_EUR
 from market.time import market_date
 
 # An account, or a document on its party's account; and the debit.
@@ -46,9 +50,28 @@ def book(
 
 
 def reverse(entry: Entry, text: str, *, act: Act) -> Entry:
+    """Book an entry's opposite.
+
+    What rests on a bank line is reversed on its own day, as it would be booked again on that day.
+    """
     legs = [
         (posting.document or Account(posting.account), -posting.debit_eur)
         for posting in entry.postings.select_related("document")
     ]
     links = {"reverses": entry, "bank_line": entry.bank_line, "transfer": entry.transfer}
-    return book(EntryKind.REVERSAL, text, legs, on=None, act=act, **links)
+    day = entry.booked_on if entry.bank_line_id else None
+    return book(EntryKind.REVERSAL, text, legs, on=day, act=act, **links)
+
+
+def carry_over(*, act: Act) -> None:
+    """Move whatever has opened on a cancelled document to the document that replaces it.
+
+    The cancellation's own rest goes along, so that only the replacement has anything open.
+    """
+    cancelled = Document.objects.filter(cancellation__isnull=False).defer("content_json")
+    while old := open_items(cancelled).first():
+        pair = Document.objects.filter(Q(pk=old.pk) | Q(cancels=old)).defer("content_json")
+        legs: list[Leg] = [(each, each.open_eur) for each in open_items(pair)]
+        new = Document.objects.defer("content_json").get(replaces=old)
+        legs.append((new, -sum((eur for _, eur in legs), ZERO_EUR)))
+        book(EntryKind.CARRY, f"Moved from the cancelled {old} to {new}", legs, act=act)

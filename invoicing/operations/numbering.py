@@ -6,12 +6,13 @@ from dataclasses import replace
 from decimal import Decimal
 
 from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import QuerySet
 
 from grid.acts import Act
 from grid.db import queue_on_commit
 from grid.models import Party
 from invoicing.models import Account, Document, EntryKind
-from invoicing.operations.ledger import book
+from invoicing.operations.ledger import book, carry_over
 from invoicing.queries.documents import documents_of_month, open_items
 from invoicing.rules.content import Content, SetOff, document_number
 from invoicing.rules.differences import ZERO_EUR
@@ -36,7 +37,9 @@ def issue(
     """
     serial = (Document.objects.values_list("pk", flat=True).last() or 0) + 1
     first = Document.objects.get(cancels=replaces) if replaces else cancels
-    set_offs = _set_offs(content.gross_eur, run, party, first)
+    late = Document.objects.get(number=content.interest.number) if content.interest else None
+    bill = Document.objects.filter(interest_on=late) if late else documents_of_month(run)
+    set_offs = _set_offs(content.gross_eur, bill.filter(party=party), first)
     printed = [SetOff(other.number, eur) for other, eur in set_offs]
     left_eur = content.gross_eur - sum(eur for _, eur in set_offs)
     if ahead_eur := _overlap_eur(left_eur, next_gross_eur):
@@ -57,8 +60,11 @@ def issue(
         content_json=json.loads(json.dumps(content.to_json(), cls=DjangoJSONEncoder)),
         cancels=cancels,
         replaces=replaces,
+        interest_on=late,
     )
     _book(document, set_offs, act)
+    if replaces:
+        carry_over(act=act)
     act.record(
         f"issued {content.kind.label.lower()}",
         document,
@@ -85,10 +91,10 @@ def _overlap_eur(own_eur: Decimal, other_eur: Decimal) -> Decimal:
 
 
 def _set_offs(
-    gross_eur: Decimal, run: Run, party: Party, first: Document | None
+    gross_eur: Decimal, bill: QuerySet[Document], first: Document | None
 ) -> list[tuple[Document, Decimal]]:
     """What the same month still has open the other way. Money then need not travel twice."""
-    others = open_items(documents_of_month(run).filter(party=party)).defer("content_json")
+    others = open_items(bill).defer("content_json")
     found, left_eur = [], gross_eur
     for other in sorted(others, key=lambda other: (other != first, other.pk)):
         if amount_eur := _overlap_eur(left_eur, other.open_eur):
@@ -101,6 +107,8 @@ def _book(document: Document, set_offs: list[tuple[Document, Decimal]], act: Act
     vat = Account.INPUT_VAT if document.kind.is_self_billing else Account.OUTPUT_VAT
     # Shared costs do not add up to zero, and would hide whether the settlements do.
     counter = Account.SHARED_COSTS if document.run.scheme.shares_costs else Account.SETTLEMENT
+    if document.interest_on_id:
+        counter = Account.INTEREST
     if document.gross_eur:
         book(
             EntryKind.DOCUMENT,

@@ -30,7 +30,9 @@ def with_running_sum(postings: QuerySet[Posting]) -> QuerySet[Posting]:
     order = ("entry__booked_on", "pk")
     sums: dict[str, Any] = {"running_debit_eur": Window(Sum("debit_eur"), order_by=order)}
     shown = postings.select_related(None).select_related("entry", "document").defer(None)
-    shown = shown.only("debit_eur", "entry__booked_on", "entry__text", "document__number")
+    shown = shown.only(
+        "debit_eur", "entry__booked_on", "entry__kind", "entry__text", "document__number"
+    )
     return shown.annotate(**sums).order_by(*order)
 
 

@@ -7,7 +7,7 @@ from django.db.models import BooleanField, Exists, F, Field, Func, OuterRef, Que
 from django.db.models.functions import Coalesce
 
 from grid.models import Party, User
-from invoicing.models import Account, Backlog, Balance, Document, Posting
+from invoicing.models import Account, Backlog, Balance, Document, EntryKind, Posting
 from invoicing.rules.differences import ZERO_EUR
 from market.time import Month
 from settlement.models import Run
@@ -32,12 +32,14 @@ def months_and_parties(user: User) -> tuple[list[Month], list[str]]:
 
 
 def documents_of(run: Run) -> QuerySet[Document]:
-    return Document.objects.filter(run=run)
+    return Document.objects.filter(run=run, interest_on=None)
 
 
 def documents_of_month(run: Run) -> QuerySet[Document]:
-    """Those of this run, and of every other run of its scheme and month."""
-    return Document.objects.filter(run__scheme_code=run.scheme_code, run__first_day=run.first_day)
+    """Those of this run, and of every other run of its scheme and month. Interest is apart."""
+    return Document.objects.filter(
+        run__scheme_code=run.scheme_code, run__first_day=run.first_day, interest_on=None
+    )
 
 
 def unrendered() -> QuerySet[Document]:
@@ -80,9 +82,10 @@ _CREDIT = "SELECT coalesce(-sum(p.debit_eur), 0.00) FROM invoicing_posting p"
 _BALANCES: dict[str, Any] = {
     "open_eur": _of_document(f"{_CREDIT} WHERE p.document_id", money_field()),
     "in_transit_eur": _of_document(
-        f"{_CREDIT} JOIN invoicing_entry e ON e.id = p.entry_id"
-        " JOIN invoicing_transfer t ON t.id = e.transfer_id"
-        f" WHERE p.account = '{Account.IN_TRANSIT}' AND t.document_id",
+        "SELECT coalesce(sum(least(p.debit_eur, -b.debit_eur)), 0.00) FROM invoicing_posting p"
+        f" JOIN invoicing_entry e ON e.id = p.entry_id AND e.kind = '{EntryKind.PAYOUT}'"
+        " JOIN invoicing_balance b ON b.item_id = e.transfer_id"
+        f" WHERE b.account = '{Account.IN_TRANSIT}' AND p.document_id",
         money_field(),
     ),
     "is_cancelled": _of_document(

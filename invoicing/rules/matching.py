@@ -25,6 +25,20 @@ class Outcome(StrEnum):
     UNKNOWN_PAYEE = "unknown payee"
     REVERSAL = "reversal"
     OTHER_ACCOUNT = "other account"
+    OTHER_PAYER = "another party's account"
+    OTHER_PAYEE = "wrong account"
+    OTHER_AMOUNT = "wrong amount"
+    DEBITED_AGAIN = "debited again"
+    LESS_CHARGES = "less charges"
+    MAYBE_RETURNED = "possible return"
+    RETURNED = "returned"
+    DOUBLE_PAYMENT = "double payment"
+    CHARGES = "bank charges"
+
+    @property
+    def is_booked(self) -> bool:
+        """Whether such a payment is assigned without a person."""
+        return self in (Outcome.MATCHED, Outcome.RETURNED, Outcome.DOUBLE_PAYMENT, Outcome.CHARGES)
 
     @property
     def explanation(self) -> str:
@@ -42,6 +56,18 @@ _EXPLANATIONS = {
     Outcome.UNKNOWN_PAYEE: "Neither the reference nor the payee's account is known.",
     Outcome.REVERSAL: "The bank has reversed an earlier booking.",
     Outcome.OTHER_ACCOUNT: "The statement is of an account that is not the settlement entity's.",
+    Outcome.OTHER_PAYER: "It names one party's documents, but came from another party's account.",
+    Outcome.OTHER_PAYEE: "It went to another account than the one ordered, or than the party's. "
+    "Ask the bank before you assign it.",
+    Outcome.OTHER_AMOUNT: "It names transfers, but its amount is not what was ordered.",
+    Outcome.DEBITED_AGAIN: "It names a transfer that an earlier line has already paid.",
+    Outcome.LESS_CHARGES: "The payer sent what was open, but banks kept charges. Assign it, and "
+    "then write off the rest or leave it open.",
+    Outcome.MAYBE_RETURNED: "It may be a transfer that came back. If so, assign it.",
+    Outcome.RETURNED: "A transfer came back, and its documents were opened again.",
+    Outcome.DOUBLE_PAYMENT: "The bank has made a transfer that was withdrawn. Its documents had "
+    "been ordered again or settled since, so the party gets too much.",
+    Outcome.CHARGES: "These are the bank's charges, which the settlement entity bears.",
 }
 
 
@@ -49,6 +75,12 @@ def numbers_in(reference: str) -> list[str]:
     """Banks drop hyphens, change case and break lines anywhere."""
     found = re.findall(r"TL([0-9]{4})([0-9]{6})", re.sub(r"[\W_]", "", reference.upper()))
     return list(dict.fromkeys(f"TL-{year}-{serial}" for year, serial in found))
+
+
+def transfer_ids_in(reference: str) -> list[str]:
+    """Find our end-to-end ids in a text, in any case and with any single separator."""
+    found = re.findall(r"TL\W?([0-9]{4})\W?([0-9]{6})\W?P([0-9]{1,6})", reference.upper())
+    return list(dict.fromkeys(f"TL-{year}-{serial}-P{count}" for year, serial, count in found))
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from invoicing.queries.accounts import (
     visible_postings,
     with_running_sum,
 )
+from invoicing.queries.interest import interest_to_invoice
 from invoicing.rules.differences import ZERO_EUR
 from invoicing.views.tables import documents_table, link_to, movements_table
 from market.time import market_date
@@ -43,7 +44,28 @@ def listing(request: HttpRequest) -> HttpResponse:
         *(Column(title, "EUR") for title in ("Overdue from it", "Overdue to it", "Open")),
     ]
     table = Table("accounts", columns, rows, empty="A party's first invoice opens its account.")
-    return page(request, "invoicing/accounts.html", {"table": table})
+    return page(
+        request, "invoicing/accounts.html", {"table": table, "interest": _interest_table(act)}
+    )
+
+
+def _interest_table(act: Act) -> Table:
+    rows = [
+        [
+            each.document.party.code,
+            link_to(each.document),
+            each.document.due_on,
+            each.invoiced_eur,
+            each.to_invoice_eur,
+            Link("", reverse("invoice-interest", args=[each.document.pk]), "Invoice it")
+            if act.is_operator
+            else "",
+        ]
+        for each in (interest_to_invoice() if act.person.sees_everything else ())
+    ]
+    amounts = [Column("Invoiced", "EUR"), Column("To invoice", "EUR")]
+    columns = [*map(Column, ("Party", "Document", "Was due")), *amounts, Column("Action")]
+    return Table("interest", columns, rows, "Interest on late payment")
 
 
 def detail(request: HttpRequest, party: str) -> HttpResponse:

@@ -6,10 +6,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from grid.acts import Act, user_of
 from invoicing.forms import DocumentFilter, ReasonForm
-from invoicing.models import Backlog, Document
+from invoicing.models import Backlog, Document, EntryKind
+from invoicing.operations import write_offs
 from invoicing.operations.cancelling import cancel_and_reissue
 from invoicing.operations.rendering import FORMS, file_name, file_of
 from invoicing.queries.accounts import with_running_sum
+from invoicing.queries.bank import transfers_for, visible_advices
 from invoicing.queries.documents import (
     for_a_table,
     open_items,
@@ -19,7 +21,13 @@ from invoicing.queries.documents import (
 from invoicing.rendering import identifiers, wording
 from invoicing.rules.content import Content
 from invoicing.rules.differences import ZERO_EUR
-from invoicing.views.tables import documents_table, link_to, movements_table, state_badge
+from invoicing.views.tables import (
+    documents_table,
+    link_to,
+    movements_table,
+    state_badge,
+    transfer_badge,
+)
 from market.time import market_date
 from settlement.queries.runs import visible_positions
 from web.downloads import download
@@ -57,6 +65,7 @@ def _month_table(document: Document, act: Act) -> Table:
         party=document.party_id,
         run__scheme_code=document.run.scheme_code,
         run__first_day=document.run.first_day,
+        interest_on=document.interest_on_id,
     )
     documents = list(for_a_table(with_balances(siblings)))
     rows = [
@@ -73,6 +82,8 @@ def _month_table(document: Document, act: Act) -> Table:
     columns = [*map(Column, ("Number", "Type", "Run", "Issued", "State")), Column("Net", "EUR")]
     net_eur = Money(sum((each.net_eur for each in documents), ZERO_EUR), own)
     title = f"All documents of {document.party} for {document.run.month.name}"
+    if interest := document.content.interest:
+        title = f"All interest on {interest.number}"
     return Table("month", columns, rows, title, total=["Together", *[""] * 4, net_eur])
 
 
@@ -92,11 +103,45 @@ def _lines_table(content: Content, own: bool) -> Table:
     )
 
 
+def _reminders_table(document: Document, act: Act) -> list[Table]:
+    """Give the table if the party has been reminded, or is overdue."""
+    rows = [[each.level, each.sent_on, -each.open_eur] for each in document.reminders.all()]
+    if not rows and not (document.open_eur < 0 and document.due_on < market_date(act.at)):
+        return []
+    columns = [Column("Reminder"), Column("Sent"), Column("Overdue then", "EUR")]
+    return [Table("reminders", columns, rows, "Reminders", "None has been sent.")]
+
+
+def _transfers_table(document: Document, act: Act) -> list[Table]:
+    transfers = visible_advices(act.person).filter(pk__in=transfers_for([document.pk]).values("pk"))
+    rows = [
+        [
+            Link(each.end_to_end_id, each.get_absolute_url()),
+            each.execute_on,
+            transfer_badge(each),
+            each.reason,
+            share.amount_eur,
+        ]
+        for each in transfers
+        for share in each.shares
+        if share.document_id == document.pk
+    ]
+    titles = ("Payment advice", "To be paid on", "State", "Reason")
+    columns = [*map(Column, titles), Column("For this document", "EUR")]
+    return [Table("transfers", columns, rows, "Transfers")] if rows else []
+
+
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     act = Act.of(request)
     document = get_object_or_404(with_balances(visible_documents(act.person)), pk=pk)
     own = act.person.is_analyst
+    postings = list(with_running_sum(document.postings.all()))
+    kinds = {each.entry.kind for each in postings}
+    is_rest = act.is_operator and document.open_eur
     context = {
+        "may_write_off": is_rest and abs(document.open_eur) <= write_offs.limit_eur(act.at),
+        "is_written_off": EntryKind.WRITE_OFF in kinds
+        and write_offs.write_offs_of(document).exists(),
         "document": document,
         "content": document.content,
         "own": own,
@@ -110,7 +155,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "peppol_address": identifiers.peppol_address(document.content.party),
         "lines": _lines_table(document.content, own),
         "tables": [
-            movements_table(with_running_sum(document.postings.all()), act),
+            *_reminders_table(document, act),
+            *(_transfers_table(document, act) if EntryKind.PAYOUT in kinds else []),
+            movements_table(postings, act),
             _month_table(document, act),
         ],
     }

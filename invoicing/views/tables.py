@@ -4,18 +4,30 @@ from collections.abc import Iterable
 from typing import Any
 
 from grid.acts import Act
-from invoicing.models import Document, Posting
+from invoicing.models import Document, Posting, Transfer
 from invoicing.queries.documents import state_of
 from market.time import market_date
 from web.paths import path_to
 from web.tables import Badge, Column, Link, Money, Table
 
 _TONES = {"overdue": "bad", "open": "warn", "being paid": "info", "settled": "good"}
+_TRANSFER_TONES = {
+    "awaiting approval": "warn",
+    "ordered": "info",
+    "paid": "good",
+    "returned": "bad",
+}
 
 
 def state_badge(document: Document, act: Act) -> Badge:
     state = state_of(document, market_date(act.at))
     return Badge(state.capitalize(), _TONES.get(state, ""))
+
+
+def transfer_badge(transfer: Transfer, *, is_double: bool = False) -> Badge:
+    if is_double:
+        return Badge(f"{transfer.state.capitalize()}: double payment", "bad")
+    return Badge(transfer.state.capitalize(), _TRANSFER_TONES.get(transfer.state, ""))
 
 
 def link_to(document: Document | None) -> Link | str:

@@ -13,6 +13,7 @@ from grid import queries as grid
 from grid.db import fetch, packed, unpack
 from grid.models import BorderTerm, Membership
 from market.fixed import Ints
+from market.parameters import TREASURY_PARAMETERS
 from market.series import Key, Series, border_key
 from market.time import PERIOD, Month, as_array, day_periods, days_touching
 from reconciliation.models import Basis, SeriesDay
@@ -36,7 +37,11 @@ def current_registry(month: Month) -> Registry:
         row for row in grid.k_factor_records(month.start, month.end) if row.area in members
     ]
     records = grid.parameter_records(month.start, month.end)
-    parameters = [each for each in records if not each.name.startswith("capacity_")]
+    parameters = [
+        each
+        for each in records
+        if not each.name.startswith("capacity_") and each.name not in TREASURY_PARAMETERS
+    ]
     return Registry(areas, k_factors, borders, hvdc, parameters)
 
 

@@ -1,9 +1,11 @@
 import pytest
 
+from invoicing.operations.payouts import create_payout
 from invoicing.rendering import pdf
-from tests.invoicing.helpers import publish
+from tests.invoicing.helpers import publish, set_to
 from tests.support import world
 from tests.support.replaying import replayed
+from tests.support.simulated_bank import orders_in
 
 
 @pytest.fixture
@@ -24,6 +26,12 @@ def invoiced(registry):
 
 
 @pytest.fixture
+def credit_line(db):
+    """Funds for any payout, though no debtor has paid."""
+    set_to(credit_line_eur=10_000)
+
+
+@pytest.fixture
 def quick_pdfs(monkeypatch):
     """In place of WeasyPrint. Gives the numbers of the documents that it was asked for."""
     asked = []
@@ -34,3 +42,10 @@ def quick_pdfs(monkeypatch):
 
     monkeypatch.setattr(pdf, "write", write)
     return asked
+
+
+@pytest.fixture
+def ordered(invoiced, credit_line):
+    """The order of CH's 300 EUR, as the bank reads it."""
+    (order,) = orders_in(create_payout(act=world.SYSTEM).file.read())
+    return order

@@ -1,6 +1,6 @@
 """Published statements with chosen figures, so that tests need not settle a month for each."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
 from django.db import connection, transaction
@@ -8,15 +8,19 @@ from django.db import connection, transaction
 from grid.acts import Act
 from grid.models import BillingDetails, Membership, Party, StoredFile
 from grid.operations.billing import set_billing
-from invoicing.models import Document, Posting
+from grid.operations.registry import set_parameter
+from invoicing.models import Document, Posting, StatementPage
 from invoicing.operations.payments import import_statement
 from invoicing.queries.accounts import trial_balance
 from invoicing.queries.documents import with_balances
+from market.time import EPOCH
 from settlement import signals
 from settlement.models import Line, Position, Publication, Run, RunState, Statement
 from settlement.queries.runs import latest_published
 from settlement.rules.statements import AnnexRow
 from tests.support import bank, world
+from tests.support.simulated_bank import camt053, page
+from tieline import audit
 
 OTHER_IBAN = "FR1420041010050500013M02606"
 MANIFEST = "ab" * 32
@@ -91,7 +95,15 @@ def change_details(code, act=world.SYSTEM, **changes):
 
 
 def take_in(*payments, **options):
-    return import_statement("statement.xml", bank.statement(payments, **options), act=on(5, 13))
+    """Import the next statement. With options it is written as they say, and opens at zero."""
+    content = bank.statement(payments, **options) if options else bank.next_statement(payments)
+    return import_statement("statement.xml", content, act=on(5, 13))
+
+
+def set_to(since=EPOCH, **values):
+    """`set_to(credit_line_eur=300)`: give parameters their values."""
+    for name, value in values.items():
+        set_parameter(name=name, value=str(value), valid_from=since, act=world.SYSTEM)
 
 
 def balances():
@@ -101,3 +113,25 @@ def balances():
 def check_deferred():
     """What PostgreSQL would check on commit."""
     connection.check_constraints()
+
+
+def load(*pages, act=None):
+    """Import a file of pages that `simulated_bank.page` wrote."""
+    return import_statement("statement.xml", camt053(*pages), act=act or on(5, 14))
+
+
+def book_in(*movements):
+    """Import the next statement of 12 May, with these movements."""
+    last = StatementPage.objects.first()
+    opening_eur, number = (last.closing_eur, last.sequence_number + 1) if last else (0, 1)
+    return load(page(movements, on=date(2025, 5, 12), opening_eur=opening_eur, number=number))
+
+
+def iban_of(party):
+    return BillingDetails.objects.at(world.NOW).get(party__code=party).iban
+
+
+def ledger_faults():
+    return [
+        f for each in audit.checks() if each.name in ("documents", "ledger") for f in each.faults()
+    ]

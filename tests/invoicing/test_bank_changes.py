@@ -33,7 +33,9 @@ def test_a_new_account_waits_while_the_other_details_count_at_once(change, perso
 
 
 @pytest.mark.parametrize("username", ["second-operator", "ch-analyst"])
-def test_payouts_wait_for_the_second_person_and_then_use_the_new_account(change, act, username):
+def test_payouts_wait_for_the_second_person_and_then_use_the_new_account(
+    change, credit_line, act, username
+):
     with pytest.raises(RefusedError, match="nothing to pay"):
         create_payout(act=world.SYSTEM)
     assert confirm_bank_change(change, act=act(username, LATER))
@@ -101,7 +103,7 @@ def test_the_pages_lead_from_the_form_to_the_confirmation(registry, signed_in, a
     assert (listed["proposed_by"], listed["decided_by"]) == ("operator", "ch-analyst")
 
 
-def test_a_new_account_holder_takes_two_people_and_goes_to_the_bank(invoiced, act):
+def test_a_new_account_holder_takes_two_people_and_goes_to_the_bank(invoiced, credit_line, act):
     change_details("CH", act("operator"), account_holder="Treasury of CH")
     assert details().account_holder == ""
     assert Registry(LATER).trader("CH").holder_name == details().legal_name

@@ -58,11 +58,13 @@ def test_numbers_have_no_gap_and_the_feed_misses_none_while_publishers_race_and_
     assert seen == [each.number for each in documents()] == [f"TL-2025-{n:06}" for n in range(1, 9)]
 
 
-def test_two_at_once_pay_import_and_render_once(invoiced, quick_pdfs):
+def test_two_at_once_pay_import_and_render_once(invoiced, credit_line, quick_pdfs):
     results = together(*[lambda: create_payout(act=world.SYSTEM)] * 2)
     assert sum(isinstance(each, RefusedError) for each in results) == Transfer.objects.count() == 1
     payment = bank.paying(documents("FR")[0])
-    assert sorted(each.known for each in together(*[lambda: take_in(payment)] * 2)) == [0, 1]
+    assert sorted(
+        each.known for each in together(*[lambda: take_in(payment, account=bank.ACCOUNT)] * 2)
+    ) == [0, 1]
     assert (BankLine.objects.count(), open_eur("FR")) == (1, [0])
     files = together(*[lambda: file_of(Document.objects.get(pk=1), "pdf")] * 3)
     assert (set(files), len(quick_pdfs)) == ({b"%PDF TL-2025-000001"}, 1)

@@ -15,7 +15,7 @@ HOSTILE = "=1+1<script>"
 
 
 @pytest.fixture
-def busy(invoiced, quick_pdfs):
+def busy(invoiced, credit_line, quick_pdfs):
     """One of everything. Gives the addresses that no TSO may open."""
     payout = create_payout(act=world.SYSTEM)
     (line,) = take_in(bank.Payment(Decimal(5), HOSTILE, "", f"{HOSTILE} TL-2025-000003")).lines
@@ -104,7 +104,9 @@ def test_a_payers_text_stays_text_and_the_export_balances(busy, signed_in):
     assert debit == credit == 926
 
 
-def test_an_operator_imports_assigns_pays_and_reissues_on_the_pages(invoiced, signed_in):
+def test_an_operator_imports_assigns_pays_and_reissues_on_the_pages(
+    invoiced, credit_line, signed_in
+):
     client, invoice = signed_in("operator"), documents("FR")[0]
 
     def post(url, data):
@@ -129,7 +131,7 @@ def test_an_operator_imports_assigns_pays_and_reissues_on_the_pages(invoiced, si
     assert "Cancelled by" in client.get("/invoices/3/").text
 
 
-def test_an_operator_does_the_same_by_api(invoiced, api):
+def test_an_operator_does_the_same_by_api(invoiced, credit_line, api):
     client = api("operator")
 
     def post(path, **data):
@@ -153,7 +155,7 @@ def test_an_operator_does_the_same_by_api(invoiced, api):
     assert [(each["cancels"], each["replaces"]) for each in both] == [(3, None), (None, 3)]
 
 
-def test_more_documents_take_no_more_queries(invoiced, signed_in):
+def test_more_documents_take_no_more_queries(invoiced, credit_line, signed_in):
     client = signed_in("operator")
     pages = ("", "accounts/", "accounts/FR/", "payments/", "payouts/", "ledger/")
     routes = ("invoices", "accounts", "ledger", "payments", "payouts", "transfers")

@@ -27,7 +27,7 @@ def invoice(invoiced):
     return documents("FR")[0]
 
 
-def test_when_all_have_paid_and_been_paid_only_the_vat_is_in_the_bank(invoiced):
+def test_when_all_have_paid_and_been_paid_only_the_vat_is_in_the_bank(invoiced, credit_line):
     payouts.create_payout(act=world.SYSTEM)
     paid = [bank.paying(each) for each in documents() if each.open_eur]
     imported = take_in(*paid, *bank.payouts_executed())
@@ -37,12 +37,12 @@ def test_when_all_have_paid_and_been_paid_only_the_vat_is_in_the_bank(invoiced):
 
 
 def test_a_statement_imported_twice_or_overlapping_counts_each_payment_once(invoice):
-    payment = bank.paying(invoice)
-    take_in(payment)
+    payment, day = bank.paying(invoice), date(2025, 5, 12)
+    take_in(payment, on=day)
     before = balances(), AuditEntry.objects.count(), BankStatement.objects.count()
-    assert take_in(payment).known == 1
+    assert take_in(payment, on=day).known == 1
     assert (balances(), AuditEntry.objects.count(), BankStatement.objects.count()) == before
-    again = take_in(payment, payment)
+    again = take_in(payment, payment, on=day)
     assert (again.known, [line.outcome for line in again.lines]) == (1, ["nothing open"])
 
 
@@ -92,14 +92,12 @@ def test_an_unknown_payment_can_be_split_set_aside_and_undone(invoice):
     assert (balances(), list(unassigned(bank_lines()))) == (before, [line])
 
 
-def test_a_known_account_alone_or_a_statement_of_another_account_matches_nothing(invoice):
+def test_a_known_account_alone_matches_nothing(invoice):
     (line,) = take_in(replace(bank.paying(invoice), reference="March")).lines
     assert (line.outcome, line.party.code) == ("no reference", "FR")
-    (line,) = take_in(bank.paying(invoice), account=OTHER_IBAN).lines
-    assert (line.outcome, open_eur("FR")) == ("other account", [-200])
 
 
-def test_a_payout_is_dated_for_the_due_date_and_never_made_twice(invoiced):
+def test_a_payout_is_dated_for_the_due_date_and_never_made_twice(invoiced, credit_line):
     payout = payouts.create_payout(act=world.SYSTEM)
     xml, owed = etree.fromstring(payout.file.read()), documents("CH")[0]
     found = [
@@ -112,7 +110,9 @@ def test_a_payout_is_dated_for_the_due_date_and_never_made_twice(invoiced):
         book(EntryKind.PAYOUT, "", [(owed, 1), (Account.IN_TRANSIT, -1)], act=LATER)
 
 
-def test_a_rejected_transfer_is_withdrawn_and_paid_again_but_a_paid_one_is_not(invoiced):
+def test_a_rejected_transfer_is_withdrawn_and_paid_again_but_a_paid_one_is_not(
+    invoiced, credit_line
+):
     first = payouts.create_payout(act=world.SYSTEM).transfers.get()
     payouts.withdraw(first, reason="Rejected", act=LATER)
     second = payouts.create_payout(act=LATER).transfers.get()
@@ -123,15 +123,15 @@ def test_a_rejected_transfer_is_withdrawn_and_paid_again_but_a_paid_one_is_not(i
             payouts.withdraw(transfer, reason="Again", act=LATER)
 
 
-def test_a_payout_that_comes_back_is_owed_again(invoiced):
+def test_a_payout_that_comes_back_is_owed_again(invoiced, credit_line):
     payouts.create_payout(act=world.SYSTEM)
     (debit,) = bank.payouts_executed()
     _, returned = take_in(debit, replace(debit, amount_eur=-debit.amount_eur)).lines
     payments.assign(returned, returned.document, act=LATER)
-    assert open_eur("CH") == [300]
+    assert (open_eur("CH"), transfers().get().state) == ([300], "returned")
 
 
-def test_what_was_paid_by_hand_is_not_paid_again(invoiced):
+def test_what_was_paid_by_hand_is_not_paid_again(invoiced, credit_line):
     (line,) = take_in(bank.paying(documents("CH")[0], Decimal(-100))).lines
     with pytest.raises(RefusedError, match="nothing to pay"):
         payouts.create_payout(act=LATER)
@@ -149,7 +149,7 @@ def test_reminders_start_after_three_working_days_and_repeat_weekly(invoice):
     assert send_reminders(act=on(6, 30)) == []
 
 
-def test_the_first_page_says_what_to_pay_and_what_to_look_into(invoice, person):
+def test_the_first_page_says_what_to_pay_and_what_to_look_into(invoice, credit_line, person):
     def items(username, act):
         return {item.title: item for item in attention.items_for(person(username), act.at)}
 

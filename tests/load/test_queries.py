@@ -35,9 +35,9 @@ MOST = {
     "/reviews/": 5,
     "/invoices/": 6,
     "/invoices/{invoice}/": 8,
-    "/invoices/accounts/": 4,
+    "/invoices/accounts/": 6,
     "/invoices/accounts/{party}/": 5,
-    "/invoices/payments/": 4,
+    "/invoices/payments/": 9,  # 5 once there are more statements than it shows
     "/invoices/ledger/": 4,
     "/governance/": 9,
     "/governance/motions/{motion}/": 12,

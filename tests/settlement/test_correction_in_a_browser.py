@@ -7,6 +7,7 @@ from invoicing.operations.payments import import_statement
 from invoicing.queries.documents import documents_of
 from settlement.models import Run
 from settlement.queries.reviews import totals_of
+from tests.invoicing.helpers import set_to
 from tests.support import bank, world
 
 
@@ -26,7 +27,10 @@ def test_a_wrong_meter_value_ends_in_a_credit_note_that_is_paid(worker, visit, a
     first = world.publish(world.settle())
     invoice = documents_of(first).get(party__code="FR")
     assert invoice.type_code == "380"
-    import_statement("paid.xml", bank.statement([bank.paying(invoice)]), act=act("operator"))
+    today = world.NOW.date()
+    paid = bank.next_statement([bank.paying(invoice)], on=today)
+    import_statement("paid.xml", paid, act=act("operator"))
+    set_to(credit_line_eur=10**9)  # the other debtors have not paid
 
     french = visit("fr-analyst")
     french.goto(f"/runs/{first.pk}/parties/FR/2025-03-10/45/")
@@ -68,7 +72,7 @@ def test_a_wrong_meter_value_ends_in_a_credit_note_that_is_paid(worker, visit, a
     second.get_by_role("button", name="Make payout file").click()
     second.get_by_role("link", name="Payments").click()
     second.locator("input[type=file]").set_input_files(
-        upload("bank.xml", bank.statement(bank.payouts_executed()))
+        upload("bank.xml", bank.next_statement(bank.payouts_executed(), on=today))
     )
     second.get_by_role("button", name="Import statement").click()
     expect(second.locator(".notice.success")).to_be_visible()

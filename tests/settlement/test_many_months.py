@@ -28,6 +28,7 @@ from settlement.queries.previews import Question
 from settlement.queries.reviews import UNDECIDED, open_reviews, totals_of
 from settlement.queries.runs import evidence, latest_published
 from settlement.rules.verifying import verify
+from tests.invoicing.helpers import set_to
 from tests.support import bank, world
 
 BORDERS = [("FR", "BE"), ("CH", "FR"), ("DE-AMP", "BE"), ("DE-TBW", "CH")]
@@ -123,7 +124,7 @@ class Year:
         if not payments:
             return
         self.now += timedelta(days=1)
-        content, act = bank.statement(payments, on=market_date(self.now)), self.by("operator")
+        content, act = bank.next_statement(payments, on=market_date(self.now)), self.by("operator")
         for line in import_statement("bank.xml", content, act=act).lines:
             if line.outcome != "matched":
                 assign(line, line.document, act=act)
@@ -152,6 +153,7 @@ class Year:
 @pytest.mark.parametrize("seed", [1, 2])
 def test_documents_always_add_up_to_the_latest_published_total_and_the_ledger_to_zero(seed, person):
     year = Year(seed, person)
+    set_to(credit_line_eur=10**9)
     moves = [year.ask, year.decide, year.correct] * 3 + [year.receive] * 2
     moves += [year.both_sides_submit, year.review_late_data, year.reissue, year.pay_out]
     for _ in range(8):

@@ -9,7 +9,7 @@ from invoicing.queries.documents import with_balances
 from tieline.demo import bank, billing
 from tieline.demo.bank import Payment, confirming
 
-__all__ = ["Payment", "paying", "payouts_executed", "statement"]
+__all__ = ["Payment", "next_statement", "paying", "payouts_executed", "statement"]
 
 ACCOUNT = next(row.iban for row in billing.billing_records() if row.party == ENTITY)
 
@@ -17,6 +17,11 @@ ACCOUNT = next(row.iban for row in billing.billing_records() if row.party == ENT
 def statement(payments, *, on=date(2025, 5, 12), account=ACCOUNT):
     """camt.053 bytes. The same payments on the same day make the same statement."""
     return bank.statement(payments, on=on, account=account)
+
+
+def next_statement(payments, *, on=date(2025, 5, 12)):
+    """camt.053 bytes that go on from the statements imported so far."""
+    return bank.next_statement(payments, on=on, account=ACCOUNT)
 
 
 def paying(document, amount_eur=None):

@@ -112,6 +112,10 @@ TAMPERINGS = [
     ("ledger", doubled("reversal"), "is not the reverse of entry"),
     ("ledger", "UPDATE invoicing_bankline SET amount_eur = 13 WHERE amount_eur = 12.5",
      "has a payment of 12.50 EUR that no line has"),
+    ("ledger", "UPDATE invoicing_statementpage SET sequence_number = 9",
+     "as its sequence_number, but 9 is stored"),
+    ("ledger", "DELETE FROM invoicing_statementpage", "is on no statement"),
+    ("ledger", "UPDATE invoicing_transfer SET iban = 'NL00'", "is not stored as the file of"),
     ("runs", "UPDATE settlement_line SET amount_eur = amount_eur + 1 "
      "WHERE id = (SELECT min(id) FROM settlement_line)", "fskar 2025-03, run 1: BE, line fcp"),
     ("runs", "UPDATE reconciliation_seriesday SET values[5] = 999000 WHERE kind = 'meters'",

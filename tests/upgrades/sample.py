@@ -86,6 +86,8 @@ def _capacity_day():
 
 def _pay():
     """A payment that matches, a payout that is confirmed, and one that was assigned in error."""
+    set_parameter(name="credit_line_eur", value="100000000", valid_from=MARCH.start, act=SYSTEM)
+    set_parameter(name="set_off", value="off", valid_from=MARCH.start, act=SYSTEM)
     owing = owed_by_parties(Document.objects.all()).first()
     transfer = payouts.create_payout(act=SYSTEM).transfers.last()
     stray = bank.Payment(Decimal("12.50"), "Example Trading", "", "Order 1")

@@ -50,6 +50,10 @@ def _content_faults(document: Document, party: str | None) -> Iterator[str]:
             "number": (document.number, content.number),
             "type": (document.type_code, content.kind.value),
             "party": (party, content.party.code),
+            "late invoice": (
+                document.interest_on.number if document.interest_on else None,
+                content.interest.number if content.interest else None,
+            ),
             "due date": (document.due_on, content.due_on),
             "net amount": (document.net_eur, content.net_eur),
             "VAT": (document.vat_eur, content.vat_eur),
@@ -80,7 +84,8 @@ def _total_faults(parties: dict[int, str]) -> Iterator[str]:
     """Unless they wait for billing details, a party's documents add up to its total in force."""
     key = ("run__scheme_code", "run__first_day", "party_id")
     invoiced: dict[tuple[str, date, int], Decimal] = defaultdict(lambda: ZERO_EUR)
-    for scheme, day, party, net_eur in Document.objects.values_list(*key, "net_eur"):
+    of_runs = Document.objects.filter(interest_on=None)
+    for scheme, day, party, net_eur in of_runs.values_list(*key, "net_eur"):
         invoiced[scheme, day, party] += net_eur
     in_force = Run.objects.filter(state=RunState.PUBLISHED).exclude(
         corrections__state=RunState.PUBLISHED

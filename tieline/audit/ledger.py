@@ -6,25 +6,22 @@ from decimal import Decimal
 
 from django.db.models import F
 
-from formats.banking import camt053
-from formats.reading import ReadError
 from invoicing.models import (
     Account,
     Balance,
     BankLine,
-    BankStatement,
     Document,
     Entry,
     EntryKind,
     Posting,
     Transfer,
 )
-from invoicing.operations.payments import fingerprint
 from invoicing.rules.differences import ZERO_EUR
 from invoicing.rules.matching import Outcome
+from tieline.audit import bank
 
 Leg = tuple[str, int | None, Decimal]  # account, document, debit
-_COUNTER_ACCOUNTS = (Account.SETTLEMENT, Account.SHARED_COSTS)
+_COUNTER_ACCOUNTS = (Account.SETTLEMENT, Account.SHARED_COSTS, Account.INTEREST)
 
 
 class _Books:
@@ -34,6 +31,7 @@ class _Books:
         for entry_id, account, document_id, debit_eur in postings.iterator():
             self.legs[entry_id].append((account, document_id, debit_eur))
         self.entries = list(Entry.objects.all())
+        self.parties: dict[int | None, int] = dict(Document.objects.values_list("pk", "party"))
 
     def of_kind(self, kind: EntryKind) -> Iterator[tuple[Entry, list[Leg]]]:
         return ((each, self.legs[each.pk]) for each in self.entries if each.kind == kind)
@@ -45,9 +43,9 @@ def _legs(*legs: Leg) -> Counter[Leg]:
 
 def faults() -> Iterator[str]:
     books = _Books()
-    for check in (_entries, _documents, _transfers, _bank_lines, _payments, _balances):
+    for check in (_entries, _documents, _transfers, _bank_lines, _payments, _moves, _balances):
         yield from check(books)
-    yield from _statements()
+    yield from bank.faults()
 
 
 def _entries(books: _Books) -> Iterator[str]:
@@ -98,8 +96,12 @@ def _transfers(books: _Books) -> Iterator[str]:
         booked[entry.transfer_id].update(legs)
     for each in Transfer.objects.all():
         eur = each.amount_eur
-        due = _legs((Account.PARTIES, each.document_id, eur), (Account.IN_TRANSIT, None, -eur))
-        if booked[each.pk] != due:
+        shares = [leg for leg in booked[each.pk].elements() if leg[1] and leg[2] > 0]
+        due = _legs(*shares, (Account.IN_TRANSIT, None, -eur))
+        is_one_partys = {books.parties.get(on) for _, on, _ in shares} == {
+            books.parties.get(each.document_id)
+        }
+        if booked[each.pk] != due or not is_one_partys:
             yield f"transfer {each} is not booked once with its {eur} EUR"
 
 
@@ -123,10 +125,19 @@ def _payments(books: _Books) -> Iterator[str]:
     if assigned[None]:
         yield f"{assigned[None]} EUR is assigned from no bank line"
     for pk, eur, outcome in BankLine.objects.values_list("pk", "amount_eur", "outcome"):
-        is_whole = outcome == Outcome.MATCHED and pk not in undone
+        is_whole = Outcome(outcome).is_booked and pk not in undone
         low, high = sorted((eur if is_whole else ZERO_EUR, eur))
         if not low <= assigned[pk] <= high:
             yield f"of bank line {pk}, which has {eur} EUR, {assigned[pk]} EUR is assigned"
+
+
+def _moves(books: _Books) -> Iterator[str]:
+    """Check that no set-off, and no move to a replacement, has left its party's account."""
+    for kind in (EntryKind.NETTING, EntryKind.CARRY):
+        for entry, legs in books.of_kind(kind):
+            parties = {books.parties.get(on) for _, on, _ in legs}
+            if len(parties) != 1 or None in parties:
+                yield f"entry {entry.pk} (“{entry.text}”) is not within one party's documents"
 
 
 def _balances(books: _Books) -> Iterator[str]:
@@ -144,21 +155,3 @@ def _balances(books: _Books) -> Iterator[str]:
         if (kept := stored.get((account, item_id), ZERO_EUR)) != (booked := sums[account, item_id]):
             name = f"{account}, item {item_id}," if item_id else account
             yield f"the stored balance of {name} is {kept} EUR, but its postings give {booked} EUR"
-
-
-def _statements() -> Iterator[str]:
-    stored = dict(BankLine.objects.values_list("fingerprint", "amount_eur"))
-    for statement in BankStatement.objects.select_related("file").iterator(chunk_size=20):
-        try:
-            bookings = camt053.read(statement.name, statement.file.read())
-        except ReadError:
-            yield f"the bank statement {statement} can no longer be read"
-            continue
-        own = set(statement.lines.values_list("fingerprint", flat=True))
-        for booking in bookings:
-            # A booking counts as the first statement that had it says.
-            if (first := fingerprint(booking, 0)) in stored and first not in own:
-                continue
-            for part, payment in enumerate(booking.payments):
-                if stored.get(fingerprint(booking, part)) != payment.amount_eur:
-                    yield f"{statement} has a payment of {payment.amount_eur} EUR that no line has"

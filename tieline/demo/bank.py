@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from formats.banking.camt053 import Payment
 from formats.markup import Node, optional, serialise
-from invoicing.models import Document, Transfer
+from invoicing.models import Document, StatementPage, Transfer
 
-__all__ = ["Payment", "confirming", "paying", "statement"]
+__all__ = ["Payment", "confirming", "next_statement", "paying", "statement"]
 
 _NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:camt.053.001.08"
 
@@ -25,16 +25,36 @@ def confirming(transfer: Transfer) -> Payment:
     return Payment(-transfer.amount_eur, name, transfer.iban, transfer.end_to_end_id)
 
 
-def statement(payments: Iterable[Payment], *, on: date, account: str) -> bytes:
+def next_statement(payments: Iterable[Payment], *, on: date, account: str) -> bytes:
+    """Write the statement that follows those imported: with the next number, at their balance."""
+    last = StatementPage.objects.filter(account=account).first()
+    return statement(
+        payments,
+        on=max(on, last.last_day) if last else on,
+        account=account,
+        opening_eur=(last and last.closing_eur) or Decimal(0),
+        number=(last.sequence_number or 0) + 1 if last else 1,
+    )
+
+
+def statement(
+    payments: Iterable[Payment],
+    *,
+    on: date,
+    account: str,
+    opening_eur: Decimal = Decimal(0),
+    number: int | None = None,
+) -> bytes:
     listed = list(payments)
-    closing_eur = sum((each.amount_eur for each in listed), Decimal(0))
+    closing_eur = sum((each.amount_eur for each in listed), opening_eur)
     body = (
         "Stmt",
         ("Id", f"EXAMPLE-{on}"),
+        optional("ElctrncSeqNb", str(number or "")),
         ("Acct/Id/IBAN", account),
         *(
             ("Bal", ("Tp/CdOrPrtry/Cd", code), *_amount(eur), ("Dt/Dt", str(on)))
-            for code, eur in (("OPBD", Decimal(0)), ("CLBD", closing_eur))
+            for code, eur in (("OPBD", opening_eur), ("CLBD", closing_eur))
         ),
         *(_entry(each, on) for each in listed),
     )
