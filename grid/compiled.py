@@ -4,7 +4,7 @@ Django takes several times longer to build a small query than PostgreSQL takes t
 matters only for the few that every request makes, and for the many of the first page.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cache, partial, wraps
@@ -87,6 +87,26 @@ def compiled_exists(build: Callable[..., QuerySet[Any, Any]]) -> Callable[..., Q
         return Q(RawSQL(f"EXISTS ({sql})", parameters, output_field=BooleanField()))
 
     return condition
+
+
+def compiled_counts(build: Callable[[], Iterable[QuerySet[Any]]]) -> Callable[[], str]:
+    """Do as `compiled`, but return each QuerySet's count and highest id, as one text.
+
+    Of sets that rows only join, it tells exactly which rows they have, so it can be a cache's key.
+    """
+
+    @cache
+    def query() -> Sql:
+        parts = [each.order_by().values("pk").query.sql_with_params() for each in build()]
+        counts = (f"(SELECT (count(*), max(id)) FROM ({sql}) rows (id))" for sql, _ in parts)
+        return f"SELECT concat({', '.join(counts)})", [v for _, values in parts for v in values]
+
+    def read() -> str:
+        with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+            cursor.execute(*query())
+            return str(cursor.fetchone()[0])
+
+    return read
 
 
 def each_of(placeholder: RawSQL, element_type: str = "bigint") -> Func:

@@ -1,7 +1,6 @@
 """Raises that await their notice, and how each border stands for a new default limit."""
 
 from datetime import date, timedelta
-from typing import Any
 
 from django.db.models import QuerySet
 
@@ -10,7 +9,6 @@ from capacity.queries.days import published
 from capacity.queries.terms import Market
 from capacity.rules import limits
 from capacity.rules.terms import Arc, border_name
-from grid.compiled import compiled
 from market.time import market_date
 
 
@@ -24,16 +22,11 @@ def notice_due(clearing: Clearing) -> date:
     return min(decided, clearing.day - timedelta(days=1)) + limits.NOTICE
 
 
-@compiled
-def _counts_since(day: Any) -> QuerySet[Clearing, Any]:
-    recent = published().filter(day__gte=day)
-    return recent.values_list("day", "has_exchange", "raised_periods", "reached_periods")
-
-
 def standings(market: Market, today: date) -> dict[Arc, limits.Standing]:
     """Over the two weeks up to the last published day, if that is no more than two weeks ago."""
     window = timedelta(days=limits.WINDOW_DAYS)
-    rows = _counts_since(today - 2 * window)
+    recent = published().filter(day__gte=today - 2 * window)
+    rows = list(recent.values_list("day", "has_exchange", "raised_periods", "reached_periods"))
     last_day = rows[-1][0] if rows and rows[-1][0] >= today - window else today
     since = {(change.zone, change.neighbour): change.first_day for change in market.changes}
     terms, found = market.near(max(last_day, today)), {}

@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 
 from capacity.files.evidence import SCHEME
-from capacity.models import Clearing, Disclosure, Topic
+from capacity.models import Disclosure, Topic
 from capacity.queries.days import published
 from capacity.queries.terms import Market
 from capacity.queries.visible import for_all_tsos
 from capacity.rules import publications as rules
 from capacity.rules.publications_notices import LimitRow
 from capacity.rules.terms import Terms, border_name
-from grid.compiled import compiled
 from grid.models import User
 from market.time import market_date, midnight
 from settlement.models import Run, RunState
@@ -39,23 +38,6 @@ def visible_disclosures(user: User) -> QuerySet[Disclosure]:
 def of_topic(topic: str) -> QuerySet[Disclosure]:
     """The latest first."""
     return Disclosure.objects.filter(topic=topic).order_by("-id")
-
-
-@compiled
-def _occasional() -> QuerySet[Disclosure]:
-    """Select the publications that no single day or month calls for, the latest first."""
-    topics = (Topic.ANNOUNCEMENT, Topic.LIMITS, Topic.REPORT)
-    return Disclosure.objects.filter(topic__in=topics).order_by("-id")
-
-
-@compiled
-def _undisclosed(topic: Any) -> QuerySet[Clearing]:
-    """Select the published auctions that have no publication on the topic."""
-    disclosed = Disclosure.objects.filter(topic=topic).values("day")
-    return published().exclude(day__in=disclosed)
-
-
-_first_day = compiled(lambda: published().values_list("day", flat=True)[:1])
 
 
 def _turning_points(market: Market) -> list[Terms]:
@@ -90,13 +72,9 @@ def unpublished_runs() -> QuerySet[Run]:
 
 
 def first_unreported_day() -> date | None:
-    return _first_day_after(list(of_topic(Topic.REPORT)))
-
-
-def _first_day_after(reports: list[Disclosure]) -> date | None:
-    if reports:
-        return max(date.fromisoformat(e.facts["last_day"]) for e in reports) + timedelta(days=1)
-    return next(iter(_first_day()), None)
+    if reports := of_topic(Topic.REPORT).values_list("facts", flat=True):
+        return max(date.fromisoformat(each["last_day"]) for each in reports) + timedelta(days=1)
+    return published().values_list("day", flat=True).first()
 
 
 def due(now: datetime) -> list[Due]:
@@ -114,19 +92,12 @@ def due(now: datetime) -> list[Due]:
 
 def due_by_a_deadline(market: Market, now: datetime) -> list[Due]:
     """Return all that is not published yet, apart from the comparisons of settlements."""
-    made: dict[str, list[Disclosure]] = {topic: [] for topic in Topic}
-    for each in _occasional():
-        made[each.topic].append(each)
-    return [
-        *_announcements(market, made[Topic.ANNOUNCEMENT]),
-        *_limits(market, made[Topic.LIMITS]),
-        *_days(now),
-        *_report(market, made[Topic.REPORT], now),
-    ]
+    return [*_announcements(market), *_limits(market), *_days(now), *_report(market, now)]
 
 
-def _announcements(market: Market, made: list[Disclosure]) -> Iterator[Due]:
-    announced = {tso for each in made for tso in each.facts["tsos"]}
+def _announcements(market: Market) -> Iterator[Due]:
+    facts = of_topic(Topic.ANNOUNCEMENT).values_list("facts", flat=True)
+    announced = {tso for each in facts for tso in each["tsos"]}
     for terms in _turning_points(market):
         if new := sorted(set(terms.member_tsos) - announced):
             title = f"Announcement that {', '.join(new)} start on {figures.day(terms.day)}"
@@ -135,9 +106,9 @@ def _announcements(market: Market, made: list[Disclosure]) -> Iterator[Due]:
             announced.update(new)
 
 
-def _limits(market: Market, made: list[Disclosure]) -> Iterator[Due]:
+def _limits(market: Market) -> Iterator[Due]:
     """Due before the first new limit applies."""
-    rows, last = limit_rows(market), next(iter(made), None)
+    rows, last = limit_rows(market), of_topic(Topic.LIMITS).first()
     known = last.facts["rows"] if last else []
     if rows and (facts := limit_facts(rows)) != known:
         new = [row.first_day for row, each in zip(rows, facts, strict=True) if each not in known]
@@ -146,26 +117,23 @@ def _limits(market: Market, made: list[Disclosure]) -> Iterator[Due]:
 
 
 def _days(now: datetime) -> Iterator[Due]:
-    for each in _undisclosed(Topic.ALLOCATION.value):
+    for each in published().exclude(day__in=of_topic(Topic.ALLOCATION).values("day")):
         title = f"Allocation for {figures.day(each.day)}"
         yield Due(Topic.ALLOCATION, each.day, title, each.terms.results_due, "")
-    yield from unreported_use(now)
-
-
-def unreported_use(now: datetime) -> Iterator[Due]:
-    for day in (each.day for each in _undisclosed(Topic.USE.value)):
+    unused = published().exclude(day__in=of_topic(Topic.USE).values("day"))
+    for day in unused.values_list("day", flat=True):
         lacks = "The TSOs report the use" if day < market_date(now) else "The day ends"
         title = f"Use of capacity on {figures.day(day)}"
         yield Due(Topic.USE, day, title, rules.use_due(day), lacks)
 
 
-def _report(market: Market, reports: list[Disclosure], now: datetime) -> Iterator[Due]:
-    if not (first := _first_day_after(reports)):
+def _report(market: Market, now: datetime) -> Iterator[Due]:
+    if not (first := first_unreported_day()):
         return
     ahead = (each for each in _turning_points(market) if each.day > market_date(now))
     goes_on = any(each.members for each in (market.on(market_date(now)), *ahead))
     if goes_on or published().filter(day__gte=first).exists():
-        last = next((each for each in reports if each.due_at), None)  # not a mere revision
+        last = of_topic(Topic.REPORT).exclude(due_at=None).first()  # not a mere revision
         due_at = rules.report_due(first, market_date(last.made_at) if last else None)
         title = f"Report to the regulators, from {figures.day(first)}"
         yield Due(Topic.REPORT, first, title, due_at, "An operator writes it")

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from typing import Any
 
 import numpy as np
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 
 from grid import attention
 from grid.attention import Item
+from grid.compiled import compiled
 from grid.models import User
 from market.fixed import MISSING, Ints
 from market.time import as_array, market_date
@@ -56,17 +58,21 @@ def _agreed_after_publication(user: User, now: datetime) -> Iterator[Item]:
 
 
 def _cases_moved_since_publication(user: User, now: datetime) -> list[Case]:
-    reviewable = Publication.objects.filter(
-        run__scheme_code=FSKAR, review_deadline__gte=market_date(now)
-    )
+    ids = _moved_case_ids(market_date(now))
+    return list(visible_cases(user).filter(pk__in=ids)) if ids else []
+
+
+@compiled
+def _moved_case_ids(today: Any) -> QuerySet[Case, int]:
+    reviewable = Publication.objects.filter(run__scheme_code=FSKAR, review_deadline__gte=today)
     earlier = Publication.objects.filter(
         run__scheme_code=FSKAR,
         run__first_day=OuterRef("case__first_day"),
         published_at__lte=OuterRef("at"),
     )
     later_events = CaseEvent.objects.filter(Exists(earlier), case=OuterRef("pk"))
-    cases = visible_cases(user).filter(first_day__in=reviewable.values("run__first_day"))
-    return list(cases.filter(Exists(later_events)))
+    cases = Case.objects.filter(first_day__in=reviewable.values("run__first_day"))
+    return cases.filter(Exists(later_events)).order_by().values_list("pk", flat=True)
 
 
 def _first_stretch(run: Run, case: Case) -> range:

@@ -11,6 +11,7 @@ from capacity.models import Disclosure, Topic
 from capacity.operations import publications_written as written
 from capacity.operations.publications import LOCK, publish_due, publish_use
 from capacity.queries.days import usage_of
+from capacity.queries.outlook import outlook_at, read_outlook
 from capacity.queries.publications import due
 from capacity.rules import publications as rules
 from capacity.rules import publications_days
@@ -21,12 +22,14 @@ from grid.acts import Act
 from grid.attention import items_for
 from grid.db import lock_number
 from grid.models import Mail
+from grid.operations.registry import set_parameter
 from market.errors import RefusedError
 from market.time import iso_utc, midnight, start_of
 from settlement.operations import publishing, runs
 from tests.capacity import stored, test_money
 from tests.capacity.stored import DAY, ONE_DAY
 from tests.support.cli import pdf_text
+from tests.support.sql import tables_read_by
 from tests.support.world import MARCH, NOW, SYSTEM
 
 pytestmark = pytest.mark.usefixtures("clock")
@@ -253,3 +256,21 @@ def test_only_one_worker_at_a_time_takes_up_what_is_due(cleared, services):
         assert not Disclosure.objects.exists()
     task()
     assert Disclosure.objects.exists()
+
+
+def test_the_first_pages_outlook_follows_every_table_that_it_is_made_from(db):
+    now, today = midnight(DAY + ONE_DAY), DAY + ONE_DAY
+    before = outlook_at(now)
+    for write in (
+        lambda: stored.set_up(DAY, DAY + 5 * ONE_DAY),
+        lambda: (stored.send_day(), stored.clear()),
+        lambda: set_parameter(
+            name="capacity_gate_closure_hour", value="6", valid_from=now, act=SYSTEM
+        ),
+    ):
+        write()
+        assert before != (before := outlook_at(now))
+        assert before == read_outlook(today)
+    fixed_codes = {"grid_party", "grid_tso", "grid_zone"}
+    read = tables_read_by(lambda: read_outlook(today)) - fixed_codes
+    assert read == tables_read_by(lambda: outlook_at(now))

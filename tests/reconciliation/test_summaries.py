@@ -1,12 +1,10 @@
 """A month's stored summary follows every kind of write."""
 
-import re
 from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
 from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from grid.attention import items_for
 from grid.models import Area, BorderTerm, Membership, Tso
@@ -19,14 +17,8 @@ from reconciliation.queries.summaries import stamp_and_summary
 from reconciliation.rules.summary import periods_owed_on
 from tests.reconciliation.helpers import DAY, START, flows, prices
 from tests.support import world
+from tests.support.sql import tables_read_by
 from tests.support.world import MARCH, NOW
-
-
-def tables_read_by(read):
-    with CaptureQueriesContext(connection) as queries:
-        read()
-    statements = " ".join(each["sql"] for each in queries)
-    return set(re.findall(r'(?:FROM|JOIN) "?([a-z]+_[a-z]+)', statements))
 
 
 def test_the_summary_follows_every_kind_of_write(registered, send, act):
