@@ -37,7 +37,6 @@ _TREASURY = (
 )
 # fmt: on
 
-TREASURY_PARAMETERS = frozenset(definition.name for definition in _TREASURY)
 DEFINITIONS = {
     definition.name: definition
     for group in (*(scheme.parameters for scheme in declarations().values()), _COMMON, _TREASURY)

@@ -13,7 +13,6 @@ from grid import queries as grid
 from grid.db import fetch, packed, unpack
 from grid.models import BorderTerm, Membership
 from market.fixed import Ints
-from market.parameters import TREASURY_PARAMETERS
 from market.series import Key, Series, border_key
 from market.time import PERIOD, Month, as_array, day_periods, days_touching
 from reconciliation.models import Basis, SeriesDay
@@ -36,13 +35,8 @@ def current_registry(month: Month) -> Registry:
     k_factors = [
         row for row in grid.k_factor_records(month.start, month.end) if row.area in members
     ]
-    records = grid.parameter_records(month.start, month.end)
-    parameters = [
-        each
-        for each in records
-        if not each.name.startswith("capacity_") and each.name not in TREASURY_PARAMETERS
-    ]
-    return Registry(areas, k_factors, borders, hvdc, parameters)
+    parameters = grid.parameter_records(month.start, month.end)
+    return Registry(areas, k_factors, borders, hvdc, parameters).with_own_parameters()
 
 
 def needed_for(periods: range) -> Q:
@@ -136,7 +130,7 @@ def inputs_of(
 
 
 def layout_of(basis: Basis, periods: range | None = None) -> Layout:
-    return Layout(basis.registry, as_array(periods or basis.month.periods))
+    return Layout(basis.registry, as_array(periods or basis.month.periods), basis.edition)
 
 
 def area_arrays(rows: QuerySet[Any], layout: Layout, columns: Sequence[str]) -> list[Ints]:
