@@ -17,13 +17,15 @@ from grid.models import BillingDetails
 from grid.operations.dated import assign
 from invoicing.models import Backlog
 from invoicing.operations.cancelling import cancel_and_reissue
+from invoicing.operations.interest import invoice_interest
 from invoicing.rendering import einvoice, pdf, ubl
 from invoicing.rules.content import Content, Interest, Reference, SetOff, Trader
 from invoicing.rules.differences import Kind
 from invoicing.rules.vat import OUT_OF_SCOPE, Vat, vat_for
-from tests.invoicing.helpers import change_details, documents, on, publish
+from tests.invoicing.helpers import change_details, documents, load, on, publish, set_to
 from tests.support import world
 from tests.support.schematron import broken_rules
+from tests.support.simulated_bank import Movement, page
 
 SCHEMAS = files("facturx") / "xsd_and_schematron"
 PEPPOL = world.SHARED / "xsd/peppol"
@@ -99,19 +101,26 @@ def examples():
     return [*found, between(belgian, named, Kind.INVOICE, remark="#123#\x0b", set_offs=set_offs)]
 
 
+def broken_cross_industry_rules(content):
+    xml = einvoice.write(content)
+    assert facturx.xml_check_xsd(xml, flavor="factur-x", level="en16931")
+    return broken_rules(xml, SCHEMAS / "facturx-en16931/FACTUR-X_EN16931.xslt")
+
+
+def broken_ubl_rules(content):
+    root = etree.fromstring(xml := ubl.write(content))
+    ubl_schema(etree.QName(root).localname).assertValid(root)
+    return broken_rules(xml, SCHEMAS / "ubl-2.1/EN16931-UBL-validation.xslt")
+
+
 def test_the_cross_industry_invoice_is_valid_for_every_seller_and_buyer():
     for content in examples():
-        xml = einvoice.write(content)
-        assert facturx.xml_check_xsd(xml, flavor="factur-x", level="en16931")
-        assert broken_rules(xml, SCHEMAS / "facturx-en16931/FACTUR-X_EN16931.xslt") == [], content
+        assert broken_cross_industry_rules(content) == [], content
 
 
 def test_the_ubl_passes_its_schema_and_en_16931():
     for content in (*examples(), FIRST_EDITION):
-        xml = ubl.write(content)
-        root = etree.fromstring(xml)
-        ubl_schema(etree.QName(root).localname).assertValid(root)
-        assert broken_rules(xml, SCHEMAS / "ubl-2.1/EN16931-UBL-validation.xslt") == [], content
+        assert broken_ubl_rules(content) == [], content
 
 
 def broken_peppol_rules(xml, kind):
@@ -172,6 +181,20 @@ def test_interest_has_its_own_period_and_no_review():
     for written in (ubl.write(content), einvoice.write(content), pdf.html(content).encode()):
         assert b"Interest on late payment of TL-2025-000001" in written
         assert b"eview" not in written
+
+
+def test_interest_as_it_is_issued_reissued_and_credited_is_valid(invoiced):
+    late, june = documents("BE")[0], on(6, 20)
+    load(page([Movement(-late.gross_eur, late.number)], on=date(2025, 6, 11)), act=june)
+    set_to(late_interest_percent=10)
+    cancel_and_reissue(invoice_interest(late, act=june), reason="Address", act=june)
+    set_to(late_interest_percent=4)
+    invoice_interest(late, act=june)
+    assert categories("BE") == [("380", "S"), *[("380", "O"), ("381", "O")] * 2]
+    for content in (each.content for each in documents("BE")):
+        assert broken_cross_industry_rules(content) + broken_ubl_rules(content) == []
+        if PEPPOL.exists():
+            assert broken_peppol_rules(ubl.write(content), content.kind) == []
 
 
 def categories(party):
