@@ -1,6 +1,7 @@
 """Checks shared by files and forms. Each cleans one value or raises ValueError."""
 
 import re
+import unicodedata
 
 from stdnum import bic, iban, vatin
 from stdnum.eu import eic
@@ -9,6 +10,7 @@ from stdnum.exceptions import ValidationError
 from formats.countries import is_country, standard_country, standard_vat_number
 
 CODE_LENGTH = 32
+LINE_NAME_LENGTH = 64
 VAT_TREATMENTS = ("standard", "reverse_charge", "out_of_scope")
 _CODE = re.compile(r"[^\W_](?:[\w .&+-]*[\w.+])?")
 
@@ -20,6 +22,17 @@ def clean_code(text: str) -> str:
             "and - _ . & +, starting with a letter or digit."
         )
     return text
+
+
+def clean_line_name(text: str) -> str:
+    """Return a tie-line's name. It is freer than a code, as in `St. Peter/Pleinting (258)`."""
+    name = unicodedata.normalize("NFC", " ".join(text.split()))
+    if not 0 < len(name) <= LINE_NAME_LENGTH or not name.isprintable() or "\ufffd" in name:
+        raise ValueError(
+            f"{text[:80]!r} cannot name a tie-line. Use up to {LINE_NAME_LENGTH} readable "
+            "characters, or its EIC code."
+        )
+    return name
 
 
 def clean_country(text: str) -> str:

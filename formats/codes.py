@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from formats.catalogue import AREAS, ZONE_EICS
-from formats.checks import clean_code
+from formats.checks import clean_code, clean_line_name
 from formats.reading import Options
 from formats.records import ENTITY
+from market.series import Key, border_key
 
 # Places outside the catalogue, or at another level, that public downloads name.
 _OTHER_EICS = {
@@ -137,6 +138,20 @@ class Resolver:
             "party": Namespace(codes.parties, codes.areas, _PARTIES, _BLOCKS, _AREA_EICS),
             "hub": Namespace({}),
         }
+        self._lines = {
+            border_key(line.area, line.neighbour, text.casefold()): line.tie_line
+            for line in codes.tie_lines
+            for text in (line.eic, line.tie_line)
+            if text
+        }
+
+    def line_key(self, border: Key, text: str) -> Key:
+        """Return the key of a border's tie-line, given by name or EIC. Raises ValueError.
+
+        A line that is not registered keeps the spelling in which it first appears.
+        """
+        name = clean_line_name(text)
+        return (*border, self._lines.setdefault(border_key(*border, name.casefold()), name))
 
     def resolve(self, role: str, text: str) -> str:
         code = self.namespaces[role].resolve(text)

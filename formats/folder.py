@@ -10,11 +10,12 @@ from pathlib import Path
 from formats.kinds import KINDS
 from formats.reader import load, read
 from formats.reading import Codes, Fault, Options, ReadError, Reading
-from formats.records import RECORDS, AreaRecord, ParameterRecord
+from formats.records import RECORDS, AreaRecord, ParameterRecord, TieLineRecord, ZoneWeightRecord
 from market.parameters import Parameters
 
 # The first two say how the others are read.
 _ORDER = tuple(dict.fromkeys(("areas", "parameters", *RECORDS, *KINDS)))
+_UNKNOWN_WITHOUT_LINES = ("tie_lines", "zone_weights")
 _DATA_FILE = re.compile(r"(.+?)(?:\.(?:csv|tsv|txt|xlsx|xml|gz|zip))+", re.IGNORECASE)
 _OTHER_DATA = (".xls", ".xlsm", ".ods", ".json", ".parquet", ".bz2", ".xz", ".7z", ".tar", ".zst")
 
@@ -26,11 +27,17 @@ def read_folder(
     parameters: Parameters | None = None,
     required: Collection[str] = (),
     kinds: Collection[str] | None = None,
+    knows_tie_lines: bool = True,
 ) -> dict[str, Reading]:
     """Each kind that has a file. Notes on the folder itself go with the first reading."""
-    files, notes = find_files(path, _ORDER)
-    options = Options(codes=codes or Codes(), parameters=parameters or Parameters())
-    wanted = [kind for kind in _ORDER if kinds is None or kind in kinds]
+    known = [kind for kind in _ORDER if knows_tie_lines or kind not in _UNKNOWN_WITHOUT_LINES]
+    files, notes = find_files(path, known)
+    options = Options(
+        codes=codes or Codes(),
+        parameters=parameters or Parameters(),
+        knows_tie_lines=knows_tie_lines,
+    )
+    wanted = [kind for kind in known if kinds is None or kind in kinds]
 
     def attempt(kind: str) -> Reading | ReadError | None:
         try:
@@ -94,9 +101,15 @@ def only_file(kind: str, paths: list[Path], *, required: bool) -> Path | None:
 
 def _informed(options: Options, reading: Reading) -> Options:
     """The options, with the codes or parameters that a file has just given."""
+    known = options.codes
+    if lines := [record for record in reading.records if isinstance(record, TieLineRecord)]:
+        return replace(options, codes=replace(known, tie_lines=[*known.tie_lines, *lines]))
+    if weights := [record for record in reading.records if isinstance(record, ZoneWeightRecord)]:
+        zones = _with(known.zones, ((each.bidding_zone, "") for each in weights))
+        return replace(options, codes=replace(known, zones=zones))
     if areas := [record for record in reading.records if isinstance(record, AreaRecord)]:
-        known = options.codes
-        codes = Codes(
+        codes = replace(
+            known,
             areas=_with(known.areas, ((each.area, each.area_eic) for each in areas)),
             blocks=_with(known.blocks, ((each.block, "") for each in areas)),
             zones=_with(known.zones, ((each.bidding_zone, "") for each in areas)),

@@ -33,12 +33,19 @@ class Kind:
         times = ("start", "end") if self.has_end else ("start",)
         return (*times, *self.keys, *(field.column for field in self.fields))
 
+    def is_line(self, key: tuple[str, ...]) -> bool:
+        """Tell whether a key names one tie-line, which it does after the border's two areas."""
+        return len(key) > len(_BORDER) and self.is_border
+
     def label(self, key: tuple[str, ...]) -> str:
-        """A series' name for people: `FR→BE`, `DE-LU EPEX`, `Continental Europe`."""
+        """A series' name for people: `FR→BE`, `FR→BE line Avelin`, `DE-LU EPEX`."""
+        if self.is_line(key):
+            return f"{key[0]}→{key[1]} line {key[2]}"
         return ("→" if self.is_border else " ").join(key) or "Continental Europe"
 
 
 _BORDER = ("area", "neighbour")
+TIE_LINE = "tie_line"  # the optional column of a border's values
 _ENERGY = Field("mwh", "MWh", 3, 3)
 _ZONE_PRICE = Field("eur_per_mwh", "EUR/MWh", 2, 2)
 

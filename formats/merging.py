@@ -11,7 +11,7 @@ from formats.batches import LONG, SHORT, Batch, run_starts
 from formats.kinds import SPLITS, VIRTUAL_TIE_LINES, Kind
 from formats.report import listed_periods
 from market.fixed import MISSING, Ints, to_decimal, trimmed
-from market.series import Key, Series
+from market.series import Key, Series, turned_key
 from market.time import iso_period, local
 
 
@@ -19,11 +19,13 @@ def merge(kind: Kind, batches: Iterable[Batch]) -> dict[Key, Series]:
     """A border keeps the direction in which it first appears."""
     grouped: dict[Key, list[Batch]] = {}
     for batch in batches:
-        turned = kind.is_border and batch.key[::-1] in grouped
-        grouped.setdefault(batch.key[::-1] if turned else batch.key, []).append(batch)
+        turned = kind.is_border and turned_key(batch.key) in grouped
+        grouped.setdefault(turned_key(batch.key) if turned else batch.key, []).append(batch)
     merged = {key: _merge_one(kind, key, group) for key, group in grouped.items()}
     return {
-        key: Series(each.periods, each.values) for key, each in merged.items() if len(each.rows)
+        key: Series(each.periods, each.values)
+        for key, each in merged.items()
+        if len(each.rows) or kind.is_line(key)  # a line with no value at all is still missing
     }
 
 
@@ -172,11 +174,11 @@ def _border_total(kind: Kind, key: Key, batches: list[Batch]) -> Batch:
     for batch in batches:
         groups[batch.part, key if batch.part in signed else batch.key].append(batch)
     report = batches[0].report
-    if any((part, direction[::-1]) in groups for part, direction in groups):
-        report.note(f"The flows in the two directions of {kind.label(key)} were netted.")
+    if any((part, turned_key(direction)) in groups for part, direction in groups):
+        report.note(f"The flows in the two directions of {kind.label(key[:2])} were netted.")
     elif not signed and len({direction for _, direction in groups}) == 1:
         report.note(
-            f"It holds only the direction {kind.label(batches[0].key)}, taken as the net flow. "
+            f"It holds only the direction {kind.label(batches[0].key[:2])}, taken as the net flow. "
             "If the opposite direction is in another file, send both in one zip."
         )
     parts = [_agreed(kind, direction, group) for (_, direction), group in groups.items()]

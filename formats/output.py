@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from formats import arrow
-from formats.kinds import Kind
+from formats.kinds import TIE_LINE, Kind
 from formats.records import Record
 from market.fixed import MISSING, Ints, trimmed
 from market.series import Key, Series
@@ -126,6 +126,8 @@ def series_csv(kind: Kind, series: Mapping[Key, Series]) -> bytes:
         columns["end"] = time_column(periods + 1)
     for n, name in enumerate(kind.keys):
         columns[name] = text_column([key[n] for key in keys], owner)
+    if any(map(kind.is_line, keys)):
+        columns[TIE_LINE] = text_column(["".join(key[2:]) for key in keys], owner)
     for field, scaled in zip(kind.fields, values, strict=True):
         columns[field.column] = number_column(scaled, field.decimals, field.shown)
     return columns_csv(columns)

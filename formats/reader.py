@@ -12,7 +12,7 @@ from formats.batches import Batch
 from formats.codes import Resolver, squashed
 from formats.consistency import Entry, consistent_records
 from formats.decoding import as_utf8
-from formats.kinds import DAY_AHEAD_PRICES, FREQUENCY, KINDS
+from formats.kinds import DAY_AHEAD_PRICES, FREQUENCY, KINDS, METERS
 from formats.merging import cuts_within_hours, merge
 from formats.reading import Fault, Options, ReadError, Reading, Source
 from formats.records import RECORDS, Record
@@ -25,6 +25,7 @@ from formats.tables.series import series_batches
 from formats.tables.table import Table
 from formats.tables.text import text_table
 from formats.tables.zones import zone_named
+from formats.tie_lines import totals_and_lines
 from formats.unpack import Member, unpack
 
 T = TypeVar("T")
@@ -57,13 +58,18 @@ def read(kind: str, source: Source, options: Options | None = None) -> Reading:
         parts = parts_of(kind, source.content, codes.options, report)
         if kind in KINDS:
             batches = _batches(parts, Request(KINDS[kind], codes), report)
-            reading.series.update(merge(KINDS[kind], batches))
+            series = merge(KINDS[kind], batches)
+            if any(map(KINDS[kind].is_line, series)):
+                registered = codes.options.codes.tie_lines
+                series, by_line = totals_and_lines(KINDS[kind], series, registered, report)
+                reading.by_line.update(by_line if KINDS[kind] is METERS else {})
+            reading.series.update(series)
             if KINDS[kind] is DAY_AHEAD_PRICES:
                 reading.cuts.update(cuts_within_hours(reading.series, batches))
         else:
             reading.records.extend(_records(parts, kind, codes, report))
     report.check()
-    if not reading.series and not reading.records:
+    if not (reading.series or reading.records or any(reading.by_line.values())):
         report.note("It holds no values.")
     return reading
 

@@ -1,9 +1,9 @@
 """What the reader is handed, and what it hands back."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from formats.records import Record
+from formats.records import Record, TieLineRecord
 from market.fixed import Ints
 from market.parameters import Parameters
 from market.series import Key, Series
@@ -25,6 +25,7 @@ class Codes:
     blocks: Mapping[str, str] = field(default_factory=dict)
     zones: Mapping[str, str] = field(default_factory=dict)
     parties: Mapping[str, str] = field(default_factory=dict)
+    tie_lines: Sequence[TieLineRecord] = ()
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Options:
     date_order: str = ""  # "dmy" or "mdy"
     time_zone: str = ""  # of times with no offset, such as "UTC" or "Europe/Athens"
     encoding: str = ""  # of text that is not Unicode, such as "cp1250"
+    # Edition 1 of FSkar knew only borders: it left the columns `tie_line` and `metered` unread.
+    knows_tie_lines: bool = True
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,9 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     # Of day-ahead prices: the periods, off the full hour, at which a row starts or ends.
     cuts: dict[Key, Ints] = field(default_factory=dict)
+    # Of meter values that name tie-lines: each line's series, and the totals that came without
+    # lines. `series` has the same values, added up by border.
+    by_line: dict[Key, Series] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

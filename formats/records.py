@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
+from market.series import Key, border_key
+
 # The `party` of the settlement entity's own row in billing.csv.
 ENTITY = "SETTLEMENT-ENTITY"
 
@@ -39,6 +41,39 @@ class LinkRecord:
     neighbour: str
     valid_from: datetime | None = None
     valid_to: datetime | None = None
+    metered: str = ""  # in borders.csv: "no" for a border with schedules and no line, or "yes"
+
+
+@dataclass(frozen=True)
+class TieLineRecord:
+    """A line, for the time in which it is in service. Its name is its own within its border."""
+
+    area: str
+    neighbour: str
+    tie_line: str
+    eic: str = ""
+    kind: str = ""  # "AC" or "HVDC"; a line that has none counts as AC
+    valid_from: datetime | None = None
+    valid_to: datetime | None = None
+
+    @property
+    def key(self) -> Key:
+        return border_key(self.area, self.neighbour, self.tie_line)
+
+    @property
+    def is_hvdc(self) -> bool:
+        return self.kind == "HVDC"
+
+
+@dataclass(frozen=True)
+class ZoneWeightRecord:
+    """A zone's weight in an area's price. With no end, it holds until the zone's next row."""
+
+    area: str
+    bidding_zone: str
+    weight: Decimal
+    valid_from: datetime | None = None
+    valid_to: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -68,13 +103,23 @@ class BillingRecord:
     peppol_address: str | None = None
 
 
-Record = AreaRecord | KFactorRecord | LinkRecord | ParameterRecord | BillingRecord
+Record = (
+    AreaRecord
+    | KFactorRecord
+    | LinkRecord
+    | TieLineRecord
+    | ZoneWeightRecord
+    | ParameterRecord
+    | BillingRecord
+)
 
 RECORDS: dict[str, type[Record]] = {
     "areas": AreaRecord,
     "k_factors": KFactorRecord,
     "borders": LinkRecord,
     "hvdc": LinkRecord,
+    "tie_lines": TieLineRecord,
+    "zone_weights": ZoneWeightRecord,
     "parameters": ParameterRecord,
     "billing": BillingRecord,
 }

@@ -33,7 +33,7 @@ class Request:
 
     def wants(self, key: Key) -> bool:
         """Whether the options pick this series. A border may be written from either side."""
-        if set(self.given.values()) <= set(key if self.kind.is_border else key[:1]):
+        if set(self.given.values()) <= set(key[: 2 if self.kind.is_border else 1]):
             return True
         self.left_out[key] = None
         return False

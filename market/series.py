@@ -9,7 +9,7 @@ import numpy as np
 
 from market.fixed import MISSING, Ints
 
-# What a series is about: (), ("FR",) or ("FR", "BE").
+# What a series is about: (), ("FR",), ("FR", "BE"), or with a tie-line ("FR", "BE", "Avelin").
 Key = tuple[str, ...]
 
 
@@ -67,9 +67,14 @@ class Series:
         return Series(periods, values)
 
 
-def border_key(area: str, neighbour: str) -> Key:
-    """A border's own direction is from the code that sorts first."""
-    return (area, neighbour) if area < neighbour else (neighbour, area)
+def border_key(area: str, neighbour: str, *line: str) -> Key:
+    """A border's own direction is from the code that sorts first. Its tie-lines share it."""
+    return (area, neighbour, *line) if area < neighbour else (neighbour, area, *line)
+
+
+def turned_key(key: Key) -> Key:
+    """Return the key of a border or a tie-line as its other end writes it."""
+    return (key[1], key[0], *key[2:])
 
 
 def by_border(series: Mapping[Key, Series]) -> dict[Key, Series]:

@@ -25,7 +25,7 @@ from formats.consistency import Entry, k_factor
 from formats.entsoe.document import TimeSeries, chosen_series
 from formats.entsoe.points import Point, read_points
 from formats.entsoe.results import CONTINENTAL_EUROPE
-from formats.kinds import DAY_AHEAD_PRICES, FREQUENCY, IMBALANCE_PRICES, SCHEDULES, Kind
+from formats.kinds import DAY_AHEAD_PRICES, FREQUENCY, IMBALANCE_PRICES, METERS, SCHEDULES, Kind
 from formats.records import KFactorRecord
 from formats.report import Report, UnreadableError, quoted
 from formats.request import OPTION_NAMES, Request
@@ -136,6 +136,11 @@ def _key(series: TimeSeries, request: Request, report: Report) -> Key:
             "Send the exchange between two areas.",
             series.line,
         )
+    if kind is METERS and request.options.knows_tie_lines and (line := series.text(*_LINE)):
+        try:
+            return codes.line_key((area, neighbour), line)
+        except ValueError as error:
+            report.refuse(str(error), series.line)
     return area, neighbour
 
 
@@ -259,10 +264,10 @@ def _samples(points: list[Point], unit: units.Unit, report: Report) -> Samples:
 
 def _refuse_totals_beside_lines(batches: list[Batch], report: Report) -> None:
     """Adding a border's total to its own tie-lines would count the energy twice."""
-    totals = {frozenset(batch.key) for batch in batches if not batch.part}
+    totals = {frozenset(batch.key[:2]) for batch in batches if not batch.part}
     for batch in batches:
-        if batch.part and frozenset(batch.key) in totals:
+        if batch.part and frozenset(batch.key[:2]) in totals:
             report.refuse(
-                f"The border {'→'.join(batch.key)} has a series of its own and one for the line "
-                f"{quoted(batch.part)}. Send either the total or all of its lines."
+                f"The border {'→'.join(batch.key[:2])} has a series of its own and one for the "
+                f"line {quoted(batch.part)}. Send either the total or all of its lines."
             )

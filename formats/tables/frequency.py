@@ -95,6 +95,12 @@ def _frequencies(
     if setpoint is not None:
         given_phz = _near_nominal(table, numbers, setpoint, found[setpoint])
         setpoint_phz = np.where(given_phz == MISSING, _NOMINAL_PHZ, given_phz)
+        if count := int(((setpoint_phz != _NOMINAL_PHZ) & (frequency_phz != MISSING)).sum()):
+            table.report.note(
+                f"The deviation was measured from the file's set-point, which is not 50 Hz in "
+                f"{count:,} of its samples. Regulation (EU) 2017/1485, Art 3(40), measures it "
+                "from the nominal 50 Hz. For that, leave the set-point column out."
+            )
     known = frequency_phz != MISSING
     np.subtract(frequency_phz, setpoint_phz, out=frequency_phz, where=known)
     return _samples(table, _times(table, where, options, known), frequency_phz)

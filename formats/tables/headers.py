@@ -72,6 +72,7 @@ _OWN_COLUMNS = {
         ("frequency_hz", "setpoint_hz"),
     )
     for column in columns
+    if column != "metered"  # in a file of flows, this heads values like any other name
 }
 _PLACE = re.compile(rf"{PREFIX}[^\s\[\](),;]+(?:\([^()]+\))?", re.IGNORECASE)
 _RESOLUTION = re.compile(

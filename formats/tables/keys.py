@@ -7,7 +7,10 @@ from functools import partial
 import numpy as np
 
 from formats import arrow, limits
+from formats.checks import clean_line_name
 from formats.codes import Resolver
+from formats.kinds import TIE_LINE
+from formats.output import undefused
 from formats.report import quoted
 from formats.request import Request
 from formats.tables.strands import Strand, split_border
@@ -17,6 +20,7 @@ from market.series import Key
 
 Codes = tuple[tuple[str, str], ...]  # pairs of role and code
 _NO_CODES: Codes = ()
+_NO_LINE = ("", "-", "–", "total")  # the row holds its border's total
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ def group_rows(table: Table, columns: Mapping[str, int], request: Request) -> Gr
 
 
 def _codes_in(text: str, role: str, resolver: Resolver) -> Codes:
+    if role == TIE_LINE:
+        return ((role, "" if text.lower() in _NO_LINE else clean_line_name(undefused(text))),)
     if not text:
         raise ValueError(f"The {role.replace('_', ' ')} is empty. Fill it in every row.")
     if role != "border":
@@ -80,4 +86,5 @@ def key_of(codes: Codes, strand: Strand, request: Request) -> Key | None:
     if any(role not in parts for role in request.kind.keys):
         return None
     key = tuple(parts[role] for role in request.kind.keys)
-    return key[::-1] if strand.turned else key
+    key = key[::-1] if strand.turned else key
+    return request.codes.line_key(key, line) if (line := parts.get(TIE_LINE)) else key

@@ -11,6 +11,7 @@ from formats.report import listed, quoted
 from formats.tables.table import Table
 
 _LOOKS_LIKE_TIME = re.compile(r"[0-9][-./:][0-9]|^[0-9]{8}")
+_LINE_NAMES = ("tieline", "tielinename", "tielinecode", "tielineid", "tielineeic", "line")
 _KEY_ROLES = {
     "area": ("area", "out_area", "from"),
     "neighbour": ("neighbour", "in_area", "to"),
@@ -44,6 +45,16 @@ class Columns:
 
     def take(self, *roles: str) -> int | None:
         return self.take_one_of(self.having(*roles))
+
+    def take_named(self, *names: str) -> int | None:
+        """Take the column with the first of these squashed names that the table has."""
+        for name in names:
+            if found := [n for n, header in self.free.items() if squashed(header.text) == name]:
+                return self.take_one_of(found)
+        return None
+
+    def take_tie_line(self) -> int | None:
+        return self.take_named(*_LINE_NAMES)
 
     def take_one_of(self, found: list[int]) -> int | None:
         """Of several, the one with our own name; otherwise they cannot be told apart."""

@@ -1,4 +1,4 @@
-"""A table that lists areas, K-factors, links, parameters or billing details, as records."""
+"""A table that lists areas, K-factors, tie-lines or other records."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ import numpy as np
 
 from formats import checks, limits, numbers, peppol, units
 from formats.codes import Resolver
-from formats.consistency import Entry, k_factor
+from formats.consistency import Entry, k_factor, zone_weight
 from formats.decoding import is_garbled
 from formats.output import undefused
 from formats.records import RECORDS
@@ -37,6 +37,17 @@ _ROLES = {
     "valid_to": ("valid_to", "to", "end"),
     _K: ("k", "value"),
 }
+# Other names of a column, squashed.
+_OTHER_NAMES = {
+    "tie_line": ("line", "name", "code"),
+    "eic": ("eiccode", "tielineeic"),
+    "kind": ("type", "acorhvdc"),
+    "weight": ("share",),
+    "metered": ("metered",),
+}
+_LINE_KINDS = {"ac": "AC", "hvac": "AC", "hvdc": "HVDC", "dc": "HVDC"}
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "1"), "yes")
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), "no")
 _EMPTY = ("", "-", "–", "n/e", "n/a")
 
 Parsed = tuple[list[Any], Bools]  # each row's value, and the rows at fault
@@ -48,13 +59,16 @@ def list_entries(table: Table, kind: str, codes: Resolver) -> list[Entry]:
     required = [field.name for field in fields(record_type) if field.default is NO_DEFAULT]
     supplied = {role: code for role, code in codes.given.items() if role in required}
     supplied = supplied if kind == "k_factors" else {}
-    places = _places(table, kind, [name for name in required if name not in supplied])
+    names = tuple(field.name for field in fields(record_type))
+    if kind != "borders" or not codes.options.knows_tie_lines:
+        names = tuple(name for name in names if name != "metered")
+    places = _places(table, names, [name for name in required if name not in supplied])
     parsed: dict[str, Parsed] = {}
     for name, n in places.items():
         if name in ("valid_from", "valid_to"):
             parsed[name] = _moments(table, n, codes, needed=name in required)
         else:
-            needed = name in required and name != "bidding_zone"
+            needed = name in required and (kind, name) != ("areas", "bidding_zone")
             parsed[name] = parsed_cells(
                 table, n, name, _cleaner(table, kind, name, n, codes), needed
             )
@@ -67,6 +81,9 @@ def list_entries(table: Table, kind: str, codes: Resolver) -> list[Entry]:
                 check_letters(values)
             if kind == "parameters":
                 values["value"] = DEFINITIONS[values["name"]].clean(values["value"])
+            if kind == "tie_lines":
+                border = (values["area"], values["neighbour"])
+                values["tie_line"] = codes.line_key(border, values["tie_line"])[2]
             entries.append(Entry(table.report, int(table.rows[row]), record_type(**values)))
         except ValueError as error:
             table.report.fault(str(error), table.rows[row])
@@ -83,14 +100,15 @@ def check_letters(values: dict[str, Any]) -> None:
             )
 
 
-def _places(table: Table, kind: str, required: list[str]) -> dict[str, int]:
+def _places(table: Table, names: tuple[str, ...], required: list[str]) -> dict[str, int]:
     columns = Columns(table)
-    names = tuple(field.name for field in fields(RECORDS[kind]))
     found = {
         name: columns.take_one_of([n for n, header in columns.free.items() if header.own == name])
         for name in names
     }
     for name in names:
+        if found[name] is None:
+            found[name] = columns.take_named(*_OTHER_NAMES.get(name, ()))
         if found[name] is None:
             found[name] = columns.take(*_ROLES.get(name, (name,)))
     if _K in found and found[_K] is None:
@@ -132,10 +150,16 @@ def _cleaner(
             table.report.refuse(message, table.header_row)
         mark = Numbers(table, {n: unit}, codes.options.decimal).mark
         return lambda text: k_factor(numbers.parse_number(text, mark), unit, table.report)
+    if name == "weight":
+        mark = Numbers(table, {n: units.Unit("")}, codes.options.decimal).mark
+        return lambda text: zone_weight(numbers.parse_number(text, mark), table.report)
     cleaners: dict[str, Callable[[str], str]] = {
         "country": checks.clean_billing_country if kind == "billing" else checks.clean_country,
         "area_eic": checks.clean_eic,
         "tso_eic": checks.clean_eic,
+        "eic": checks.clean_eic,
+        "kind": partial(_choice, _LINE_KINDS),
+        "metered": partial(_choice, _ANSWERS),
         "tso": checks.clean_code,
         "iban": checks.clean_iban,
         "bic": checks.clean_bic,
@@ -157,6 +181,13 @@ def one_line(text: str) -> str:
             f"Use up to {_TEXT_LENGTH} characters, in UTF-8."
         )
     return line
+
+
+def _choice(meanings: dict[str, str], text: str) -> str:
+    if text.lower() not in meanings:
+        choices = " or ".join(dict.fromkeys(meanings.values()))
+        raise ValueError(f"{quoted(text)} is not understood here. Write {choices}.")
+    return meanings[text.lower()]
 
 
 def _email(text: str) -> str:

@@ -14,7 +14,7 @@ from formats.batches import (
     intervals,
     spread,
 )
-from formats.kinds import HUB_PRICES, IMBALANCE_PRICES, SPLITS, VIRTUAL_TIE_LINES, Kind
+from formats.kinds import HUB_PRICES, IMBALANCE_PRICES, SPLITS, TIE_LINE, VIRTUAL_TIE_LINES, Kind
 from formats.report import UnreadableError, quoted
 from formats.request import OPTION_NAMES, Request
 from formats.tables import tidying
@@ -80,6 +80,9 @@ def _layout(table: Table, request: Request) -> _Layout:
         columns.missing("start", kind.columns)
     keys = key_columns(columns, kind)
     keyed = set(kind.keys if "border" in keys else keys)
+    has_lines = kind.is_border and request.options.knows_tie_lines
+    if has_lines and (line := columns.take_tie_line()) is not None:
+        keys[TIE_LINE] = line
     unit, currency, sequence = map(columns.take, ("unit", "currency", "sequence"))
     strands = find_strands(columns, request, keyed)
     for role in kind.keys:
@@ -88,7 +91,7 @@ def _layout(table: Table, request: Request) -> _Layout:
             columns.missing(role, kind.columns, OPTION_NAMES.get(role, ""))
     if time is None or not strands:
         raise UnreadableError
-    columns.account_for_the_rest(kind.columns)
+    columns.account_for_the_rest((*kind.columns, TIE_LINE) if has_lines else kind.columns)
     if "neighbour" in keys and table.headers[keys["neighbour"]].role == "in_area":
         strands = [replace(strand, part=WHOLE_FLOW) for strand in strands]
     found = {
@@ -195,7 +198,7 @@ def _end_us(table: Table, layout: _Layout, kind: Kind, times: Times) -> Ints:
     if (lengths_us == PERIOD_US).all():
         return times.start_us + PERIOD_US
     apart = f"Rows are {lengths_us.max() // PERIOD_US * 15} minutes apart and have no end."
-    is_own = table.headers[layout.time.start].own == "start" and len(layout.keys) == 2
+    is_own = table.headers[layout.time.start].own == "start" and {*kind.keys} <= {*layout.keys}
     if is_own and not kind.has_end:
         report.note(f"{apart} Each is one quarter-hour; add an end column if they last longer.")
         return times.start_us + PERIOD_US

@@ -18,13 +18,15 @@ from formats.records import RECORDS
 @click.option("--neighbour", default="", help="The area that flows enter.")
 @click.option("--block", default="", help="The LFC block of imbalance prices.")
 @click.option("--time-zone", default="", help="Of times with no offset, if not market time.")
+@click.option("--by-line", is_flag=True, help="Print each tie-line, not each border's total.")
 @reading_options
-def read(kind: str, file: Path, **given: Any) -> None:
+def read(kind: str, file: Path, by_line: bool = False, **given: Any) -> None:
     """Print what FILE holds as our own CSV, or say all that is wrong with it.
 
     FILE is CSV, TSV, xlsx or an ENTSO-E document: plain, gzipped or zipped. KIND is one of
     frequency, meters, schedules, virtual_tie_lines, day_ahead_prices, balancing_prices,
-    imbalance_prices, hub_prices, splits, areas, k_factors, borders, hvdc, parameters, billing.
+    imbalance_prices, hub_prices, splits, areas, k_factors, borders, hvdc, tie_lines,
+    zone_weights, parameters, billing.
     """
     from formats import reader
     from formats.output import records_csv, series_csv
@@ -37,7 +39,10 @@ def read(kind: str, file: Path, **given: Any) -> None:
         raise click.ClickException(str(error)) from None
     for text in reading.notes:
         note(text)
+    if reading.by_line and not by_line:
+        note("The tie-lines of each border were added up. To see each of them, add --by-line.")
     if kind in KINDS:
-        click.echo(series_csv(KINDS[kind], reading.series), nl=False)
+        series = reading.by_line if by_line and reading.by_line else reading.series
+        click.echo(series_csv(KINDS[kind], series), nl=False)
     else:
         click.echo(records_csv(RECORDS[kind], reading.records), nl=False)
