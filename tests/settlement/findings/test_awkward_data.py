@@ -152,4 +152,4 @@ def test_a_meter_in_kwh_is_found():
     inputs = with_faults(grid(), [replace(REVERSED, cause=Cause.RATIO, size=1000)])
     [found] = find(inputs, inputs.metered_periods())
     assert (found.cause, found.key, found.span) == (Cause.RATIO, BORDER, REVERSED.span)
-    assert "times too high" in found.why
+    assert "1,000 times too high" in found.why

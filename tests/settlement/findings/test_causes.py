@@ -65,6 +65,9 @@ FAULTS = [
     (Planted(Cause.PRICE_SCALE, ZONE, days(1, 10), 7.46), "currency"),
     (Planted(Cause.FREQUENCY_SIGN, (), days(4, 4)), "reversed"),
     (Planted(Cause.FREQUENCY_SHIFT, (), days(4, 6), 4), "an hour late"),
+    (Planted(Cause.SIGN, BORDER, days(1, 10)), "reversed"),
+    (Planted(Cause.RATIO, BORDER, days(1, 10), 1000), "1,000 times too high"),
+    (Planted(Cause.FROZEN, BORDER, days(1, 10)), "stuck"),
     (Planted(Cause.FREQUENCY_FROZEN, (), days(4, 4)), "stuck"),
 ]
 

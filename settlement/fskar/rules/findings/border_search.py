@@ -12,7 +12,7 @@ import numpy as np
 
 from settlement.fskar.rules.findings.finding import Cause
 from settlement.fskar.rules.findings.fitting import fit_error, fit_multiple
-from settlement.fskar.rules.findings.statistics import Floats, Span
+from settlement.fskar.rules.findings.statistics import Floats, Span, spread
 from settlement.fskar.rules.findings.witnesses import Grid, Witnesses
 
 _DAY = 96
@@ -22,6 +22,7 @@ _HURDLE = 14.0
 _SMALLEST_RATIO = 0.01
 # A fixed difference below this share of the quieter area's usual size is drift, not a trade.
 _SMALLEST_TRADE = 0.7
+_GROSS_FACTORS = (1, -1, 2, 4, 10, 1000, 0.5, 0.25, 0.1, 0.001)
 _MOST_STEPS_A_DAY = 10
 
 
@@ -75,6 +76,8 @@ class Search:
         self.grid = grid
         self.accepted: list[Explanation] = []
         self._witnesses: dict[tuple[int, bool], Witnesses] = {}
+        # Data that is wrong everywhere would keep the search going for ever.
+        self._steps_left = _MOST_STEPS_A_DAY * (5 + len(grid.layout.periods) // _DAY)
         causes = (Cause.SIGN, Cause.SHIFT, Cause.RATIO, Cause.SCHEDULE)
         self._questions = [Question(area, None) for area in range(len(grid.layout.areas))]
         self._questions += [
@@ -86,6 +89,12 @@ class Search:
     def run(self) -> list[Explanation]:
         """Return the faults on borders."""
         everything = slice(0, len(self.grid.layout.periods))
+        for border in np.flatnonzero(self.grid.has_data.any(axis=1)).tolist():
+            if gross := self._wrong_throughout(border, everything):
+                self._apply(gross, 1)
+                self.accepted.append(gross)
+        if self.accepted:
+            self.grid.learn_noise()
         close_calls = self._pursue(self._questions, everything)
         if self.accepted:
             # The first fits were made while other faults still hid the noise, and each other.
@@ -93,9 +102,27 @@ class Search:
             self._witnesses.clear()
             for each in self._faults():
                 close_calls += self._touching(each.question, self._questions)
-                self._reconsider(each)
+                if self._steps_left:
+                    self._reconsider(each)
             self._pursue(list(dict.fromkeys(close_calls)), everything)
         return self._faults()
+
+    def _wrong_throughout(self, border: int, everything: slice) -> Explanation | None:
+        """Try a wrong sign or unit on all the data, which would otherwise be learnt as noise."""
+        grid, ends = self.grid, list(self.grid.layout.ends[border])
+        known = grid.is_known[ends].all(axis=0) & grid.has_data[border]
+        flow_mw = grid.flow_mw[border, known]
+        seen_mw = grid.unintended_mw[ends].compress(known, axis=1) * [[1], [-1]]
+        share = float(seen_mw.mean(axis=0) @ flow_mw / (flow_mw @ flow_mw + 1e-9))
+        factor = min(_GROSS_FACTORS, key=lambda factor: abs(1 - 1 / factor - share))
+        share, traded_mw = 1 - 1 / factor, spread(grid.schedule_mw[border, known])
+        if factor == 1 or not traded_mw / 20 < spread(flow_mw / factor) < 20 * traded_mw:
+            return None
+        left = [spread(each - share * flow_mw) / (spread(each) + 1e-9) for each in seen_mw]
+        if min(left) > 0.6 or max(left) > 0.95:
+            return None
+        question = Question(border, Cause.SIGN if factor < 0 else Cause.RATIO)
+        return Explanation(question, _HURDLE, everything, share * grid.flow_mw[border], factor)
 
     def _faults(self) -> list[Explanation]:
         return [each for each in self.accepted if each.question.cause]
@@ -103,11 +130,12 @@ class Search:
     def _pursue(self, questions: list[Question], window: slice) -> list[Question]:
         """Accept the best answer until none is left, and return the questions that came close."""
         answers = {question: self._answer(question, window) for question in questions}
-        for _ in range(_MOST_STEPS_A_DAY * (3 + (window.stop - window.start) // _DAY)):
+        while self._steps_left:
             open_answers = [each for each in answers.values() if each and each.margin > 0]
             if not open_answers:
                 break
             best = max(open_answers, key=lambda each: each.margin)
+            self._steps_left -= 1
             self._apply(best, 1)
             self.accepted.append(best)
             for question in self._touching(best.question, questions):
@@ -176,7 +204,7 @@ class Search:
         span, mw = fit_multiple(witness, np.ones(window.stop - window.start), _own_trouble_hurdle)
         if not (length := span.stop - span.start):
             return None
-        margin = span.gain - _own_trouble_hurdle(length)
+        margin = span.gain / self.grid.slow_drift(length) - _own_trouble_hurdle(length)
         return Explanation(question, margin, _within(window, span), np.full(length, mw))
 
     def _trade(self, question: Question, window: slice) -> Explanation | None:
@@ -185,7 +213,8 @@ class Search:
         span, mw = fit_multiple(witnesses, shape[window], _schedule_hurdle)
         if not (length := span.stop - span.start):
             return None
-        margin, found = span.gain - _schedule_hurdle(length), _within(window, span)
+        margin = span.gain / self.grid.slow_drift(length) - _schedule_hurdle(length)
+        found = _within(window, span)
         if abs(mw) < _SMALLEST_TRADE * self.grid.quieter_area_mw(question.place):
             margin = min(margin, 0)
         return Explanation(question, margin, found, mw * shape[found], mw)
@@ -195,7 +224,8 @@ class Search:
         span = fit_error(self._witnesses_of(question.place).during(window), error_mw[window])
         if not (length := span.stop - span.start):
             return None
-        margin, found = span.gain - _schedule_hurdle(length), _within(window, span)
+        margin = span.gain / self.grid.slow_drift(length) - _schedule_hurdle(length)
+        found = _within(window, span)
         return Explanation(question, margin, found, error_mw[found], is_doubled=True)
 
     def _ratio(self, question: Question, window: slice) -> Explanation | None:
@@ -204,13 +234,19 @@ class Search:
         span, multiple = fit_multiple(witnesses, steady_mw[window], _ratio_hurdle)
         if not (length := span.stop - span.start):
             return None
-        margin, found = span.gain - _ratio_hurdle(length), _within(window, span)
+        # A flow is partly steady and partly not.
+        margin = span.gain / self.grid.slow_drift(length) ** 0.7 - _ratio_hurdle(length)
+        found = _within(window, span)
         meter_mw, steady_mw = self.grid.flow_mw[question.place, found], steady_mw[found]
         # The share of the meter's reading that is error.
         share = multiple * float(steady_mw @ steady_mw) / (float(steady_mw @ meter_mw) or np.inf)
         if abs(share) < _SMALLEST_RATIO or share > 1.1:
             margin = min(margin, 0)
-        share = min(share, 0.9999)
+        if share > 0.85:
+            # So little of the reading is true that only the schedule can tell the unit.
+            traded_mw = spread(self.grid.schedule_mw[question.place, found])
+            times = spread(meter_mw) / traded_mw if traded_mw else 1 / max(1 - share, 1e-3)
+            share = 1 - 0.1 ** max(round(np.log10(max(times, 1))), 1)
         return Explanation(question, margin, found, share * meter_mw, 1 / (1 - share))
 
     def _shift(self, question: Question, window: slice) -> Explanation | None:

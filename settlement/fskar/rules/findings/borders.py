@@ -43,7 +43,7 @@ def _frozen(grid: Grid) -> Iterator[Explanation]:
         for run in runs:
             values[run] = np.nan
         steps = np.diff(values[np.isfinite(values)])
-        usually_moves = len(steps) >= _FEWEST_FROZEN and (steps == 0).mean() < 0.05
+        usually_moves = len(steps) < _FEWEST_FROZEN or (steps == 0).mean() < 0.05
         for run in runs:
             should_move = (
                 usually_moves

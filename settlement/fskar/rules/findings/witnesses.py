@@ -6,7 +6,7 @@ areas. The third is the part of the border's own deviation that those two do not
 Power is in MW throughout.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,7 +31,9 @@ FEWEST_PERIODS = 48
 
 _LEAST_NOISE_MW = 0.5
 _DRIFT_BLOCK_PERIODS = 32
-_MOST_DRIFT = 5.0
+_SLOW_DRIFT_BLOCK_PERIODS = 192
+_FEWEST_AREAS_FOR_SLOW_DRIFT = 8
+_MOST_DRIFT = 6.0
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class _AreaNoise:
     carry: float  # the share of a period's value that is still there in the next
     fresh_mw: float  # the spread of what is new in a period
     drift: float  # how much more it can vary, at some pace, than white noise would
+    slow_drift: float = 1.0  # the same over days, which one area has too few of to tell
 
     @property
     def size_mw(self) -> float:
@@ -95,6 +98,7 @@ class Grid:
         self.own_trouble_mw = np.zeros_like(self.unintended_mw)
         # Stretches in which a border's true flow cannot be derived from what was sent.
         self.blind: list[tuple[int, slice]] = []
+        self._slow_drift = 1.0
         self.areas: list[_AreaNoise] = []
         self.borders: list[_BorderNoise] = []
 
@@ -116,12 +120,20 @@ class Grid:
         own = [_area_noise(values[known]) for values, known in zip(series, usable, strict=True)]
         # A long fault looks like drift in its two areas, so the other areas have a say.
         usual = median(np.array([each.drift for each in own]))
+        if len(own) >= _FEWEST_AREAS_FOR_SLOW_DRIFT:
+            slow = median(np.array([each.slow_drift for each in own]))
+            self._slow_drift = max(slow / max(usual, 1), 1)
         is_long = usable.sum(axis=1) >= 40 * _DRIFT_BLOCK_PERIODS
         self.areas = [
-            _AreaNoise(each.carry, each.fresh_mw, max(1, usual, long * each.drift / 1.4))
+            replace(each, drift=max(1, usual, long * each.drift / 1.4))
             for each, long in zip(own, is_long, strict=True)
         ]
         self.borders = [self._border_noise(n, usable) for n in range(len(self.layout.borders))]
+
+    def slow_drift(self, periods: int) -> float:
+        """Return by how much areas that drift for days inflate the gain of a steady error."""
+        lengths = [_DRIFT_BLOCK_PERIODS, _SLOW_DRIFT_BLOCK_PERIODS, 4 * _SLOW_DRIFT_BLOCK_PERIODS]
+        return float(self._slow_drift ** np.interp(periods, lengths, [0, 1, 1.3]))
 
     def area_witness(self, area: int) -> Witnesses:
         usual = self.areas[area]
@@ -254,10 +266,16 @@ def _area_noise(values: Floats) -> _AreaNoise:
     carry = float(np.clip(carry + 1 / np.sqrt(len(values)), 0, 0.9))
     fresh_mw = max(one * ((1 + carry) / 2) ** 0.5, _LEAST_NOISE_MW)
     noise = np.clip((values[1:] - carry * values[:-1]) / fresh_mw, -3, 3)
-    blocks = noise[: len(noise) // _DRIFT_BLOCK_PERIODS * _DRIFT_BLOCK_PERIODS]
-    over_hours = spread(blocks.reshape(-1, _DRIFT_BLOCK_PERIODS).sum(axis=1)) ** 2
-    drift = max(over_hours / _DRIFT_BLOCK_PERIODS, _strongest_rhythm(noise))
-    return _AreaNoise(carry, fresh_mw, min(drift, _MOST_DRIFT))
+    drift = max(_drift(noise, _DRIFT_BLOCK_PERIODS), _strongest_rhythm(noise))
+    has_days = len(noise) >= 3 * _SLOW_DRIFT_BLOCK_PERIODS
+    slow_drift = _drift(noise, _SLOW_DRIFT_BLOCK_PERIODS) if has_days else 1.0
+    return _AreaNoise(carry, fresh_mw, min(drift, _MOST_DRIFT), min(slow_drift, _MOST_DRIFT))
+
+
+def _drift(noise: Floats, block_periods: int) -> float:
+    """Return the variance of sums over blocks, as a multiple of what white noise has."""
+    blocks = noise[: len(noise) // block_periods * block_periods].reshape(-1, block_periods)
+    return spread(blocks.sum(axis=1)) ** 2 / block_periods
 
 
 def _strongest_rhythm(noise: Floats) -> float:
