@@ -7,6 +7,7 @@ docs/findings.md.
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -128,7 +129,7 @@ def print_rates() -> None:
     rough = list(_made_up(lambda _: network, 12, rough=True))
     _rates("borders, 29 rough areas", border_faults, rough, BORDER_CAUSES * 3)
     for areas, loops, faults in ((15, 15, 2), (8, 0, 1), (4, 1, 1), (2, 0, 1)):
-        small = list(_made_up(lambda seed: random_network(seed, areas, loops), 24))  # noqa: B023
+        small = list(_made_up(partial(random_network, areas=areas, loops=loops), 24))
         name = f"borders, {areas} areas, {loops} loops"
         _rates(name, border_faults, small, BORDER_CAUSES * faults)
     _rates("prices, made up", price_faults, months[:12], PRICE_CAUSES * 4)
@@ -225,9 +226,7 @@ def _speed(scratch: Path) -> bool:
     for name, folder in ((name, folder) for name, folder in folders.items() if folder.is_dir()):
         ours, fskar = side_by_side(
             *(
-                lambda job=job, folder=folder: run_process(  # type: ignore[misc]
-                    [TIELINE, "compute", job, folder, scratch / "out"]
-                )
+                partial(run_process, [TIELINE, "compute", job, folder, scratch / "out"])
                 for job in ("findings", "fskar")
             )
         )

@@ -43,7 +43,7 @@ class Explanation:
     is_doubled: bool = False  # the whole schedule is there twice
 
     def overlaps(self, window: slice, gap: int = 1) -> bool:
-        return self.window.start < window.stop + gap and window.start < self.window.stop + gap
+        return bool(self.window.start < window.stop + gap and window.start < self.window.stop + gap)
 
 
 def _own_trouble_hurdle(periods: int) -> float:
@@ -266,8 +266,11 @@ class Search:
     def _known_error(
         self, question: Question, window: slice, error_mw: Floats, size: float = 0.0
     ) -> Explanation | None:
-        witnesses = self._witnesses_of(question.place, with_loop=True).during(window)
-        span = fit_error(witnesses, error_mw[window])
+        witnesses = self._witnesses_of(question.place, with_loop=True)
+        if question.cause is Cause.SHIFT:
+            # A meter carries its areas' noise. Judged by them alone, moving it would calm them.
+            witnesses = witnesses.only_where(self.grid.loop_is_known(question.place))
+        span = fit_error(witnesses.during(window), error_mw[window])
         if not (length := span.stop - span.start):
             return None
         found = _within(window, span)

@@ -51,7 +51,8 @@ def frequency_faults(inputs: Inputs, layout: Layout) -> list[Fault]:
     values = sent.copy()
     for run in frozen:
         values[run] = np.nan
-    faults, predicted = [], np.zeros(len(periods))
+    faults = []
+    predicted: Floats = np.zeros(len(periods))
     if np.isfinite(values).sum() >= _FEWEST_PERIODS and spread(values[np.isfinite(values)]):
         predictor = _Predictor(inputs, layout)
         changes = list(_changes(values, periods, predictor))
@@ -141,7 +142,7 @@ class _Predictor:
 
 def _standardised(rows: Floats) -> Floats:
     sizes = np.array([[spread(row[row != 0]) or np.inf] for row in rows]).reshape(-1, 1)
-    return np.clip(rows / sizes, -4, 4)
+    return np.asarray(np.clip(rows / sizes, -4, 4))
 
 
 def _undone(values: Floats, periods: Ints, change: int) -> Floats:

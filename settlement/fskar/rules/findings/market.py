@@ -24,7 +24,7 @@ class Suspicion:
     late_hours: int = 0
 
     def overlaps(self, hours: slice) -> bool:
-        return self.hours.start < hours.stop and hours.start < self.hours.stop
+        return bool(self.hours.start < hours.stop and hours.start < self.hours.stop)
 
 
 def clearest(suspicions: list[Suspicion]) -> Suspicion:

@@ -120,7 +120,7 @@ class _Zone:
         return self.market.is_whole_days(found.hours) and smoother > 1.2 * ends
 
     def _corrected(self, found: Suspicion) -> Floats:
-        right = self.sent.copy()
+        right: Floats = self.sent.copy()
         right[found.hours] /= found.factor
         return right
 

@@ -79,7 +79,7 @@ def credence(noise: Floats) -> Floats:
 
 def regress(target: Floats, features: Floats, ridge: float = 1e-6) -> Floats:
     """Fit `target` as a weighted sum of the rows of `features`, discounting outliers."""
-    weights = np.ones(len(target))
+    weights: Floats = np.ones(len(target))
     if size := spread(target):
         weights = credence(target / (2 * size))
     for _ in range(2):

@@ -48,9 +48,12 @@ class Witnesses:
     def response(self, error_mw: Floats) -> Floats:
         return self.now * error_mw + self.later * previous(error_mw)
 
+    def only_where(self, visible: Bools) -> "Witnesses":
+        return replace(self, now=self.now * visible, later=self.later * visible)
+
     def during(self, window: slice) -> "Witnesses":
-        arrays = (each[:, window] for each in (self.noise, self.now, self.later))
-        return Witnesses(*arrays, weights=self.weights)  # type: ignore[misc]
+        noise, now, later = (each[:, window] for each in (self.noise, self.now, self.later))
+        return Witnesses(noise, now, later, self.weights)
 
 
 @dataclass(frozen=True)
@@ -159,23 +162,28 @@ class Grid:
         # In a grid of two areas, the second may only mirror the first.
         scale = (1 - shared**2) ** -0.5 if abs(shared) < 0.97 else 0.0
         # One area alone cannot tell a fault on this border from one on another.
-        visible = self.is_known[list(self.layout.ends[border])].all(axis=0)
+        visible = np.asarray(self.is_known[list(self.layout.ends[border])].all(axis=0))
         for window in (window for blind, window in self.blind if blind == border):
             visible[window] = False
         return Witnesses(
             np.vstack([here.noise, scale * (there.noise - shared * here.noise)]),
-            np.vstack([here.now, scale * (-there.now - shared * here.now)]) * visible,
-            np.vstack([here.later, scale * (-there.later - shared * here.later)]) * visible,
+            np.vstack([here.now, scale * (-there.now - shared * here.now)]),
+            np.vstack([here.later, scale * (-there.later - shared * here.later)]),
             np.concatenate([here.weights, there.weights]),
-        )
+        ).only_where(visible)
+
+    def loop_is_known(self, border: int) -> Bools:
+        ends = list(self.layout.ends[border])
+        known: Bools = self.has_data[border] & self.is_known[ends].all(axis=0)
+        for other, window in self.blind:
+            if {*self.layout.ends[other]} & {*ends}:
+                known[window] = False
+        return known
 
     def with_loop_witness(self, border: int, areas: Witnesses) -> Witnesses:
         usual, ends = self.borders[border], list(self.layout.ends[border])
         loop = self.rest_mw[border] - usual.shares @ self.unintended_mw[ends] - usual.explained_mw
-        known = self.has_data[border] & self.is_known[ends].all(axis=0)
-        for other, window in self.blind:
-            if {*self.layout.ends[other]} & {*ends}:
-                known[window] = False
+        known = self.loop_is_known(border)
         known[1:] &= known[:-1].copy()
         scale = known * self.follows / usual.fresh_mw
         now = scale * (1 - usual.shares[0] + usual.shares[1])
@@ -216,7 +224,7 @@ class Grid:
         known = layout.is_member.copy()
         for lacking, ends in zip(layout.border_exists & ~self.has_data, layout.ends, strict=True):
             known[list(ends)] &= ~lacking
-        return known & (known.sum(axis=1, keepdims=True) >= FEWEST_PERIODS)
+        return np.asarray(known & (known.sum(axis=1, keepdims=True) >= FEWEST_PERIODS))
 
     def _unintended_mw(self) -> Floats:
         k_mw_per_hz = np.where(self.layout.k_w_per_hz == MISSING, 0, self.layout.k_w_per_hz) / 1e6
