@@ -22,6 +22,7 @@ from grid.models import TakeBack, User
 from grid.operations.mail import queue_mail
 from market.errors import RefusedError
 from market.fixed import to_decimal, trimmed
+from market.money import cents_text
 from market.time import day_of, market_date, period_of
 from settlement.queries.runs import published_month_warnings
 
@@ -88,10 +89,6 @@ class _OnABorder(_InTheMarket[B]):
         return Plan([*lines, *notes], carry_out)
 
 
-def _eur(cents: int) -> str:
-    return f"{to_decimal(cents, 2):,} EUR"
-
-
 def _mw_and_time(kw: int, row: OnBorder) -> str:
     return (
         f"{trimmed(to_decimal(kw, 3)):,f} MW in {clock_spans(row.periods)} on {day_of(row.first)}"
@@ -108,7 +105,7 @@ class WrongCurtailment(_OnABorder[Curtailment]):
     def plan(self, row: Curtailment, act: Act) -> Plan:
         lines = [f"The cut to {_mw_and_time(row.remaining_kw, row)} no longer applies."]
         costs = [
-            f"{row.requested_by} no longer owes {each.tso} {_eur(each.amount_cents)}."
+            f"{row.requested_by} no longer owes {each.tso} {cents_text(each.amount_cents)} EUR."
             for each in curtailment_costs([row.clearing]).filter(curtailment=row)
             if each.amount_cents and each.tso != row.requested_by
         ]

@@ -16,6 +16,7 @@ from django.utils.datastructures import MultiValueDict
 
 from access.operations import people
 from grid import replies, tasks
+from grid.apps import GridConfig
 from grid.models import AuditEntry, SealedReply, Token, Zone
 from grid.replies import Slot, fingerprint
 from market.errors import RefusedError
@@ -245,6 +246,7 @@ def test_a_reply_expires_and_is_then_discarded(api, clock):
     assert call(client, {"prefix": f"{URL}/b"}, "reused").status_code == 201
     tasks.discard_old_replies()
     assert SealedReply.objects.count() == 1
+    assert tasks.discard_old_replies.name in GridConfig.timetable
 
 
 def test_an_upload_counts_by_its_name_and_bytes_and_can_still_be_read():
