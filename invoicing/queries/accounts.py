@@ -100,10 +100,12 @@ class PartyAccount:
         return min((each.due_on for each in self.open_items), default=None)
 
 
-def visible_accounts(user: User, today: date) -> dict[str, PartyAccount]:
-    """By party. They hold only the documents that the user may see."""
-    documents = visible_documents(user)
-    parties = Party.objects.filter(Exists(documents.filter(party=OuterRef("pk"))))
+def visible_accounts(user: User, today: date, only: str | None = None) -> dict[str, PartyAccount]:
+    """By party, or `only` that of one. They hold only the documents that the user may see."""
+    documents, parties = visible_documents(user), Party.objects.all()
+    if only is not None:
+        documents, parties = documents.filter(party__code=only), parties.filter(code=only)
+    parties = parties.filter(Exists(documents.filter(party=OuterRef("pk"))))
     accounts = {party.code: PartyAccount(party, today) for party in parties}
     for each in open_items(documents).defer("content_json"):
         accounts.setdefault(each.party.code, PartyAccount(each.party, today)).open_items.append(

@@ -95,6 +95,13 @@ def bank_lines() -> QuerySet[BankLine]:
     )
 
 
+def for_a_table(lines: QuerySet[BankLine]) -> QuerySet[BankLine]:
+    """Leave out the party of each line, and all of its document but the number."""
+    own = [field.name for field in BankLine._meta.fields]
+    lines = lines.select_related(None).select_related("document").defer(None)
+    return lines.only(*own, "document__number")
+
+
 def unassigned(lines: QuerySet[BankLine]) -> QuerySet[BankLine]:
     return lines.filter(pk__in=open_on(Account.UNASSIGNED))
 

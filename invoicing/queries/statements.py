@@ -123,20 +123,28 @@ class Reconciliation:
         )
 
 
+@compiled
+def _own_pages() -> QuerySet[StatementPage, Any]:
+    own = BillingDetails.objects.current().filter(party=None).values("iban")
+    rows = StatementPage.objects.filter(account__in=own).order_by()
+    return rows.values_list("account", *Page._fields)
+
+
+@compiled
+def _brought_forward() -> QuerySet[Posting, Any]:
+    postings = Posting.objects.filter(account=Account.BANK, entry__page__isnull=False)
+    return postings.order_by().values_list("entry__page").annotate(Sum("debit_eur"))
+
+
 def reconcile() -> Reconciliation:
     """Compare every statement with the ledger, in a fixed number of queries."""
     pages: dict[str, list[Page]] = defaultdict(list)
-    own = BillingDetails.objects.current().filter(party=None).values("iban")
-    rows = StatementPage.objects.filter(account__in=own).order_by()
-    for account, *values in rows.values_list("account", *Page._fields):
+    for account, *values in _own_pages():
         pages[account].append(Page(*values))
     counts = Counter(pk for each in pages.values() for page in each for pk in page.line_ids)
     repeated = BankLine.objects.filter(pk__in=[pk for pk, count in counts.items() if count > 1])
     repeated_eur = dict(repeated.values_list("pk", "amount_eur"))
-    brought_forward = Posting.objects.filter(account=Account.BANK, entry__page__isnull=False)
-    booked_eur = dict(
-        brought_forward.order_by().values_list("entry__page").annotate(Sum("debit_eur"))
-    )
+    booked_eur = dict(_brought_forward())
     accepted = {(e.page_id, e.previous_id, e.jump_eur): e.reason for e in AcceptedGap.objects.all()}
     return Reconciliation(
         {

@@ -70,7 +70,7 @@ def _interest_table(act: Act) -> Table:
 
 def detail(request: HttpRequest, party: str) -> HttpResponse:
     act = Act.of(request)
-    if not (account := visible_accounts(act.person, market_date(act.at)).get(party)):
+    if not (account := visible_accounts(act.person, market_date(act.at), party).get(party)):
         raise Http404
     postings = visible_postings(act.person).filter(document__party=account.party)
     shown = paged(request, with_running_sum(postings).reverse(), 20)

@@ -13,7 +13,14 @@ from grid.acts import Act, user_of
 from invoicing.forms import AssignForm, SetAsideForm, StatementForm
 from invoicing.models import BankLine, Document, EntryKind, Posting
 from invoicing.operations import payments
-from invoicing.queries.bank import in_transit, named_in, transfers, unassigned, visible_bank_lines
+from invoicing.queries.bank import (
+    for_a_table,
+    in_transit,
+    named_in,
+    transfers,
+    unassigned,
+    visible_bank_lines,
+)
 from invoicing.queries.documents import open_items, with_balances
 from invoicing.queries.statements import overview
 from invoicing.rules.matching import Outcome
@@ -89,7 +96,7 @@ def listing(request: HttpRequest) -> HttpResponse:
             if more := len(imported.notes[_MOST_NOTES:]):
                 messages.warning(request, f"And {more} more notes.")
             return redirect("payments")
-    lines = visible_bank_lines(act.person)
+    lines = for_a_table(visible_bank_lines(act.person))
     shown = paged(request, lines)
     tables = [
         _table(

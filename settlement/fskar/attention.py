@@ -5,12 +5,13 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Max, Min, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from grid import attention
 from grid.attention import Item
-from grid.compiled import compiled
+from grid.compiled import compiled, each_of
 from grid.models import User
 from market.fixed import MISSING, Ints
 from market.time import as_array, market_date
@@ -58,21 +59,24 @@ def _agreed_after_publication(user: User, now: datetime) -> Iterator[Item]:
 
 
 def _cases_moved_since_publication(user: User, now: datetime) -> list[Case]:
-    ids = _moved_case_ids(market_date(now))
+    published_at = dict(_reviewable_months(market_date(now)))
+    ids = [pk for pk, month, at in _last_events(list(published_at)) if at >= published_at[month]]
     return list(visible_cases(user).filter(pk__in=ids)) if ids else []
 
 
 @compiled
-def _moved_case_ids(today: Any) -> QuerySet[Case, int]:
-    reviewable = Publication.objects.filter(run__scheme_code=FSKAR, review_deadline__gte=today)
-    earlier = Publication.objects.filter(
-        run__scheme_code=FSKAR,
-        run__first_day=OuterRef("case__first_day"),
-        published_at__lte=OuterRef("at"),
-    )
-    later_events = CaseEvent.objects.filter(Exists(earlier), case=OuterRef("pk"))
-    cases = Case.objects.filter(first_day__in=reviewable.values("run__first_day"))
-    return cases.filter(Exists(later_events)).order_by().values_list("pk", flat=True)
+def _reviewable_months(today: Any) -> QuerySet[Publication, Any]:
+    """Select the first day of each, and when it was first published."""
+    months = Publication.objects.filter(run__scheme_code=FSKAR).values_list("run__first_day")
+    reviewable = months.alias(deadline=Max("review_deadline")).filter(deadline__gte=today)
+    return reviewable.annotate(Min("published_at")).order_by()
+
+
+@compiled
+def _last_events(first_days: Any) -> QuerySet[Case, Any]:
+    last = CaseEvent.objects.filter(case=OuterRef("pk")).order_by("-at").values("at")[:1]
+    cases = Case.objects.filter(first_day__in=each_of(first_days, "date")).order_by()
+    return cases.values_list("pk", "first_day", Coalesce(Subquery(last), "opened_at"))
 
 
 def _first_stretch(run: Run, case: Case) -> range:

@@ -122,7 +122,7 @@ def test_processes_share_their_counts(settings):
 
 def test_without_redis_pages_work_and_limits_still_hold(api, settings, tmp_path, stopped_clock):
     dead = {"LOCATION": f"unix://{tmp_path}/none.sock"}
-    settings.CACHES = {"default": settings.CACHES["default"] | dead}
+    settings.CACHES = settings.CACHES | {"default": settings.CACHES["default"] | dead}
     settings.API_RATE = "2/m"
     assert [api("auditor").get("/api/v1/tsos/").status_code for _ in range(3)] == [200, 200, 429]
     assert who(sign_in("auditor")[0]) == "auditor"
