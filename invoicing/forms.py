@@ -43,7 +43,7 @@ class ReasonForm(forms.Form):
 
 
 class SetAsideForm(ReasonForm):
-    purpose = forms.ChoiceField(label="It is", choices=list(PURPOSES.items()), required=False)
+    purpose = forms.ChoiceField(label="Purpose", choices=list(PURPOSES.items()), required=False)
 
     field_order = ["purpose", "reason"]
 

@@ -31,7 +31,7 @@ from invoicing.queries.terms import Registry
 from invoicing.rules import netting
 from invoicing.rules.content import Trader
 from invoicing.rules.differences import ZERO_EUR
-from invoicing.rules.funds import Claim, Funds, share_out, uncollected_vat_eur
+from invoicing.rules.funds import Claim, Funds, share_out, strangers_eur, uncollected_vat_eur
 from market.time import market_date
 from market.workdays import working_day_from
 from web.templatetags.figures import day, unsigned
@@ -99,7 +99,10 @@ class Creditor:
 
     @property
     def remarks(self) -> list[str]:
-        return [self.hold] if self.hold else list(self._remarks())
+        if not self.hold:
+            return list(self._remarks())
+        kept_eur = _total(self.shares_eur.values())
+        return [self.hold, *([f"{unsigned(kept_eur)} EUR is kept for it."] if kept_eur else [])]
 
     def _remarks(self) -> Iterator[str]:
         for claim, debt, amount_eur in self.set_offs:
@@ -205,6 +208,9 @@ def _funds(
     came_in = Balance.objects.filter(
         account=Account.UNASSIGNED, debit_eur__lt=0, item_id__in=own_lines
     )
+    set_aside = Posting.objects.filter(
+        account=Account.OTHER, entry__reversal=None, entry__reverses=None
+    ).order_by("entry__booked_on", "debit_eur")
     vat_accounts = (Account.OUTPUT_VAT, Account.INPUT_VAT, Account.VAT_SETTLED)
     vat_eur = -_total(ledger[each] for each in vat_accounts) - _total(
         uncollected_vat_eur(vat_eur=e.vat_eur, gross_eur=e.gross_eur, open_eur=e.open_eur)
@@ -214,7 +220,7 @@ def _funds(
         bank_eur=bank_eur,
         in_transit_eur=-ledger[Account.IN_TRANSIT],
         unassigned_eur=-_total(came_in.values_list("debit_eur", flat=True)),
-        set_aside_eur=max(ZERO_EUR, -ledger[Account.OTHER]),
+        set_aside_eur=strangers_eur(-eur for eur in set_aside.values_list("debit_eur", flat=True)),
         vat_eur=max(ZERO_EUR, vat_eur),
         credit_line_eur=credit_line_eur + ZERO_EUR,
     )

@@ -1,6 +1,6 @@
 """How much the settlement entity may pay out, and who gets it when that is too little."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -29,6 +29,17 @@ class Funds:
     @property
     def available_eur(self) -> Decimal:
         return max(self.free_eur, ZERO_EUR)
+
+
+def strangers_eur(set_aside_eur: Iterable[Decimal]) -> Decimal:
+    """Return what is still held of the amounts that were set aside, in order. Positive came in.
+
+    Money out lowers only what had come in before it, so old fees hide no later stranger's money.
+    """
+    held_eur = ZERO_EUR
+    for amount_eur in set_aside_eur:
+        held_eur = max(ZERO_EUR, held_eur + amount_eur)
+    return held_eur
 
 
 def uncollected_vat_eur(*, vat_eur: Decimal, gross_eur: Decimal, open_eur: Decimal) -> Decimal:

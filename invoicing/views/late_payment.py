@@ -31,7 +31,12 @@ def write_off(request: HttpRequest, pk: int) -> HttpResponse:
             write_offs.write_off(document, **form.cleaned_data, version=version, act=act)
             messages.success(request, f"The rest of {document} is written off.")
             return redirect(document)
-    context = {"document": document, "form": form, "version": write_offs.version_of(document)}
+    context = {
+        "document": document,
+        "form": form,
+        "version": write_offs.version_of(document),
+        "limit_eur": write_offs.limit_eur(act.at),
+    }
     return render(request, "invoicing/write_off.html", context)
 
 

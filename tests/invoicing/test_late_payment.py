@@ -28,6 +28,7 @@ from tests.invoicing.helpers import (
     publish,
     set_to,
 )
+from tests.invoicing.test_electronic_invoices import broken_cross_industry_rules, broken_ubl_rules
 from tests.support import world
 from tests.support.simulated_bank import Movement, page
 from tieline.demo import payments as demonstration
@@ -71,6 +72,8 @@ def test_interest_stays_out_of_corrections_and_follows_them(late):
     set_to(late_interest_percent=4)
     credit = invoice_interest(late, act=JUNE)
     assert (credit.type_code, open_eur("FR")) == ("381", [0, 0, 0, -120, -100, 0])
+    for each in (documents("FR")[1], credit):
+        assert broken_cross_industry_rules(each.content) == broken_ubl_rules(each.content) == []
     check_deferred()
     assert ledger_faults() == []
 

@@ -27,13 +27,14 @@ from tests.invoicing.helpers import (
     change_details,
     documents,
     ledger_faults,
+    load,
     on,
     open_eur,
     publish,
     set_to,
 )
 from tests.support import world
-from tests.support.simulated_bank import Movement, orders_in, rejection
+from tests.support.simulated_bank import Movement, orders_in, page, rejection
 from web.versions import ChangedError
 
 LATER = on(5, 14)
@@ -78,6 +79,10 @@ def test_with_no_funds_nothing_is_ordered_and_postgresql_sees_to_it(invoiced):
 
 def test_funds_leave_out_what_is_in_transit_or_not_the_entitys(invoiced):
     receive(121, documents("BE")[0])
+    (fee,) = load(
+        page([Movement(Decimal(-20), "Fee")], on=date(2025, 5, 9), opening_eur=20, number=0)
+    ).lines
+    payments.set_aside(fee, reason="An old fee", act=LATER)
     _, stranger, own = book_in(
         *(Movement(Decimal(eur), f"Order {eur}") for eur in (7, 50, 30))
     ).lines
@@ -114,7 +119,7 @@ def test_the_share_of_a_creditor_that_is_held_back_is_kept(two_creditors, act, s
     receive(100, two_creditors)
     change_details("CH", act("operator"), iban=OTHER_IBAN)
     shown = signed_in("auditor").get("/invoices/payouts/")
-    assert "A change of bank details is not yet confirmed" in shown.text
+    assert "A change of bank details is not yet confirmed. 75.00 EUR is kept for it" in shown.text
     assert [each.paid_eur for each in shown.context["plan"].creditors] == [25, 0]
     assert pay_out() == {"BE": 25}
     with pytest.raises(RefusedError, match="share of other creditors"):

@@ -14,7 +14,9 @@ def payment(registry):
     """45,000 EUR that wait to be assigned, for an invoice of 50,000."""
     publish(FR="-50000", CH="50000")
     stray = replace(bank.paying(documents("FR")[0], Decimal(45_000)), reference="?")
-    import_statement("statement.xml", bank.statement([stray]), act=world.SYSTEM)
+    import_statement(
+        "statement.xml", bank.statement([stray], on=world.NOW.date()), act=world.SYSTEM
+    )
     return BankLine.objects.get()
 
 
