@@ -1,5 +1,6 @@
 """The demonstration's payments: one party is late, and the bank is never overdrawn."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -11,7 +12,7 @@ from invoicing.operations.payments import assign, import_statement, set_aside
 from invoicing.operations.payouts import create_payout
 from invoicing.operations.reminders import send_reminders
 from invoicing.queries.accounts import closing_balances
-from invoicing.queries.documents import open_items, owed_by_parties
+from invoicing.queries.documents import open_items, owed_by_parties, owed_to_parties
 from invoicing.queries.payouts import plan_payout
 from market.time import market_date, midnight
 from tieline.demo import bank
@@ -26,8 +27,7 @@ def add(now: datetime) -> None:
     """
     today = market_date(now)
     due = list(open_items(Document.objects.filter(due_on__lt=today)))
-    debts = [each for each in due if each.open_eur < 0]
-    late = sorted(debts, key=lambda each: each.open_eur)[len(debts) // 2]
+    late = _late_invoice(due)
     account = late.content.entity.iban
     for day in sorted({each.due_on for each in due}):
         pay(day, [each for each in due if each.due_on == day and each != late], [], account)
@@ -38,6 +38,15 @@ def add(now: datetime) -> None:
     line, _ = _import([part, stray], today - timedelta(days=1), account, act)
     assign(line, late, act=act)
     send_reminders(act=Act(None, now))
+
+
+def _late_invoice(due: list[Document]) -> Document:
+    """Choose a debt of middling size, among those that no set-off can settle."""
+    owed_eur: dict[int, Decimal] = defaultdict(Decimal)
+    for each in owed_to_parties(Document.objects.all()):
+        owed_eur[each.party_id] += each.open_eur
+    debts = [each for each in due if -each.open_eur > 2 * owed_eur[each.party_id]]
+    return sorted(debts, key=lambda each: each.open_eur)[len(debts) // 2]
 
 
 def pay(day: date, documents: list[Document], more: list[bank.Payment], account: str) -> None:
