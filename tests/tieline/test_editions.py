@@ -28,36 +28,38 @@ from tieline import audit
 from tieline.packs import verify_pack
 
 CORRECTION = "It is rounded in another way."
+# By scheme: the newest edition that the program has. The tests add the one after it.
+NEWEST = {code: scheme.newest_edition for code, scheme in declarations().items()}
 
 
 @pytest.fixture
-def release_second_editions(monkeypatch):
-    """Gives every scheme a second edition, each with one rule that asks for the edition."""
+def release_next_editions(monkeypatch):
+    """Gives every scheme one more edition, each with one rule that asks for the edition."""
     prices, shares, split = results.settlement_prices, AfrrInputs.shares_of, statement.split
     make_money_day = MoneyDay.__init__
 
     def prices_in_whole_euros(inputs, layout, volumes):
         found = prices(inputs, layout, volumes)
         rounded = replace(found, reference_cents=found.reference_cents // 100 * 100)
-        return rounded if layout.edition == 2 else found
+        return rounded if layout.edition > NEWEST["fskar"] else found
 
     def shares_halved(inputs, period):
-        return shares(inputs, period) // inputs.edition
+        return shares(inputs, period) // (2 if inputs.edition > NEWEST["afrr"] else 1)
 
     def day_ahead_prices_doubled(self, cleared, prices_cents, repayments, edition):
-        scaled = {zone: [each * edition**9 for each in own] for zone, own in prices_cents.items()}
+        scaled = {zone: [each * 512 for each in own] for zone, own in prices_cents.items()}
         make_money_day(self, cleared, prices_cents, repayments, edition)
-        if edition == 2:
-            vars(self)["totals"] = MoneyDay(cleared, scaled, repayments, 1).totals
+        if edition > NEWEST["capacity"]:
+            vars(self)["totals"] = MoneyDay(cleared, scaled, repayments, edition - 1).totals
 
     def split_by_equal_consumption(amount_cents, kind, region, members, edition):
-        if edition == 2:
+        if edition > NEWEST["costs"]:
             members = [replace(each, consumption_mwh=Decimal(1)) for each in members]
         return split(amount_cents, kind, region, members)
 
     def release():
         for scheme in declarations().values():
-            monkeypatch.setitem(vars(scheme), "editions", (scheme.editions[0], CORRECTION))
+            monkeypatch.setitem(vars(scheme), "editions", (*scheme.editions, CORRECTION))
         monkeypatch.setattr(results, "settlement_prices", prices_in_whole_euros)
         monkeypatch.setattr(AfrrInputs, "shares_of", shares_halved)
         monkeypatch.setattr(MoneyDay, "__init__", day_ahead_prices_doubled)
@@ -74,14 +76,14 @@ def correct(run, question, operator):
     )
 
 
-def test_old_and_new_packs_of_every_scheme_verify(db, clock, release_second_editions):
+def test_old_and_new_packs_of_every_scheme_verify(db, clock, release_next_editions):
     sample.fill()
-    release_second_editions()
+    release_next_editions()
     operator = Act(User.objects.filter(role="operator").first(), NOW)
     for code in declarations():
         old = Run.objects.filter(scheme_code=code, state="published").first()
         new = correct(old, Question("calculation", old.month.start, old.month.end), operator)
-        for run, edition in ((old, 1), (new, 2)):
+        for run, edition in ((old, NEWEST[code]), (new, NEWEST[code] + 1)):
             verdict = verify_pack(evidence(run))
             assert (run.edition, verdict.edition, verdict.faults) == (edition, edition, []), code
         changes, found = compare(old, new)
@@ -93,9 +95,9 @@ def test_old_and_new_packs_of_every_scheme_verify(db, clock, release_second_edit
 
 
 def test_a_correction_shows_apart_what_its_values_and_the_changed_rule_moved(
-    published, clock, act, signed_in, api, release_second_editions
+    published, clock, act, signed_in, api, release_next_editions
 ):
-    release_second_editions()
+    release_next_editions()
     question = Question("meters/FR/BE", MARCH.start, MARCH.end, "12.5")
     new = correct(published, question, act("operator"))
     previewed = new.answers.get().proposal.totals_eur
@@ -106,20 +108,20 @@ def test_a_correction_shows_apart_what_its_values_and_the_changed_rule_moved(
 
     page = signed_in("fr-analyst").get(f"/runs/{new.pk}/compare/").text
     assert "From the changed rules" in page
-    assert f"Edition 2: {CORRECTION}" in page
+    assert f"Edition {NEWEST['fskar'] + 1}: {CORRECTION}" in page
     reply = api("fr-analyst").get(f"/api/v1/runs/{new.pk}/comparison/").json()
     assert [each["rules_eur"] for each in reply["parties"]] == [str(e.rules_eur) for e in found]
     period = signed_in("fr-analyst").get(f"/runs/{published.pk}/days/2025-03-04/10/").text
     assert "does not reproduce" not in period
 
 
-def test_a_draft_of_an_outdated_edition_is_not_published(draft, release_second_editions):
-    release_second_editions()
-    with pytest.raises(RefusedError, match="follows edition 1 of the rules"):
+def test_a_draft_of_an_outdated_edition_is_not_published(draft, release_next_editions):
+    release_next_editions()
+    with pytest.raises(RefusedError, match=f"follows edition {NEWEST['fskar']} of the rules"):
         publishing.publish(draft, act=SYSTEM)
 
 
-def test_compute_takes_the_newest_edition_unless_told(tmp_path, release_second_editions):
+def test_compute_takes_the_newest_edition_unless_told(tmp_path, release_next_editions):
     def totals(*options):
         done = cli.invoke("compute", "fskar", tmp_path / "in", tmp_path / "out", *options)
         assert done.exit_code == 0, done.output
@@ -127,8 +129,9 @@ def test_compute_takes_the_newest_edition_unless_told(tmp_path, release_second_e
 
     world.write(tmp_path / "in", world.inputs().files())
     first = totals()
-    release_second_editions()
-    assert totals("--edition", 1) == first != totals() == totals("--edition", 2)
+    release_next_editions()
+    newest = NEWEST["fskar"]
+    assert totals("--edition", newest) == first != totals() == totals("--edition", newest + 1)
 
 
 @pytest.mark.parametrize("job", ["fskar", "afrr", "capacity", "forecast", "vote", "costs"])
