@@ -3,6 +3,30 @@
 import re
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal, InvalidOperation
+from enum import Enum
+
+
+class Authority(Enum):
+    """Who may change a parameter. Each value names them in a sentence."""
+
+    CONTINENTAL_TSOS = "the TSOs of Continental Europe"  # CCFR Art 4(2)(h)
+    ALL_TSOS = "the steering committee and then all TSOs"  # aFRR Art 14(3)
+    BALTIC_TSOS = "the TSOs of the Baltic capacity market"
+    COMMITTEE = "the steering committee"  # aFRR Art 14(2)(a), (4)
+    OPERATORS = "the operators"
+
+    @property
+    def needs_vote(self) -> bool:
+        return self is not Authority.OPERATORS
+
+    @property
+    def needs_regulators(self) -> bool:
+        """Say whether the parameter is part of a methodology, which the regulators approve."""
+        return self not in (Authority.COMMITTEE, Authority.OPERATORS)
+
+    @property
+    def in_words(self) -> str:
+        return self.value + ", with the regulators' approval" * self.needs_regulators
 
 
 @dataclass(frozen=True)
@@ -15,6 +39,7 @@ class Definition:
     most: int = 0
     least: int = 0
     choices: tuple[str, ...] = ()
+    changed_by: Authority = Authority.OPERATORS
 
     def clean(self, text: str) -> str:
         """The value in its one spelling, or a ValueError that says what is allowed."""
