@@ -147,14 +147,14 @@ def print_rates() -> None:
     _rates("frequency, May 2024", frequency_faults, may, FREQUENCY_CAUSES, rounds=20)
 
 
-def _apart(inputs: Inputs, cause: Cause, seed: int) -> list[Key]:
+def _apart(inputs: Inputs, cause: Cause, seed: int, count: int) -> list[Key]:
     """Choose series for faults of one cause, so that no two of them share an area."""
     keys = sorted(inputs.of(Planted(cause, (), range(0)).kind))
     chosen: list[Key] = []
     for n in np.random.default_rng(seed).permutation(len(keys)):
         if not any({*keys[n]} & {*other} for other in chosen):
             chosen.append(keys[n])
-    return chosen[: 10 if cause in BORDER_CAUSES else 3]
+    return chosen[:count]
 
 
 def _named_share(months: list[Inputs], cause: Cause, size: float, length: int, end: int = 0) -> str:
@@ -166,8 +166,11 @@ def _named_share(months: list[Inputs], cause: Cause, size: float, length: int, e
         if cause is Cause.SCHEDULE:
             grid = Grid(inputs, Layout(inputs.registry, periods))
             grid.learn_noise()
-        for key in _apart(inputs, cause, seed):
-            first = end - length if end else DAY * random.integers((len(periods) - length) // DAY)
+        on_border = cause in BORDER_CAUSES
+        count = (2 if on_border else 1) if end else (10 if on_border else 3)
+        for key in _apart(inputs, cause, seed, count):
+            step = 1 if on_border else DAY
+            first = end - length if end else step * random.integers((len(periods) - length) // step)
             fault = Planted(cause, key, range(periods[first], periods[first] + length), size)
             if cause is Cause.SCHEDULE:
                 usual_mw = grid.quieter_area_mw(grid.layout.borders.index(key))
@@ -205,10 +208,10 @@ def print_smallest() -> None:
 def print_earliest() -> None:
     """Plant a fault in the last day that is complete, with few days before it."""
     sizes = {Cause.RATIO: 1.25, Cause.SCHEDULE: 4, Cause.PRICE_SCALE: 10}
-    by_days = {days: list(_europe(20, days)) for days in (1, 2, 3, 5, 10)}
+    by_days = {days: list(_europe(20, days)) for days in (1, 2, 3, 7)}
     _row("Days of data", *by_days)
     for cause in Cause:
-        count = 5 if cause in BORDER_CAUSES else 20
+        count = 10 if cause in BORDER_CAUSES else 20
         shares = [
             _named_share(months[:count], cause, sizes.get(cause, 4), DAY, end=DAY * days)
             for days, months in by_days.items()

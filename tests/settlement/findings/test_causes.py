@@ -22,6 +22,7 @@ from market.time import Month, as_array, day_periods
 from reconciliation.rules.patches import Patch, patched
 from settlement.fskar.rules.findings import Cause, find, sent_and_expected
 from settlement.fskar.rules.results import settle
+from tests.support import world
 from tieline.demo.data import inputs_for
 
 MONTH = Month(2025, 6)
@@ -96,11 +97,25 @@ def test_two_faults_with_a_true_day_between_them_are_two_findings(fault):
 
 
 @pytest.mark.parametrize(("cause", "factor"), [(Cause.PRICE_SIGN, -1), (Cause.PRICE_SCALE, 10)])
-def test_a_day_on_which_nearly_all_prices_are_wrong_alike(cause, factor):
-    zones = sorted(true_inputs().of(kinds.DAY_AHEAD_PRICES))[1:]
+@pytest.mark.parametrize("count", [3, 7])
+def test_a_day_on_which_several_zones_are_wrong_alike(cause, factor, count):
+    zones = sorted(true_inputs().of(kinds.DAY_AHEAD_PRICES))[-count:]
     faults = [Planted(cause, zone, days(4, 4), factor) for zone in zones]
     score = Score().add(faults, findings_of(with_faults(true_inputs(), faults)))
     assert (score.named, score.false) == (faults, [])
+
+
+def test_a_frequency_that_is_reversed_throughout():
+    inputs = inputs_for(MONTH)
+    inputs = with_faults(inputs, [Planted(Cause.FREQUENCY_SIGN, (), MONTH.periods)])
+    [found] = find(inputs, as_array(days(1, 5)))
+    assert found.cause is Cause.FREQUENCY_SIGN
+    assert len(found.span) >= len(days(1, 5)) - 4
+
+
+def test_a_few_areas_cannot_show_that_the_frequency_is_reversed_throughout():
+    inputs = world.inputs(MONTH, ("BE", "CH", "DE-AMP", "DE-TBW", "FR", "ES", "PT"))
+    assert find(inputs, as_array(days(1, 5))) == []
 
 
 def test_true_data_has_no_finding():

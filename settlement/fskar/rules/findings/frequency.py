@@ -35,6 +35,7 @@ _SHORTEST_REVERSED = 8
 # A Sunday morning looks like a weekday's that is late, so a shift must last longer than that.
 _SHORTEST_SHIFTED = 80
 _FOLDS = 4
+_FEWEST_AREAS_FOR_THROUGHOUT = 8
 # The share of periods in which a useful prediction has the right sign.
 _LEAST_AGREEMENT = 0.6
 _HURDLE = 18.0
@@ -95,7 +96,10 @@ class _Predictor:
         self.rests = _standardised(rests)
         k_factors = np.where(layout.k_w_per_hz == MISSING, 0, layout.k_w_per_hz)
         sizes = np.array([[spread(each) or np.inf] for each in rests])
-        self.containment = (self.rests * k_factors / sizes).sum(axis=0)
+        # Two sums of the areas' exchanges: one trusts quiet areas more, the other large ones.
+        self.containment = (
+            self.rests * k_factors * [1 / sizes, np.nan_to_num(sizes, posinf=0)]
+        ).sum(axis=1)
         # How far each area's trade has just stepped, and is about to step.
         before, now, after = map(
             layout.sum_by_area, (borders.before_w, borders.schedule_w, borders.after_w)
@@ -132,11 +136,14 @@ class _Predictor:
 
         def agreement(change: int | None) -> float:
             undone = values if change is None else _undone(values, periods, change)
-            steps = np.diff([np.nan_to_num(undone), self.containment])
-            return float(-(steps[0] @ steps[1]) / (np.prod(np.linalg.norm(steps, axis=1)) + 1e-9))
+            steps, answers = np.diff(np.nan_to_num(undone)), np.diff(self.containment)
+            sizes = np.linalg.norm(answers, axis=1) * np.linalg.norm(steps)
+            return float((-(answers @ steps) / (sizes + 1e-9)).min())
 
+        if len(self.rests) < _FEWEST_AREAS_FOR_THROUGHOUT:
+            return None
         best = max(_CHANGES, key=agreement)
-        least = max(0.15, 6 / np.sqrt(np.isfinite(values).sum()))
+        least = max(0.2, 6 / np.sqrt(np.isfinite(values).sum()))
         return best if agreement(best) > max(least, 1.3 * agreement(None)) else None
 
 

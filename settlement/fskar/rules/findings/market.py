@@ -19,7 +19,9 @@ class Suspicion:
     cause: Cause
     gain: float
     hours: slice
-    peers: list[int]  # the zones that it usually follows, the closest first; none if all are wrong
+    peers: list[
+        int
+    ]  # the zones that it usually follows, the closest first; none if several are wrong
     factor: float = 1.0  # what was sent is this many times the true price
     late_hours: int = 0
 
@@ -67,6 +69,11 @@ class Market:
         other = copy(self)
         other.prices, other.is_taken = prices.astype(np.float32), np.zeros(prices.shape, dtype=bool)
         return other
+
+    def middle(self) -> Floats:
+        """Return for each hour the median of the zones' prices."""
+        ranked, counts = np.sort(self.prices, axis=0), np.isfinite(self.prices).sum(axis=0)
+        return np.asarray(ranked[counts // 2, np.arange(len(counts))])
 
     def usual_day(self, prices: Floats) -> Floats:
         """Return for each hour the median of the prices at that time of day."""

@@ -28,8 +28,9 @@ _UNITS = (0.001, 0.01, 0.1, 0.25, 4.0, 10.0, 100.0, 1000.0)
 # With the units, these cover the rates to the euro of the currencies in and around the area.
 _OTHER_FACTORS = (0.03, 0.15, 1.95583, 2.8, 5.0, 7.46, 15.0, 25.0, 40.0, 60.0, 200.0, 400.0)
 _FACTORS = (-1.0, *_UNITS, *_OTHER_FACTORS)
-_SHARED_FACTORS = (-1.0, 0.001, 0.01, 0.1, 10.0, 100.0, 1000.0)
-_FEWEST_DAYS_FOR_SHARED = 5
+_GROSS_FACTORS = (-1.0, 0.001, 0.01, 0.1, 4.3, 10.0, 100.0, 1000.0)
+_FEWEST_DAYS_FOR_MOST = 5
+_FEWEST_ZONES_FOR_SEVERAL = 5
 _LEAST_CONVICTION = 2.5
 _HURDLE_WITH_CONVICTION = 36.0
 # Real price spikes last for hours, and can look just like a factor.
@@ -38,25 +39,56 @@ _HURDLE_FOR_HOURS = {Cause.PRICE_SIGN: 14.0, Cause.PRICE_SCALE: 30.0}
 
 def level_faults(market: Market) -> list[Suspicion]:
     """Find the faults, and correct each in the market."""
-    return [*_shared_faults(market), *market.search(lambda zone: _Zone(market, zone).suspect())]
+    return [
+        *_faults_of_most(market),
+        *_faults_of_several(market),
+        *market.search(lambda zone: _Zone(market, zone).suspect()),
+    ]
 
 
-def _shared_faults(market: Market) -> Iterator[Suspicion]:
-    """Find days on which most zones are wrong alike, by the middle price and its usual day."""
-    if market.day[-1] + 1 < _FEWEST_DAYS_FOR_SHARED:
-        return
-    middle = np.array([median(each[np.isfinite(each)]) for each in market.prices.T])
-    middle[np.isnan(market.prices).all(axis=0)] = np.nan
-    pair = market.with_prices(np.vstack([middle, market.usual_day(middle)]))
+def _against(market: Market, prices: Floats, reference: Floats) -> list[Suspicion]:
+    """Find gross faults in prices by one rough reference."""
+    pair = market.with_prices(np.vstack([prices, reference]))
 
     def suspect(row: int) -> Suspicion | None:
-        # The whole market does rise and fall several times over, but not at the stroke of midnight.
-        scan = _Zone(pair, row, _SHARED_FACTORS)
-        found = None if row else scan.suspect()
+        if row:
+            return None
+        # Prices do rise and fall several times over, but not at the stroke of midnight.
+        scan = _Zone(pair, row, _GROSS_FACTORS)
+        found = scan.suspect()
         return found if found and scan.jumps_at_midnight(found) else None
 
-    for found in pair.search(suspect):
-        factor = min(_SHARED_FACTORS, key=lambda each: abs(each / found.factor - 1))
+    return pair.search(suspect)
+
+
+def _faults_of_several(market: Market) -> Iterator[Suspicion]:
+    """Find zones that are wrong alike, and so would vouch for each other, by the middle price."""
+    if len(market.prices) < _FEWEST_ZONES_FOR_SEVERAL:
+        return
+    middle = market.middle()
+    suspicions = [
+        replace(found, zone=zone, peers=[])
+        for zone, prices in enumerate(market.prices)
+        for found in _against(market, prices, middle)
+    ]
+    for found in suspicions:
+        if not market.is_taken[found.zone, found.hours].any() and any(
+            other.zone != found.zone
+            and other.overlaps(found.hours)
+            and 0.5 < other.factor / found.factor < 2
+            for other in suspicions
+        ):
+            market.correct(found)
+            yield found
+
+
+def _faults_of_most(market: Market) -> Iterator[Suspicion]:
+    """Find days on which most zones are wrong alike, by the middle price on other days."""
+    if market.day[-1] + 1 < _FEWEST_DAYS_FOR_MOST:
+        return
+    middle = market.middle()
+    for found in _against(market, middle, market.usual_day(middle)):
+        factor = min(_GROSS_FACTORS, key=lambda each: abs(each / found.factor - 1))
         for zone, prices in enumerate(market.prices):
             shared = replace(found, zone=zone, peers=[], factor=factor)
             usual = market.usual_day(prices)[None, found.hours]
@@ -117,6 +149,8 @@ class _Zone:
     def jumps_at_midnight(self, found: Suspicion) -> bool:
         ends = sum(0 < end < len(self.sent) for end in (found.hours.start, found.hours.stop))
         smoother = self._smoother_ends(self._corrected(found), found.hours)
+        if not ends:  # then only what no zone really does will count
+            return not 0.05 < found.factor < 8
         return self.market.is_whole_days(found.hours) and smoother > 1.2 * ends
 
     def _corrected(self, found: Suspicion) -> Floats:

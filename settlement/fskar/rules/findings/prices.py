@@ -51,7 +51,7 @@ def _why(zones: list[str], found: Suspicion) -> str:
     zone, peers = zones[found.zone], " and ".join(zones[peer] for peer in found.peers[:2])
     usual = f"Prices in {zone} usually move with those in {peers}."
     if not peers:
-        usual = f"Prices in {zone} and in most other zones jump away from those of other days."
+        usual = f"Prices in {zone} and in other zones are far from the market's usual prices."
     if found.cause is Cause.PRICE_SIGN:
         return f"{usual} Here they mirror them, so their sign is probably reversed."
     if found.cause is Cause.PRICE_SHIFT:
