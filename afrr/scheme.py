@@ -1,6 +1,6 @@
 """aFRR, as a scheme."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -9,6 +9,7 @@ from afrr.declaration import DECLARATION
 from afrr.files import evidence
 from afrr.models import CongestionShare, Participation, SetLimit
 from afrr.operations.settling import collect_days, compute_days, settle_days
+from afrr.queries.checks import warnings_of
 from afrr.queries.days import changed_inputs, days_of, operating_days
 from afrr.queries.inputs import standing_demands
 from afrr.reviewer import AfrrReviewer
@@ -21,6 +22,7 @@ from grid.timelines import Change
 from market.errors import RefusedError
 from market.time import Month
 from settlement.models import Position, Run
+from settlement.rules.checks import DraftWarning
 from settlement.schemes import Scheme, Step
 from web.templatetags import figures
 
@@ -73,6 +75,9 @@ class Afrr(Scheme):
         changed = [(name, each.day) for each in days for name in changed_inputs(each)]
         changed += [("Members", day) for day in others]
         return [f"{name}, {figures.day(day)}" for name, day in changed]
+
+    def warnings(self, run: Run) -> Iterable[DraftWarning]:
+        return warnings_of(run)
 
     def files(self, run: Run) -> dict[str, bytes]:
         return dict(self.each_file(run))

@@ -1,6 +1,6 @@
 """The capacity market, as a scheme."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.db.models import Q
@@ -10,6 +10,7 @@ from capacity.files import evidence
 from capacity.models import MarketBorder, MarketZone
 from capacity.operations.money import settle_days, settle_month
 from capacity.queries import money
+from capacity.queries.checks import warnings_of
 from capacity.queries.days import days_of, published
 from capacity.reviewer import CapacityReviewer
 from capacity.views import money_panels
@@ -20,6 +21,7 @@ from market.errors import RefusedError
 from market.time import Month, day_of
 from settlement import schemes
 from settlement.models import Position, Run
+from settlement.rules.checks import DraftWarning
 from settlement.schemes import Scheme, Step
 from web.templatetags import figures
 
@@ -57,6 +59,9 @@ class CapacityMarket(Scheme):
         costs = {each[0] for each in found.get("costs", [])}
         changed |= {("Curtailment costs", day) for day in latest if str(day) in costs}
         return [f"{name}, {figures.day(day)}" for name, day in sorted(changed)]
+
+    def warnings(self, run: Run) -> Iterable[DraftWarning]:
+        return warnings_of(run)
 
     def files(self, run: Run) -> dict[str, bytes]:
         return dict(self.each_file(run))

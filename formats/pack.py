@@ -33,7 +33,11 @@ def then_manifest(entries: Entries) -> Iterator[tuple[str, bytes]]:
     for name, content in entries:
         digests[name] = sha256(content)
         yield name, content
-    yield MANIFEST, "".join(f"{digests[name]}  {name}\n" for name in sorted(digests)).encode()
+    yield MANIFEST, _manifest(digests)
+
+
+def _manifest(digests: Mapping[str, str]) -> bytes:
+    return "".join(f"{digests[name]}  {name}\n" for name in sorted(digests)).encode()
 
 
 def with_manifest(files: Mapping[str, bytes]) -> Files:
@@ -48,7 +52,9 @@ def listed_hashes(manifest: bytes) -> dict[str, str]:
 class _Tail(io.BytesIO):
     """The end of a file whose beginning has been taken away."""
 
-    _taken = 0
+    def __init__(self, taken_bytes: int = 0) -> None:
+        super().__init__()
+        self._taken = taken_bytes
 
     def tell(self) -> int:
         return self._taken + super().tell()
@@ -65,8 +71,30 @@ class _Tail(io.BytesIO):
 
 def zip_parts(entries: Entries) -> Iterator[bytes]:
     """A zip in parts. One ends after each large file, so like packs have most parts in common."""
-    with _Tail() as tail:
+    return _zip_parts_after([], 0, entries)
+
+
+def zip_ending_with(source: IO[bytes], files: Mapping[str, bytes]) -> tuple[int, bytes]:
+    """Add small files to a zipped pack, without reading or packing its other files again.
+
+    Returns how many of the zip's first bytes stay, and the bytes that follow them in the new zip.
+    """
+    with zipfile.ZipFile(source) as archive:
+        *others, manifest = archive.infolist()
+        assert manifest.filename == MANIFEST, "A stored pack ends with its manifest."
+        digests = listed_hashes(archive.read(manifest))
+    digests |= {name: sha256(content) for name, content in files.items()}
+    entries = [*files.items(), (MANIFEST, _manifest(digests))]
+    kept_bytes = manifest.header_offset
+    return kept_bytes, b"".join(_zip_parts_after(others, kept_bytes, entries))
+
+
+def _zip_parts_after(
+    written: list[zipfile.ZipInfo], written_bytes: int, entries: Entries
+) -> Iterator[bytes]:
+    with _Tail(written_bytes) as tail:
         with zipfile.ZipFile(tail, "w") as archive:
+            archive.filelist += written
             for name, content in entries:
                 entry = zipfile.ZipInfo(name)  # with no date, so that equal packs are equal bytes
                 entry.external_attr = 0o644 << 16

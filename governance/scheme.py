@@ -1,5 +1,6 @@
 """Shared costs, as a scheme. A month's statement takes every decided cost not yet billed."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -13,6 +14,7 @@ from governance.models import Consumption, Member
 from governance.operations.common import lock_governance
 from governance.operations.costs import split_run
 from governance.queries import splits
+from governance.queries.checks import warnings_of
 from governance.queries.members import memberships_of
 from governance.reviewer import CostReviewer, changes_between, late_patch
 from governance.rules import statement_files
@@ -23,6 +25,7 @@ from grid.timelines import Change
 from market.errors import RefusedError
 from market.time import Month, midnight
 from settlement.models import Position, Run, RunState
+from settlement.rules.checks import DraftWarning
 from settlement.schemes import IncompleteError, Scheme, Step
 
 _is_member = compiled_exists(memberships_of)
@@ -83,6 +86,9 @@ class SharedCosts(Scheme):
         except (IncompleteError, RefusedError):
             return ["Members and consumption"]
         return list(dict.fromkeys(each.name for each in changes_between(basis, now, run.month)))
+
+    def warnings(self, run: Run) -> Iterable[DraftWarning]:
+        return warnings_of(run)
 
     def files(self, run: Run) -> dict[str, bytes]:
         folders = {"in": statement_files.inputs, "out": statement_files.results}

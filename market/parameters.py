@@ -21,6 +21,8 @@ _COMMON = (
                "30", "assumed", most=365),
     Definition("vat_percent", "Standard VAT rate in the settlement entity's country",
                "21", "assumed", decimals=2, least=1, most=50),
+    Definition("acknowledge_warnings", "Approving a draft must name the version of its warnings",
+               "off", "assumed", choices=("off", "on")),
 )
 # These say how the entity handles its money. No run reads them, so no evidence pack holds them.
 _TREASURY = (

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from grid import attention
 from grid.attention import Item
@@ -66,8 +66,13 @@ def _next_step(row: months.MonthRow, run: Run, user: User) -> Iterator[Item]:
         yield Item(f"Data is missing for {name}", row.url, f"From {senders}.", is_urgent=True)
     elif run.state == RunState.FAILED:
         yield Item(f"The run of {name} failed", row.url, run.error, is_urgent=True)
-    elif run.state == RunState.DRAFT and not run.approvals.filter(user=user).exists():
-        asked = run.approvals.exists()
+    elif run.state == RunState.DRAFT:
+        # If another operator approved later and it is still a draft, the warnings have changed.
+        in_order = run.approvals.order_by(F("acceptances__id").asc(nulls_first=True))
+        approvers = list(in_order.values_list("user", flat=True))
+        if [each for each in approvers if each][-1:] == [user.pk]:
+            return
+        asked = bool(approvers)
         title = f"Approve {name}" if asked else f"Check and publish {name}"
         yield Item(title, row.url, f"Run {run.number} is a draft.", is_urgent=asked)
 

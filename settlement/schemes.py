@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -14,6 +14,7 @@ from django.db.models import Q
 from market.errors import RefusedError
 from market.schemes import declarations, newest_edition
 from market.time import Month
+from settlement.rules.checks import DraftWarning
 from settlement.rules.statements import PositionDraft
 from settlement.rules.subjects import CALCULATION as CALCULATION
 from settlement.rules.subjects import LATE as LATE
@@ -195,6 +196,13 @@ class Scheme(ABC):
     @abstractmethod
     def changes_since(self, run: Run) -> list[str]:
         """The names of the inputs whose latest values are not those of the run."""
+
+    def warnings(self, run: Run) -> Iterable[DraftWarning]:
+        """Return what looks wrong in a draft's inputs. Its page and every approval ask for them.
+
+        The engine adds those that fit any scheme: unusual totals, and data newer than the run.
+        """
+        return ()
 
     @abstractmethod
     def files(self, run: Run) -> dict[str, bytes]:

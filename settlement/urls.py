@@ -1,10 +1,11 @@
 from django.urls import include, path
 
-from settlement.views import comparison, results, review_forms, reviews, runs
+from settlement.views import checks, comparison, results, review_forms, reviews, runs
 
 of_run = [
     path("", runs.run_page, name="run"),
     path("progress/", runs.progress, name="run-progress"),
+    path("check/", checks.check_page, name="run-check"),
     path("publish/", runs.publish, name="run-publish"),
     path("compare/", comparison.comparison_page, name="run-compare"),
     path("review/", review_forms.ask, name="review-ask"),

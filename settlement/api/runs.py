@@ -18,11 +18,13 @@ from grid.models import User
 from market.schemes import DEFAULT_CODE
 from market.time import iso_period
 from settlement import schemes
+from settlement.api import checks
 from settlement.api import review_serializers as shapes
 from settlement.models import Line, Position, Run, RunState
 from settlement.operations import publishing, runs
 from settlement.operations.keeping import keep_evidence
 from settlement.queries import previews
+from settlement.queries.checks import accepted_check, check_of
 from settlement.queries.reviews import compare
 from settlement.queries.runs import visible_positions, visible_results, visible_runs
 from settlement.views.comparison import other_run
@@ -65,6 +67,14 @@ class RunSerializer(ModelSerializer):
         )  # fmt: skip
 
 
+class ApprovedRunSerializer(RunSerializer):
+    warnings = checks.WarningSerializer(many=True, help_text="Those that this approval accepts.")
+    warnings_version = serializers.CharField()
+
+    class Meta(RunSerializer.Meta):
+        fields = (*RunSerializer.Meta.fields, "warnings", "warnings_version")  # type: ignore[assignment]
+
+
 class StartSerializer(serializers.Serializer[Any]):
     scheme = serializers.CharField(default=DEFAULT_CODE)
     month = MonthField(help_text="YYYY-MM")
@@ -98,12 +108,29 @@ class Runs(VisibleViewSet):
         run = runs.start_run(data["scheme"], data["month"], act=Act.of(request))
         return Response(RunSerializer(run).data, status.HTTP_202_ACCEPTED)
 
-    @extend_schema(request=None)
+    @extend_schema(request=checks.ApproveSerializer, responses=ApprovedRunSerializer)
     @action(detail=True, methods=["post"])
     def publish(self, request: Request, pk: str) -> Response:
-        """Approve a draft. It stays a draft while a second operator's approval is due."""
-        publishing.publish(self.get_object(), act=Act.of(request))
-        return Response(RunSerializer(self.get_object()).data)
+        """Approve a draft, and accept its warnings.
+
+        It stays a draft while a second operator's approval is due. A 409 about the warnings has
+        `warnings` and `warnings_version` beside its `detail`.
+        """
+        run, act = self.get_object(), Act.of(request)
+        act.require_operator()
+        try:
+            publishing.publish(run, version=checks.version_in(request), act=act)
+        except publishing.UnacceptedWarningsError as error:
+            refusal = {"detail": str(error), **checks.warnings_of(error.check)}
+            return Response(refusal, status.HTTP_409_CONFLICT)
+        run = self.get_object()
+        return Response(RunSerializer(run).data | checks.warnings_of(accepted_check(run)))
+
+    @extend_schema(responses=checks.CheckSerializer)
+    @action(detail=True)
+    def check(self, request: Request, pk: str) -> Response:
+        """What looks wrong in a draft; or the warnings that a run was published with."""
+        return Response(checks.CheckSerializer(check_of(self._with_results())).data)
 
     def _with_results(self) -> Run:
         return get_object_or_404(visible_results(user_of(self.request)), pk=self.get_object().pk)

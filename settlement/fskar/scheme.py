@@ -1,5 +1,6 @@
 """FSkar, as a scheme."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db import connection
@@ -14,12 +15,14 @@ from reconciliation.queries.basis import changes_since, inputs_of
 from reconciliation.queries.series import months_with
 from reconciliation.queries.summaries import inputs_stamp
 from settlement.fskar.declaration import DECLARATION
+from settlement.fskar.operations.checking import warnings_of
 from settlement.fskar.operations.downloads import kept_documents, kept_workbook
 from settlement.fskar.operations.settling import price_run, reconcile_run
 from settlement.fskar.queries.results import basis_of, results_of
 from settlement.fskar.reviewer import FskarReviewer
 from settlement.fskar.views import panels
 from settlement.models import Position, Run
+from settlement.rules.checks import DraftWarning
 from settlement.schemes import Scheme, Step
 from web.caching import cached_result
 
@@ -52,6 +55,9 @@ class Fskar(Scheme):
         if connection.in_atomic_block:  # no operation rests on the cache, or fills it
             return compare()
         return cached_result(f"changes from run {run.pk} to {inputs_stamp(run.month)}", compare)
+
+    def warnings(self, run: Run) -> Iterable[DraftWarning]:
+        return warnings_of(run)
 
     def files(self, run: Run) -> dict[str, bytes]:
         folders = {"in": inputs_of(basis_of(run)).files(), "out": results_of(run).files()}

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from settlement.fskar.views import periods, preliminary
+from settlement.fskar.views import findings, periods, preliminary
 
 of_run = [
     path("days/<day:day>/", periods.run_day, name="run-day"),
@@ -13,5 +13,9 @@ of_run = [
 
 urlpatterns = [
     path("data/<month:month>/preliminary/", preliminary.preliminary, name="preliminary"),
+    path("data/<month:month>/findings/", findings.listing, name="findings"),
+    path("data/findings/<int:pk>/", findings.detail, name="finding"),
+    path("data/findings/<int:pk>/file/", findings.file, name="finding-file"),
+    path("data/findings/<int:pk>/correct/", findings.correct, name="finding-correct"),
     path("runs/<int:pk>/", include(of_run)),
 ]

@@ -7,10 +7,11 @@ from settlement.models.reviews import (
     ReviewRequest,
     ReviewState,
 )
-from settlement.models.runs import Approval, Publication, Run, RunFilePart, RunState
+from settlement.models.runs import Acceptance, Approval, Publication, Run, RunFilePart, RunState
 from settlement.models.statements import Line, Position, Statement
 
 __all__ = [
+    "Acceptance",
     "Answer",
     "Approval",
     "Attachment",

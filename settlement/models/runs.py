@@ -9,6 +9,7 @@ from grid.models.editions import edition_field
 from grid.models.guards import append_only, fixed_but_for
 from market.time import Month
 from settlement import schemes
+from settlement.rules.checks import DraftWarning
 from web.paths import path_to
 
 
@@ -116,6 +117,29 @@ class Approval(models.Model):
             )
         ]
         triggers = append_only()
+
+
+class Acceptance(models.Model):
+    """The warnings that an approval accepts. Approving again, after they changed, adds a row."""
+
+    approval = models.ForeignKey(Approval, models.PROTECT, related_name="acceptances")
+    username = models.CharField(max_length=150, blank=True, help_text="Empty for a command.")
+    at = models.DateTimeField()
+    version = models.CharField(max_length=16, help_text="Names this set of warnings.")
+    is_acknowledged = models.BooleanField(help_text="The approver named that version.")
+    warnings_json = models.JSONField()
+
+    class Meta:
+        ordering = ["id"]
+        triggers = append_only()
+
+    @property
+    def warnings(self) -> list[DraftWarning]:
+        return [DraftWarning.from_json(each) for each in self.warnings_json]
+
+    @property
+    def warning_ids(self) -> set[str]:
+        return {each["id"] for each in self.warnings_json}
 
 
 class RunFilePart(models.Model):

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 EVIDENCE = "evidence.zip"
+# The draft's pack with its approvals. Once the run is published, it takes the place of EVIDENCE.
+APPROVED_EVIDENCE = "approved-evidence.zip"
 
 
 def _content(sha256: str) -> bytes:
@@ -32,6 +34,11 @@ class KeptFile(io.RawIOBase):
 
     def parts(self) -> Iterator[bytes]:
         return map(_content, self.digests)
+
+    def split_at(self, offset: int) -> tuple[list[str], bytes]:
+        """Return the digests of the whole parts before an offset, and the rest up to it."""
+        n = bisect_right(self._starts, offset) - 1
+        return self.digests[:n], _content(self.digests[n])[: offset - self._starts[n]]
 
     def readable(self) -> bool:
         return True
@@ -58,9 +65,12 @@ class KeptFile(io.RawIOBase):
 
 
 def kept_file(run: Run, name: str) -> KeptFile | None:
+    is_published_pack = name == EVIDENCE and run.state == RunState.PUBLISHED
+    if is_published_pack and (approved := kept_file(run, APPROVED_EVIDENCE)):
+        return approved
     rows = RunFilePart.objects.filter(run=run, name=name)
     parts = list(rows.values_list("file_id", Length("file__content")))
-    if not parts and name == EVIDENCE and run.state == RunState.PUBLISHED:
+    if not parts and is_published_pack:
         whole = StoredFile.objects.filter(pk=run.publication.pack_id)
         parts = list(whole.values_list("sha256", Length("content")))
     return KeptFile(parts) if parts else None

@@ -8,7 +8,7 @@ from market.schemes import declarations
 from settlement.models import Run, RunState
 
 # These are read when a month is published, and not for the days that it settles.
-_READ_AT_PUBLICATION = ("review_months", "payment_days")
+_READ_AT_PUBLICATION = ("review_months", "payment_days", "acknowledge_warnings")
 
 
 def months_reached(changes: Sequence[Change]) -> Iterator[Published]:

@@ -13,6 +13,7 @@ from grid.models import Installation, User
 from market.time import Month
 from settlement import schemes
 from settlement.models import Position, Run, RunState
+from settlement.queries.checks import approvals_file
 from settlement.queries.kept import EVIDENCE, kept_file
 from settlement.rules.statements import LineDraft, PositionDraft
 
@@ -55,8 +56,8 @@ def as_draft(position: Position) -> PositionDraft:
     return PositionDraft(position.party.code, position.tsos, lines, position.annex)
 
 
-def evidence_entries(run: Run) -> Iterator[tuple[str, bytes]]:
-    """The pack's files, made anew and one at a time."""
+def evidence_entries(run: Run, *, is_approved: bool = False) -> Iterator[tuple[str, bytes]]:
+    """Make the pack's files anew, one at a time. A draft's pack does not hold its approvals."""
     about = {
         "scheme": run.scheme_code,
         "month": str(run.month),
@@ -67,7 +68,9 @@ def evidence_entries(run: Run) -> Iterator[tuple[str, bytes]]:
         "demonstration": Installation.is_demonstration(),
     }
     described = json.dumps(about, indent=2).encode() + b"\n"
-    return pack.then_manifest(chain(run.scheme.each_file(run), [("run.json", described)]))
+    approvals = approvals_file(run) if is_approved or run.state == RunState.PUBLISHED else {}
+    files = chain(run.scheme.each_file(run), [("run.json", described)], approvals.items())
+    return pack.then_manifest(files)
 
 
 def stored_pack(run: Run) -> pack.Pack:

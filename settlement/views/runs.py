@@ -25,9 +25,11 @@ from settlement.queries.runs import (
     visible_results,
     visible_runs,
 )
+from settlement.views.checks import draft_context
 from settlement.views.kept import download_kept
 from web.tables import Badge, Column, Link, Money, Table, page, paged
 from web.templatetags.figures import day
+from web.versions import FIELD_NAME
 
 
 def month_list(request: HttpRequest) -> HttpResponse:
@@ -168,9 +170,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
             "moved_eur": sum(-each.amount_eur for each in positions if each.amount_eur < 0),
         }
     if run.state == RunState.DRAFT:
-        context["obstacle"] = publishing.obstacle(run, act)
-        context["approvers"] = [each.user for each in run.approvals.exclude(user=None)]
-        context["needs_two"] = publishing.needs_second_approval()
+        context |= draft_context(run, act)
     if run == row.published and act.person.sees_everything:
         context["late"] = run.scheme.changes_since(run)
         context["accepted"] = open_reviews and list(awaiting_correction(run.scheme_code, run.month))
@@ -194,7 +194,7 @@ def settle(request: HttpRequest, scheme: str, month: Month) -> HttpResponse:
 def publish(request: HttpRequest, pk: int) -> HttpResponse:
     act = Act.of(request)
     run = get_object_or_404(visible_runs(act.person), pk=pk)
-    if publication := publishing.publish(run, act=act):
+    if publication := publishing.publish(run, version=request.POST.get(FIELD_NAME), act=act):
         deadline = day(publication.review_deadline)
         messages.success(request, f"Published. Reviews may be asked for until {deadline}.")
     else:

@@ -19,8 +19,10 @@ from grid.operations import mail
 from invoicing import tasks as invoicing_tasks
 from invoicing.models import Backlog
 from invoicing.operations import issuing
+from settlement.fskar import tasks as fskar_tasks
+from settlement.fskar.operations import findings
 from tests.afrr.conftest import DAY, one_day, platform  # noqa: F401
-from tests.support.world import NOW, SYSTEM
+from tests.support.world import MARCH, NOW, SYSTEM
 from tieline.celery import resuming_tasks
 from webhooks import transport
 from webhooks.operations import delivering, subscriptions, targets
@@ -67,6 +69,7 @@ def test_every_resuming_task_is_known_to_count_deaths():
         "governance.tasks.tend_votes",
         "grid.tasks.send_mail",
         "invoicing.tasks.resume_documents",
+        "settlement.fskar.tasks.search_months",
         "settlement.tasks.resume_runs",
         "webhooks.tasks.deliver_next",
     }
@@ -113,6 +116,13 @@ def test_deadly_work_pauses_and_operators_are_told(
     clock.shift(timedelta(minutes=11))
     resume(task)
     assert len(deaths) == 4
+
+
+def test_a_deadly_search_for_findings_pauses_and_its_month_stays_due(imported, kill, signed_in):
+    deaths = kill(findings.rules, "find")
+    resume(fskar_tasks.search_month, "2025-03")
+    assert (len(deaths), findings.months_due(NOW)) == (3, [MARCH])
+    assert "Workers died on: searching March 2025" in signed_in("operator").get("/").text
 
 
 def test_a_deadly_publication_holds_up_no_other(kill, monkeypatch):

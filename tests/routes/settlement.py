@@ -1,6 +1,8 @@
 from datetime import UTC, datetime, timedelta
 
 from formats.reading import Source
+from settlement.fskar.models import Finding
+from settlement.fskar.operations.findings import answer
 from settlement.fskar.operations.preliminary import make_preliminary
 from settlement.models import Attachment, Position
 from settlement.operations import reviews
@@ -24,6 +26,30 @@ def make(made):
     made.attachment = Attachment.objects.get()
     reviews.accept(ask("schedules/BE/FR", "be-analyst"), text="Yes.", act=made.act("operator"))
     made.draft = world.settle()
+    made.finding = _finding()
+    made.finding_answer = answer(made.finding, reason="Right.", act=made.act("be-analyst"))
+
+
+def _finding():
+    """In April, which is not published."""
+    first, margin = (world.MARCH + 1).periods.start, [None] * Finding.MARGIN_PERIODS
+    return Finding.objects.create(
+        first_day=(world.MARCH + 1).first_day,
+        kind="meters",
+        key="BE/FR",
+        cause="sign",
+        why="Reversed.",
+        first_period=first,
+        stop_period=first + 1,
+        energy_kwh=2000,
+        moved_cents=100,
+        effects_cents={"BE": 100, "FR": -100},
+        tsos=["ELIA", "RTE"],
+        parties={"ELIA": ["BE"], "RTE": ["FR"]},
+        sent=[*margin, 1000, *margin],
+        expected=[-1000],
+        found_at=world.NOW,
+    )
 
 
 TABLE = """
@@ -33,7 +59,16 @@ in   200  200  404  404  404  404  GET /months/fskar/2025-04/
 in   302  403  403  403  403  403  POST /months/fskar/2025-03/settle/
 in   200  200  200  200  404  200  GET /data/2025-04/preliminary/
 in   302  403  403  403  404  403  POST /data/2025-04/preliminary/
+in   200  200  200  200  404  200  GET /data/2025-04/findings/
+in   302  403  403  403  404  403  POST /data/2025-04/findings/
+in   200  200  200  404  404  200  GET /data/findings/$finding/
+in   403  403  302  404  404  302  POST /data/findings/$finding/
+     reason=r
+in   200  200  200  404  404  200  GET /data/findings/$finding/file/
+in   302  403  302  404  404  302  POST /data/findings/$finding/correct/
 in   200  200  200  200  404  200  GET /runs/$run/
+in   200  200  200  200  404  200  GET /runs/$run/check/
+in   200  200  404  404  404  404  GET /runs/$draft/check/
 in   200  200  404  404  404  404  GET /runs/$draft/
 in   200  200  404  404  404  404  GET /runs/$draft/progress/
 in   302  403  404  404  404  404  POST /runs/$draft/publish/
@@ -70,6 +105,12 @@ in   200  200  200  404  404  200  GET /reviews/$review/files/$attachment/
 401  202  403  403  403  403  403  POST /api/v1/runs/
      month=2025-03
 401  200  403  404  404  404  404  POST /api/v1/runs/$draft/publish/
+401  200  200  404  404  404  404  GET /api/v1/runs/$draft/check/
+401  200  200  200  nil  nil  200  GET /api/v1/findings/
+401  200  200  200  404  404  200  GET /api/v1/findings/$finding/
+401  200  200  200  404  404  200  GET /api/v1/findings/$finding/file/
+401  403  403  200  404  404  200  POST /api/v1/findings/$finding/answer/
+     reason=r
 401  200  200  404  404  404  404  GET /api/v1/runs/$draft/comparison/
 401  200  200  404  404  404  404  GET /api/v1/runs/$draft/entsoe/
 401  200  200  404  404  404  404  GET /api/v1/runs/$draft/xlsx/

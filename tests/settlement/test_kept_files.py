@@ -2,7 +2,7 @@ import pytest
 
 from formats import pack
 from grid.models import Area
-from settlement.operations import keeping
+from settlement.fskar.operations import downloads
 from tests.support import world
 
 
@@ -15,17 +15,17 @@ def made(monkeypatch):
         made.append(reader.username if reader else run.state)
         return pack.sha256(repr(made).encode()).encode()
 
-    monkeypatch.setattr(keeping, "results_workbook", make)
-    monkeypatch.setattr(keeping, "results_documents", make)
+    monkeypatch.setattr(downloads, "results_workbook", make)
+    monkeypatch.setattr(downloads, "results_documents", make)
     return made
 
 
 def test_a_download_is_made_once_for_each_state_receiver_and_registry(draft, person, made):
-    assert keeping.kept_workbook(draft) == keeping.kept_workbook(draft)
-    keeping.kept_workbook(run := world.publish(draft))
+    assert downloads.kept_workbook(draft) == downloads.kept_workbook(draft)
+    downloads.kept_workbook(run := world.publish(draft))
     readers = map(person, ("fr-analyst", "fr-delegate", "be-analyst"))
-    french, colleague, belgian = (keeping.kept_documents(run, each) for each in readers)
+    french, colleague, belgian = (downloads.kept_documents(run, each) for each in readers)
     assert french == colleague != belgian
     Area.objects.filter(code="CH").update(eic="")
-    keeping.kept_documents(run, person("fr-analyst"))
+    downloads.kept_documents(run, person("fr-analyst"))
     assert made == ["draft", "published", "fr-analyst", "be-analyst", "fr-analyst"]

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from grid.models import AuditEntry
 from settlement import schemes
 from settlement.models import Publication, Run, RunState
+from settlement.queries.checks import APPROVALS_FILE, approvals_file
 from settlement.queries.runs import as_draft, positions_of, stored_pack
 from settlement.rules.result_files import have_same_figures
 from settlement.rules.statements import PositionDraft
@@ -82,4 +83,10 @@ def result_faults(run: Run) -> Iterator[str]:
             yield f"the stored results are not those of the pack's {name}"
 
 
-CHECKS = (publication_faults, pack_faults, statement_faults, result_faults)
+def approval_faults(run: Run) -> Iterator[str]:
+    """Compare who accepted which warnings, as pages and API show it, with the pack."""
+    if approvals_file(run).get(APPROVALS_FILE) != stored_pack(run).get(APPROVALS_FILE):
+        yield f"the stored approvals are not those of the pack's {APPROVALS_FILE}"
+
+
+CHECKS = (publication_faults, pack_faults, statement_faults, result_faults, approval_faults)

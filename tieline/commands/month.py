@@ -125,12 +125,30 @@ def _print_totals(run: "Run") -> None:
         click.echo(f"  {each.party.code:<12}{direction(amount):<9}{unsigned(amount):>16} EUR")
 
 
-def _publish(services: "Services", run: "Run") -> None:
+def _print_warnings(run: "Run") -> None:
+    from settlement.queries.checks import check_of
+
+    check = check_of(run)
+    if check.warnings:
+        click.echo(f"Warnings, the largest first (version {check.version.id}):")
+        for warning in check.warnings:
+            click.echo(f"  {warning}")
+
+
+def _publish(services: "Services", run: "Run", version: str | None) -> None:
     from grid.acts import Act
     from invoicing.queries.documents import documents_of, parties_without_details
-    from settlement.operations.publishing import publish
+    from settlement.operations.publishing import UnacceptedWarningsError, publish
 
-    if not (publication := publish(run, act=Act.of_system())):
+    try:
+        publication = publish(run, version=version, act=Act.of_system())
+    except UnacceptedWarningsError as error:
+        cause = f"its warnings are not those of version {version}" if version else "it has warnings"
+        raise click.ClickException(
+            f"It stays a draft, because {cause}. To accept it as it is now, run this again with "
+            f"--accept-warnings {error.check.version.id}"
+        ) from None
+    if not publication:
         raise click.ClickException(
             "It stays a draft. There are several operators, so two of them must approve it, "
             f"at {run.get_absolute_url()}."
@@ -149,8 +167,16 @@ def _publish(services: "Services", run: "Run") -> None:
 @month_argument
 @scheme_option
 @click.option("--publish", is_flag=True, help="Also publish the result, and issue the invoices.")
-def settle(month: "Month", scheme: str, publish: bool) -> None:
+@click.option(
+    "--accept-warnings",
+    "version",
+    metavar="VERSION",
+    help="With --publish: publish only if the warnings are those of this version.",
+)
+def settle(month: "Month", scheme: str, publish: bool, version: str | None = None) -> None:
     """Reconcile and price a month, as a draft run."""
+    if version and not publish:
+        raise click.UsageError("--accept-warnings goes with --publish.")
     with application() as services:
         from grid.acts import Act
         from settlement.models import RunState
@@ -170,8 +196,9 @@ def settle(month: "Month", scheme: str, publish: bool) -> None:
         if run.state == RunState.FAILED:
             raise click.ClickException(f"The run failed: {run.error}")
         _print_totals(run)
+        _print_warnings(run)
         if publish:
-            _publish(services, run)
+            _publish(services, run, version)
         else:
             click.echo("It is a draft. Publish it on its page, or with --publish.")
 
@@ -200,7 +227,7 @@ def export(month: "Month", target: Path, scheme: str, number: int | None) -> Non
         earlier = pack.listed_hashes(manifest.read_bytes()) if manifest.is_file() else {}
         write_files(target, files)
         # An optional input of an earlier export would pass for one of this run's.
-        for stale in [*target.glob("*/*.csv"), *target.glob("in/*/*")]:
+        for stale in [*target.glob("*/*.csv"), *target.glob("in/*/*"), *target.glob("*.json")]:
             if stale.relative_to(target).as_posix() in earlier.keys() - files.keys():
                 stale.unlink()
         click.echo(f"Wrote {run} ({run.state}) to {target}.")

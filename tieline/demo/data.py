@@ -11,8 +11,9 @@ from formats.output import records_csv
 from formats.records import BillingRecord, KFactorRecord, LinkRecord
 from market.fixed import Ints
 from market.series import Key, Series, border_key
-from market.time import Month, as_array
+from market.time import Month, as_array, day_periods
 from reconciliation.rules.inputs import Inputs, Registry
+from reconciliation.rules.patches import Patch, patched
 from tieline.demo.billing import billing_records
 
 Floats = NDArray[np.float64]
@@ -52,6 +53,7 @@ _GRID = {
 BORDERS = [(area, other) for area, (_, _, others) in _GRID.items() for other in others.split()]
 _HVDC = [("BE", "DE-AMP"), ("DK1", "NL")]
 _PERIODS_A_DAY = 96
+_WRONG_METER_KWH = 100_000
 
 
 def _noise(name: str, periods: Ints, stride: int = 1) -> Floats:
@@ -135,6 +137,14 @@ def inputs_for(first: Month, last: Month | None = None) -> Inputs:
         hvdc=[LinkRecord(*pair) for pair in _HVDC],
     )
     return Inputs(registry.with_borders(series[kinds.METERS.name]), series)  # type: ignore[arg-type]
+
+
+def with_wrong_meter(inputs: Inputs, month: Month) -> Inputs:
+    """Let both sides of ES–FR agree on 400 MW too much, from the 10th to the 16th of the month."""
+    week = range(day_periods(month.days[9]).start, day_periods(month.days[15]).stop)
+    true = inputs.of(kinds.METERS)["ES", "FR"].during(week)
+    wrong = Series(true.periods, true.values + _WRONG_METER_KWH)
+    return patched(inputs, [Patch({kinds.METERS.name: {("ES", "FR"): wrong}})])
 
 
 def month_files(first: Month, last: Month | None = None) -> dict[str, bytes]:

@@ -23,10 +23,11 @@ from market.errors import RefusedError
 from market.time import Month, market_date
 from reconciliation.operations.importing import import_folder
 from settlement.fskar.declaration import FSKAR
+from settlement.fskar.operations.findings import search_month
 from settlement.models import Run
 from settlement.operations import publishing, runs
 from tieline.demo import afrr, capacity, capacity_money, governance, payments, reviews, submissions
-from tieline.demo.data import month_files
+from tieline.demo.data import inputs_for, month_files, with_wrong_meter
 
 if TYPE_CHECKING:
     from tieline.services import Services
@@ -64,7 +65,10 @@ def ensure(services: "Services") -> None:
 
 @transaction.atomic
 def fill(now: datetime) -> None:
-    """Two months published and invoiced, the first of them corrected; and one ready to settle."""
+    """Two months published and invoiced, the first of them corrected; and one ready to settle.
+
+    That one has a wrong meter, which waits as a finding.
+    """
     Installation.objects.create(demonstration_began_at=now)
     ready = Month.of(market_date(now)) + -1
     first, second = ready + -2, ready + -1
@@ -79,7 +83,9 @@ def fill(now: datetime) -> None:
     _import(second, Act(None, second.end + timedelta(days=1, hours=9)))
     run = _settle_and_publish(second, Act(operator, second.end + timedelta(days=8, hours=10)))
     reviews.open_one(run)
-    _import(ready, Act(None, min(now, ready.end + timedelta(days=1, hours=9))))
+    imported = Act(None, min(now, ready.end + timedelta(days=1, hours=9)))
+    _import(ready, imported, has_fault=True)
+    search_month(ready, act=imported)
     submissions.add(now)
     payments.add(now)
     governance.add(now)
@@ -88,9 +94,9 @@ def fill(now: datetime) -> None:
     capacity_money.add(now)
 
 
-def _import(month: Month, act: Act) -> None:
+def _import(month: Month, act: Act, *, has_fault: bool = False) -> None:
     """The registry comes with the first month, and holds for the others."""
-    files = month_files(month)
+    files = with_wrong_meter(inputs_for(month), month).files() if has_fault else month_files(month)
     if Area.objects.exists():
         files = {name: files[name] for name in files if name.removesuffix(".csv") in KINDS}
     with tempfile.TemporaryDirectory() as folder:

@@ -75,6 +75,7 @@ RESUME_SECONDS = number("TIELINE_RESUME_SECONDS", default=60)
 # A month's PDFs and e-mails wait behind work that someone is watching. 0, the default, goes first.
 CELERY_TASK_ROUTES = {
     "invoicing.tasks.render_document": {"priority": 6},
+    "settlement.fskar.tasks.search_month": {"priority": 6},
     "grid.tasks.send_mail": {"priority": 9},
     "webhooks.tasks.deliver_next": {"priority": 9},
 }
