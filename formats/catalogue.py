@@ -1,11 +1,13 @@
 """Well-known areas, TSOs and bidding zones, with EIC codes from ENTSO-E's public lists.
 
-They let a file be read with no registry at hand, and fill in what an `areas.csv` leaves out.
+They let a file be read with no registry at hand, fill in what an `areas.csv` leaves out, and are
+the starting point of a new registry.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
-from formats.records import AreaRecord
+from formats.records import AreaRecord, LinkRecord, Record
 
 # area, block, zone, area EIC, TSO, TSO EIC, TSO name
 _AREAS = """
@@ -85,6 +87,52 @@ ZONE_EICS = {
     "UA-IPS": "10Y1001C--000182",
     "XK": "10Y1001C--00100H",
 }
+
+# Each area with those of its neighbours that come later in the alphabet.
+_NEIGHBOURS = """
+AL      GR ME XK
+AT      CH CZ DE-AMP DE-TBW DE-TTG HU IT SI
+BA      HR ME RS
+BE      DE-AMP FR NL
+BG      GR MK RO RS TR
+CH      DE-AMP DE-TBW FR IT
+CZ      DE-50HZ DE-TTG PL SK
+DE-50HZ DE-TTG PL
+DE-AMP  DE-TBW DE-TTG FR NL
+DE-TBW  DE-TTG FR
+DE-TTG  DK1 NL
+DK1     NL
+ES      FR PT
+FR      IT
+GR      MK TR
+HR      HU RS SI
+HU      RO RS SI SK
+IT      SI
+ME      RS XK
+MK      RS XK
+PL      SK
+RO      RS
+RS      XK
+"""
+BORDERS = [
+    (area, neighbour)
+    for area, *neighbours in map(str.split, _NEIGHBOURS.strip().splitlines())
+    for neighbour in neighbours
+]
+HVDC_BORDERS = [("BE", "DE-AMP"), ("DK1", "NL")]  # ALEGrO and COBRAcable
+
+
+def starting_point(areas: Collection[str]) -> dict[str, list[Record]]:
+    """List these areas and the borders between them, by the kind of their file."""
+
+    def links(borders: list[tuple[str, str]]) -> list[Record]:
+        return [LinkRecord(*ends) for ends in borders if set(ends) <= set(areas)]
+
+    return {
+        "areas": [record for code, record in AREAS.items() if code in areas],
+        "borders": links(BORDERS),
+        "hvdc": links(HVDC_BORDERS),
+    }
 
 
 class RegionZone(NamedTuple):

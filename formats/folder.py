@@ -14,7 +14,7 @@ from formats.records import RECORDS, AreaRecord, ParameterRecord, TieLineRecord,
 from market.parameters import Parameters
 
 # The first two say how the others are read.
-_ORDER = tuple(dict.fromkeys(("areas", "parameters", *RECORDS, *KINDS)))
+READING_ORDER = tuple(dict.fromkeys(("areas", "parameters", *RECORDS, *KINDS)))
 _UNKNOWN_WITHOUT_LINES = ("tie_lines", "zone_weights")
 _DATA_FILE = re.compile(r"(.+?)(?:\.(?:csv|tsv|txt|xlsx|xml|gz|zip))+", re.IGNORECASE)
 _OTHER_DATA = (".xls", ".xlsm", ".ods", ".json", ".parquet", ".bz2", ".xz", ".7z", ".tar", ".zst")
@@ -30,7 +30,9 @@ def read_folder(
     knows_tie_lines: bool = True,
 ) -> dict[str, Reading]:
     """Each kind that has a file. Notes on the folder itself go with the first reading."""
-    known = [kind for kind in _ORDER if knows_tie_lines or kind not in _UNKNOWN_WITHOUT_LINES]
+    known = [
+        kind for kind in READING_ORDER if knows_tie_lines or kind not in _UNKNOWN_WITHOUT_LINES
+    ]
     files, notes = find_files(path, known)
     options = Options(
         codes=codes or Codes(),
@@ -49,7 +51,7 @@ def read_folder(
     outcomes = []
     for kind in (kind for kind in wanted if kind in RECORDS):
         outcomes.append(outcome := attempt(kind))
-        options = _informed(options, outcome) if isinstance(outcome, Reading) else options
+        options = informed(options, outcome) if isinstance(outcome, Reading) else options
     # Unpacking and parsing release the interpreter, so two files really are read at once.
     with ThreadPoolExecutor(max_workers=2) as pool:
         outcomes += pool.map(attempt, (kind for kind in wanted if kind in KINDS))
@@ -99,7 +101,7 @@ def only_file(kind: str, paths: list[Path], *, required: bool) -> Path | None:
     return paths[0] if paths else None
 
 
-def _informed(options: Options, reading: Reading) -> Options:
+def informed(options: Options, reading: Reading) -> Options:
     """The options, with the codes or parameters that a file has just given."""
     known = options.codes
     if lines := [record for record in reading.records if isinstance(record, TieLineRecord)]:

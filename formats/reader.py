@@ -1,7 +1,7 @@
 """The one reader behind the pages, the API and the commands. docs/file-formats.md has its rules."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
@@ -67,7 +67,7 @@ def read(kind: str, source: Source, options: Options | None = None) -> Reading:
             if KINDS[kind] is DAY_AHEAD_PRICES:
                 reading.cuts.update(cuts_within_hours(reading.series, batches))
         else:
-            reading.records.extend(_records(parts, kind, codes, report))
+            reading.records.extend(records_in(parts, kind, codes, report))
     report.check()
     if not (reading.series or reading.records or any(reading.by_line.values())):
         report.note("It holds no values.")
@@ -160,7 +160,7 @@ def _batches(parts: Iterator[Part], request: Request, report: Report) -> list[Ba
     return batches
 
 
-def _records(parts: Iterator[Part], kind: str, codes: Resolver, report: Report) -> list[Record]:
+def records_in(parts: Iterable[Part], kind: str, codes: Resolver, report: Report) -> list[Record]:
     entries: list[Entry] = []
     for part, content in parts:
         with suppress(UnreadableError):

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import cache
@@ -22,19 +22,22 @@ _WIDTHS = (8, 60)
 _EXACT_DIGITS = 15
 
 
-def workbook(sheets: Mapping[str, Sheet]) -> bytes:
-    """Sheets of a header and rows. A table too long for one sheet goes on in the next."""
+def workbook(sheets: Mapping[str, Sheet], *, text_columns: Collection[str] = ()) -> bytes:
+    """Sheets of a header and rows. A table too long for one sheet goes on in the next.
+
+    What people later type into `text_columns` stays text, so a postcode keeps its leading zero.
+    """
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"constant_memory": True}) as book:
         # A fixed date, so that the same tables give the same bytes.
         book.set_properties({"created": datetime(2000, 1, 1, tzinfo=UTC)})
         style = cache(lambda **properties: book.add_format(properties))
         for name, (header, rows) in sheets.items():
-            page = _Page(book, name, header, style)
+            page = _Page(book, name, header, style, text_columns)
             for row in rows:
                 if page.rows == SHEET_ROWS:
                     page.finish()
-                    page = _Page(book, name, header, style)
+                    page = _Page(book, name, header, style, text_columns)
                 page.add(row)
             page.finish()
     return out.getvalue()
@@ -52,10 +55,20 @@ def _free_name(book: Any, wanted: str) -> str:
 
 class _Page:
     def __init__(
-        self, book: Any, name: str, header: Sequence[str], style: Callable[..., Any]
+        self,
+        book: Any,
+        name: str,
+        header: Sequence[str],
+        style: Callable[..., Any],
+        text_columns: Collection[str],
     ) -> None:
         self._sheet = book.add_worksheet(_free_name(book, name))
         self._style = style
+        self._formats = {
+            column: style(num_format="@")
+            for column, title in enumerate(header)
+            if title in text_columns
+        }
         self._widths = {column: len(title) + 2 for column, title in enumerate(header)}
         self.rows = 1
         self._sheet.freeze_panes(1, 0)
@@ -82,13 +95,14 @@ class _Page:
             self._sheet.write_number(self.rows, column, value)
         else:
             value = _text(value)
-            self._sheet.write_string(self.rows, column, value)
+            self._sheet.write_string(self.rows, column, value, self._formats.get(column))
         return len(str(value))
 
     def finish(self) -> None:
         least, most = _WIDTHS
         for column, width in self._widths.items():
-            self._sheet.set_column(column, column, min(max(width + 2, least), most))
+            fitted = min(max(width + 2, least), most)
+            self._sheet.set_column(column, column, fitted, self._formats.get(column))
         if self._widths:
             self._sheet.autofilter(0, 0, self.rows - 1, max(self._widths))
 

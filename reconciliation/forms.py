@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from formats import kinds, limits
+from formats import catalogue, kinds, limits, registry_workbook
 from formats.codes import squashed
 from formats.reading import Source
 from market.series import border_key
@@ -57,6 +57,24 @@ class UploadForm(forms.Form):
 
     def clean_file(self) -> Source:
         return source_of(self.cleaned_data["file"])
+
+
+class WorkbookForm(forms.Form):
+    file = forms.FileField(label="Workbook", help_text="Drop it anywhere on this page, as xlsx.")
+
+    def clean_file(self) -> Source:
+        if self.cleaned_data["file"].size > registry_workbook.MOST_BYTES:
+            most = registry_workbook.MOST_BYTES // limits.MIB
+            raise forms.ValidationError(f"It has more than {most} MiB. Send only the registry.")
+        return source_of(self.cleaned_data["file"])
+
+
+class StartingPointForm(forms.Form):
+    areas = forms.MultipleChoiceField(
+        choices=[(code, code) for code in catalogue.AREAS],
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": "Tick at least one area."},
+    )
 
 
 def _option(label: str, help_text: str) -> forms.CharField:

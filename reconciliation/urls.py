@@ -1,6 +1,6 @@
 from django.urls import path
 
-from reconciliation.views import cases, glance, receipts, submitting
+from reconciliation.views import cases, glance, receipts, submitting, workbook
 
 urlpatterns = [
     path("data/", glance.start, name="data"),
@@ -19,4 +19,8 @@ urlpatterns = [
     path("data/cases/<int:pk>/", cases.detail, name="case"),
     path("data/cases/<int:pk>/accept/", cases.accept, name="case-accept"),
     path("data/cases/<int:pk>/keep/", cases.keep, name="case-keep"),
+    path("setup/europe/", workbook.starting_point, name="starting-point"),
+    path("setup/workbook/", workbook.upload, name="workbook"),
+    path("setup/workbook/file/", workbook.registry_file, name="workbook-file"),
+    path("setup/workbook/<uuid:pk>/", workbook.preview, name="workbook-preview"),
 ]

@@ -26,12 +26,18 @@ def sheet_tables(
     content: bytes, report: Report, names: Sequence[str] = ()
 ) -> list[tuple[Report, Table | None]]:
     """Each visible sheet that is not empty, with its table if it has a header."""
-    _check_size(content, report)
-    sheets = {name: rows for name, rows in _visible_sheets(content, report).items() if rows}
+    sheets = sheet_rows(content, report)
     parts = [report.part(name) if len(sheets) > 1 else report for name in sheets]
     return [
-        (part, _table(rows, part, names)) for part, rows in zip(parts, sheets.values(), strict=True)
+        (part, table_of(rows, part, names))
+        for part, rows in zip(parts, sheets.values(), strict=True)
     ]
+
+
+def sheet_rows(content: bytes, report: Report) -> dict[str, list[list[str]]]:
+    """Return the cells of each visible sheet that is not empty, by the sheet's name."""
+    _check_size(content, report)
+    return {name: rows for name, rows in _visible_sheets(content, report).items() if rows}
 
 
 def _check_size(content: bytes, report: Report) -> None:
@@ -118,7 +124,7 @@ def _without_drift(moment: datetime) -> datetime:
     return moment - drift if abs(drift) < timedelta(milliseconds=10) else moment
 
 
-def _table(rows: list[list[str]], report: Report, names: Sequence[str]) -> Table | None:
+def table_of(rows: list[list[str]], report: Report, names: Sequence[str] = ()) -> Table | None:
     # A table need not start in column A.
     columns = [cells for cells in zip(*rows, strict=True) if any(cells)]
     head = find_head(list(zip(*(cells[: 4 * HEAD_ROWS] for cells in columns), strict=True)), names)

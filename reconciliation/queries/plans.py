@@ -54,7 +54,7 @@ class Parcel:
 
 def unpacked(kind: str, source: Source, options: Mapping[str, str]) -> Parcel:
     given = {name: value for name, value in options.items() if value}
-    source = Source(_printable(source.name), source.content)
+    source = Source(printable(source.name), source.content)
     try:
         whole = Options(codes=grid.codes(), parameters=grid.parameters(), **given)
         reading = read(kind, source, whole)
@@ -66,13 +66,13 @@ def unpacked(kind: str, source: Source, options: Mapping[str, str]) -> Parcel:
     return Parcel(reading, given, [])
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """PostgreSQL holds neither a NUL nor half a surrogate pair."""
     return re.sub("[\x00-\x08\x0b-\x1f\ud800-\udfff]", "\ufffd", text)
 
 
 def _told(message: str) -> str:
-    return _FLAG.sub(lambda flag: f"the option “{flag[1].replace('-', ' ')}”", _printable(message))
+    return _FLAG.sub(lambda flag: f"the option “{flag[1].replace('-', ' ')}”", printable(message))
 
 
 @dataclass
