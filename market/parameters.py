@@ -7,6 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
+from market.definitions import Authority
 from market.definitions import Definition as Definition
 from market.fixed import Ints
 from market.schemes import declarations
@@ -16,26 +17,26 @@ from market.time import EPOCH, first_period_from, period_of
 # fmt: off
 _COMMON = (
     Definition("review_months", "Time to ask for a review",
-               "5", "Art 3(13)", least=1, most=60),
+               "5", "Art 3(13)", least=1, most=60, changed_by=Authority.CONTINENTAL_TSOS),
     Definition("payment_days", "Time to pay an invoice",
-               "30", "assumed", most=365),
+               "30", "assumed", most=365, changed_by=Authority.OPERATORS),
     Definition("vat_percent", "Standard VAT rate in the settlement entity's country",
-               "21", "assumed", decimals=2, least=1, most=50),
+               "21", "assumed", decimals=2, least=1, most=50, changed_by=Authority.OPERATORS),
     Definition("acknowledge_warnings", "Approving a draft must name the version of its warnings",
-               "off", "assumed", choices=("off", "on")),
+               "off", "assumed", choices=("off", "on"), changed_by=Authority.OPERATORS),
 )
 # These say how the entity handles its money. No run reads them, so no evidence pack holds them.
 _TREASURY = (
     Definition("credit_line_eur", "Credit line on the settlement entity's account",
-               "0", "assumed", decimals=2, most=10**12),
+               "0", "assumed", decimals=2, most=10**12, changed_by=Authority.OPERATORS),
     Definition("payout_approval", "A payout takes a second operator's approval",
-               "off", "assumed", choices=("off", "on")),
+               "off", "assumed", choices=("off", "on"), changed_by=Authority.OPERATORS),
     Definition("set_off", "What a party is owed is set off against what it has due",
-               "on", "assumed", choices=("off", "on")),
+               "on", "assumed", choices=("off", "on"), changed_by=Authority.OPERATORS),
     Definition("late_interest_percent", "Yearly interest on late payment",
-               "0", "assumed", decimals=3, most=100),
+               "0", "assumed", decimals=3, most=100, changed_by=Authority.OPERATORS),
     Definition("write_off_limit_eur", "Largest rest of a document that can be written off",
-               "50", "assumed", decimals=2, most=100_000),
+               "50", "assumed", decimals=2, most=100_000, changed_by=Authority.OPERATORS),
 )
 # fmt: on
 
