@@ -48,7 +48,8 @@ class Reversion:
 
     @property
     def changed_periods(self) -> Ints:
-        return as_array(self.month.periods)[(self.agreed_now != self.agreed_then).any(axis=0)]
+        is_changed = (self.agreed_now != self.agreed_then).any(axis=0)
+        return np.flatnonzero(is_changed) + self.month.periods.start
 
 
 def _periods_held(submission: Submission) -> dict[str, Ints]:
@@ -200,7 +201,7 @@ class History:
         tso, periods = str(source.sender), before.periods
         sent = [
             np.where(where & self._rights.operates(tso, area, periods, self.kind), values, MISSING)
-            for area in before.key
+            for area in before.key[:2]
             for values in stored[area]
         ]
         return before.reported(np.vstack(sent))
