@@ -47,7 +47,8 @@ class ApproveSerializer(serializers.Serializer[Any]):
 
 def version_in(request: Request) -> str | None:
     """Return the version that the request names. It may have no body at all."""
-    version: str | None = checked(ApproveSerializer, request.data).validated_data.get("version")
+    data = checked(ApproveSerializer, request.data or {}).validated_data
+    version: str | None = data.get("version")
     return version
 
 

@@ -43,7 +43,7 @@ def _of_month(first_day: date, findings: list[Finding]) -> Iterator[Item]:
     due = findings[0].review_deadline
     for each in findings[:_MOST_OF_A_MONTH]:
         detail = f"{each.when}. At stake: {each.eur:,} EUR."
-        yield Item(f"Check {each.title}", each.get_absolute_url(), detail, due)
+        yield Item(f"Finding on {each.title}", each.get_absolute_url(), detail, due)
     if rest := findings[_MOST_OF_A_MONTH:]:
         month = Month.of(first_day)
         title = f"More findings in {month.name}: {len(rest)}"

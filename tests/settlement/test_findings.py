@@ -2,6 +2,7 @@
 
 import html
 import re
+import time
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
@@ -148,6 +149,15 @@ def test_the_story_is_flagged_as_its_days_complete_and_again_at_the_draft(
     assert "no longer show this" in signed_in("fr-analyst").get(link).text
     with pytest.raises(DatabaseError), transaction.atomic():
         Finding.objects.all().delete()
+
+
+@pytest.mark.slow
+def test_a_real_worker_searches_values_as_they_arrive(worker):
+    import_until(date(2025, 3, 12))
+    deadline = time.perf_counter() + 300
+    while not FindingSearch.objects.exists() and time.perf_counter() < deadline:
+        time.sleep(0.2)
+    assert meter_finding().when == "10 Mar 2025 to 12 Mar 2025"
 
 
 def test_one_step_leads_to_a_corrected_file_and_so_to_a_case(found, signed_in):

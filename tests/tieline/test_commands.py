@@ -17,6 +17,7 @@ from formats.records import BillingRecord
 from tests.support import cli, installing, world
 from tests.tieline import deployment
 from tieline.demo.billing import billing_records
+from tieline.demo.data import with_wrong_meter
 
 PASSWORD = "a long enough password"
 
@@ -105,6 +106,26 @@ def test_what_cannot_be_done_is_said_plainly(home, tmp_path, empty_database):
     assert "no demonstration" in run("demo", "--port", "18999", succeeds=False).stderr
 
 
+@pytest.mark.slow
+def test_a_command_prints_the_warnings_and_can_be_made_to_name_them(home, tmp_path, empty_database):
+    run = partial(cli.run, home, variables=empty_database)
+    wrong = with_wrong_meter(world.inputs(codes=(*world.AREAS, "ES", "PT")), world.MARCH)
+    setting = "name,valid_from,value\nacknowledge_warnings,2025-01-01,on\n"
+    run("import", world.write(tmp_path / "in", wrong.files() | {"parameters.csv": setting}))
+    refused = run("settle", "2025-03", "--publish", succeeds=False)
+    assert "ES→FR: Flow does not match the schedule. 10 Mar 2025 to 16 Mar 2025" in refused.stdout
+    version = re.search(r"--accept-warnings (\w+)", refused.stderr)[1]
+    assert (
+        "Published." in run("settle", "2025-03", "--publish", "--accept-warnings", version).stdout
+    )
+    run("export", "2025-03", out := tmp_path / "out")
+    (approval,) = json.loads((out / "approvals.json").read_text())["approvals"]
+    assert (approval["by"], approval["version"], approval["acknowledged"]) == (None, version, True)
+    assert cli.invoke("verify", out).exit_code == 0
+    run("export", "2025-03", out, "--run", "1")  # the draft, which has no approvals
+    assert cli.invoke("verify", out).exit_code == 0
+
+
 def test_no_model_lacks_its_migration_and_the_api_is_described_in_full(
     home, tmp_path, empty_database, django_db_blocker
 ):
@@ -130,6 +151,7 @@ def test_the_demonstration_takes_a_newcomer_to_an_invoice_and_moves_to_outside_s
         assert b"Demonstration" in cli.get(f"{address}/api/v1/docs/")
 
         analyst = open_site(address, "fr-analyst", "demo")
+        expect(analyst.get_by_role("link", name="Finding on ES→FR")).to_be_visible()
         analyst.get_by_role("link", name=re.compile("^Check [A-Z]")).first.click()
         analyst.get_by_role("link", name="Your result").click()
         analyst.locator("#days a").first.click()
