@@ -7,7 +7,7 @@ from grid import attention
 from grid.attention import Item
 from grid.compiled import compiled
 from grid.models import User
-from settlement.models import ReviewRequest, ReviewState, Run, RunState
+from settlement.models import Answer, ReviewRequest, ReviewState, Run, RunState
 from settlement.queries import months, reviews
 from settlement.rules.deadlines import is_in_time
 from web.templatetags.figures import days_old, direction, unsigned
@@ -66,6 +66,8 @@ def _next_step(row: months.MonthRow, run: Run, user: User) -> Iterator[Item]:
         yield Item(f"Data is missing for {name}", row.url, f"From {senders}.", is_urgent=True)
     elif run.state == RunState.FAILED:
         yield Item(f"The run of {name} failed", row.url, run.error, is_urgent=True)
+    elif run.state == RunState.TAKEN_BACK and not row.published:
+        yield Item(f"Settle {name}", row.url, f"Run {run.number} was taken back.")
     elif run.state == RunState.DRAFT:
         # If another operator approved later and it is still a draft, the warnings have changed.
         in_order = run.approvals.order_by(F("acceptances__id").asc(nulls_first=True))
@@ -83,7 +85,8 @@ def _undecided() -> QuerySet[ReviewRequest]:
 
 
 def _unanswered() -> QuerySet[ReviewRequest]:
-    return reviews.open_reviews().filter(state=ReviewState.ACCEPTED, answers=None)
+    answered = Answer.objects.exclude(run__state=RunState.TAKEN_BACK).values("request")
+    return reviews.open_reviews().filter(state=ReviewState.ACCEPTED).exclude(pk__in=answered)
 
 
 @attention.source_if_any(ReviewRequest.objects.filter(state__in=reviews.UNDECIDED))

@@ -19,6 +19,7 @@ class RunState(models.TextChoices):
     FAILED = "failed"
     DRAFT = "draft"
     PUBLISHED = "published"
+    TAKEN_BACK = "taken-back"  # a draft that was a mistake
 
 
 class Run(models.Model):
@@ -63,7 +64,8 @@ class Run(models.Model):
                 name="frozen_when_finished",
                 operation=pgtrigger.Update,
                 condition=~pgtrigger.Q(old__state="running")
-                & ~pgtrigger.Q(old__state="draft", new__state="published"),
+                & ~pgtrigger.Q(old__state="draft", new__state="published")
+                & ~pgtrigger.Q(old__state="draft", new__state="taken-back"),
             ),
         ]
 
@@ -95,7 +97,7 @@ class Run(models.Model):
 
     @property
     def has_results(self) -> bool:
-        return self.state in (RunState.DRAFT, RunState.PUBLISHED)
+        return self.state in (RunState.DRAFT, RunState.PUBLISHED, RunState.TAKEN_BACK)
 
     @property
     def step_title(self) -> str:

@@ -27,7 +27,8 @@ def visible_runs(user: User) -> QuerySet[Run]:
 
 
 def visible_results(user: User) -> QuerySet[Run]:
-    return visible_runs(user).filter(state__in=(RunState.DRAFT, RunState.PUBLISHED))
+    states = (RunState.DRAFT, RunState.PUBLISHED, RunState.TAKEN_BACK)
+    return visible_runs(user).filter(state__in=states)
 
 
 def visible_positions(user: User) -> QuerySet[Position]:

@@ -1,9 +1,11 @@
 from django import template
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from grid.acts import user_of
+from grid.mistakes import take_back_of
 from settlement.models import Run, RunState
 from settlement.queries.runs import visible_results
 
@@ -37,8 +39,12 @@ def review_link(
 def outdated_note(context: template.RequestContext, run: Run) -> SafeString:
     """Say that a later run has replaced this page's figures, and link to the same page there."""
     request = context.request
-    later = visible_results(user_of(request)).filter(
-        scheme_code=run.scheme_code, first_day=run.first_day, number__gt=run.number
+    if run.state == RunState.TAKEN_BACK:
+        return render_to_string("grid/taken_back.html", {"entry": take_back_of(run)})
+    later = (
+        visible_results(user_of(request))
+        .filter(scheme_code=run.scheme_code, first_day=run.first_day, number__gt=run.number)
+        .exclude(state=RunState.TAKEN_BACK)
     )
     is_published = run.state == RunState.PUBLISHED
     if not (newer := (later.filter(state=RunState.PUBLISHED) if is_published else later).first()):

@@ -215,7 +215,8 @@ def export(month: "Month", target: Path, scheme: str, number: int | None) -> Non
         from settlement.operations.keeping import keep_evidence
         from settlement.queries.runs import runs_of, stored_pack
 
-        runs = [run for run in runs_of(scheme, month) if number in (None, run.number)]
+        every = runs_of(scheme, month)
+        runs = every.filter(number=number) if number else every.exclude(state="taken-back")
         if not (run := next((run for run in runs if run.has_results), None)):
             raise click.ClickException(
                 f"{month.name} has no such run with results. Run `tieline settle {month}` first."
