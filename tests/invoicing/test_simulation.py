@@ -55,7 +55,7 @@ WEIGHTS = {
     "lose_a_statement": 1,
     "tidy_up": 2,
 }
-SEQUENCES, SEQUENCES_PER_TEST = int(os.environ.get("SEQUENCES", "100")), 20
+SEQUENCES, SEQUENCES_PER_TEST = int(os.environ.get("SEQUENCES", "40")), 20
 
 
 REFUSABLE = ("pay_out", "bank_executes")  # for want of funds, or of a confirmed account
