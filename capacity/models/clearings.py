@@ -8,7 +8,6 @@ from typing import Any
 import pgtrigger
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 
 from capacity.models.inputs import DayForecast
 from capacity.rules import packing
@@ -18,6 +17,7 @@ from capacity.rules.terms import Terms
 from grid.models import StoredFile, User
 from grid.models.editions import edition_field
 from grid.models.guards import fixed_but_for
+from web.paths import path_to
 
 
 def keep_json(data: Any) -> StoredFile:
@@ -114,7 +114,7 @@ class Clearing(models.Model):
         return f"capacity auction of {self.day}, run {self.number}"
 
     def get_absolute_url(self) -> str:
-        return reverse("capacity-clearing", args=[self.pk])
+        return path_to("capacity-clearing", self.pk)
 
     @property
     def has_result(self) -> bool:

@@ -38,7 +38,8 @@ def _figures(run: Clearing | None, *, is_shown: bool) -> list[object]:
 
 def _day_rows(user: User, market: Market, days: list[date], now: datetime) -> list[list[object]]:
     phases = Phases(market, days, now)
-    own = named_bids(user).filter(day__in=days, ended_by=None).order_by()
+    span = (min(days, default=date.max), max(days, default=date.min))
+    own = named_bids(user).filter(day__range=span, ended_by=None).order_by()
     counts = dict(own.values_list("day").annotate(Count("id")))
     rows = []
     for day in days:

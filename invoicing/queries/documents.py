@@ -25,6 +25,10 @@ def visible_documents(user: User) -> QuerySet[Document]:
 def months_and_parties(user: User) -> tuple[list[Month], list[str]]:
     """Those that the user's documents are for."""
     documents = visible_documents(user)
+    if not user.sees_everything:  # a TSO has so few that one pass over them is quicker
+        pairs = set(documents.order_by().values_list("run__first_day", "party__code"))
+        months = {Month.of(day) for day, _ in pairs}
+        return sorted(months, reverse=True), sorted({code for _, code in pairs})
     runs = Run.objects.filter(Exists(documents.filter(run=OuterRef("pk"))))
     days = runs.order_by("-first_day").values_list("first_day", flat=True).distinct()
     parties = Party.objects.filter(Exists(documents.filter(party=OuterRef("pk"))))
