@@ -182,6 +182,10 @@ class Scheme(ABC):
     def publishable_from(self, month: Month) -> datetime:
         return month.end
 
+    def preliminary_url(self, month: Month) -> str:
+        """Return the address of a running month's result so far, if the scheme has such a page."""
+        return ""
+
     def shared_cost_eur(self, run: Run) -> Decimal:
         """What the parties together pay. Zero, where they only settle among themselves."""
         return Decimal(0)

@@ -8,6 +8,7 @@ from grid.acts import Act
 from market.schemes import declarations
 from market.time import market_date
 from settlement.attention import month_items, months_and_items
+from tieline.checklist import checklist_for
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -17,6 +18,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "items": attention.items_for(act.person, act.at, known={month_items: items}),
         "today": market_date(act.at),
         "months": latest_months,
+        "checklist": checklist_for(act.person, act.at, latest_months),
     }
     return render(request, "home.html", context)
 

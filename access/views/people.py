@@ -79,6 +79,8 @@ def _say_invited(request: HttpRequest, email: str, path: str) -> None:
 def invite(request: HttpRequest) -> HttpResponse:
     act = _manager(request)
     form = InvitationForm(request.POST or None, inviter=act.person)
+    if role := request.GET.get("role"):
+        form.initial["role"] = role
     if form.is_valid():
         with refusals_shown_on(form):
             values: dict[str, Any] = {"tso": act.person.tso} | form.cleaned_data

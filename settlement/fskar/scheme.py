@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import connection
 from django.db.models import Q
+from django.urls import reverse
 
 from formats import kinds
 from grid.compiled import compiled_exists
@@ -44,6 +45,9 @@ class Fskar(Scheme):
 
     def months_with_data(self) -> list[Month]:
         return months_with(kinds.METERS)
+
+    def preliminary_url(self, month: Month) -> str:
+        return reverse("preliminary", args=[month])
 
     def check_start(self, month: Month) -> None:
         check_ready(month)

@@ -42,6 +42,20 @@ class MonthRow:
         return reverse("month", args=[self.scheme.code, self.month])
 
     @property
+    def is_too_early(self) -> bool:
+        """Say whether a draft of the month could not be published yet."""
+        return self.now < self.scheme.publishable_from(self.month)
+
+    @property
+    def first_day_to_settle(self) -> date:
+        return market_date(self.scheme.publishable_from(self.month))
+
+    @property
+    def preliminary_url(self) -> str:
+        """Return the page that a running month offers in place of Settle, if there is one."""
+        return self.scheme.preliminary_url(self.month) if self.is_too_early else ""
+
+    @property
     def title(self) -> str:
         return f"{self.month.name}{self.scheme.title_suffix}"
 

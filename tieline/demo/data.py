@@ -18,40 +18,39 @@ from tieline.demo.billing import billing_records
 
 Floats = NDArray[np.float64]
 
-# Each area's K-factor in MW/Hz, its usual price in EUR/MWh, and some of its neighbours.
+# Each area's K-factor in MW/Hz, and its usual price in EUR/MWh.
 _GRID = {
-    "AL": (55, 0, "GR ME XK"),
-    "AT": (700, 96, "CH CZ DE-AMP DE-TBW DE-TTG HU IT SI"),
-    "BA": (125, 0, "HR ME RS"),
-    "BE": (860, 82, "DE-AMP FR NL"),
-    "BG": (400, 104, "GR MK RO RS TR"),
-    "CH": (690, 98, "DE-AMP DE-TBW FR IT"),
-    "CZ": (740, 94, "DE-50HZ DE-TTG PL SK"),
-    "DE-50HZ": (1450, 88, "DE-TTG PL"),
-    "DE-AMP": (1800, 88, "DE-TBW DE-TTG FR NL"),
-    "DE-TBW": (640, 88, "DE-TTG FR"),
-    "DE-TTG": (1650, 88, "DK1 NL"),
-    "DK1": (230, 80, "NL"),
-    "ES": (2550, 66, "FR PT"),
-    "FR": (4600, 62, "IT"),
-    "GR": (490, 103, "MK TR"),
-    "HR": (170, 102, "HU RS SI"),
-    "HU": (390, 107, "RO RS SI SK"),
-    "IT": (2750, 115, "SI"),
-    "ME": (35, 105, "RS XK"),
-    "MK": (65, 106, "RS XK"),
-    "NL": (1100, 85, ""),
-    "PL": (1580, 103, "SK"),
-    "PT": (510, 67, ""),
-    "RO": (540, 106, "RS"),
-    "RS": (370, 105, "XK"),
-    "SI": (135, 102, ""),
-    "SK": (280, 101, ""),
-    "TR": (2950, 0, ""),
-    "XK": (55, 0, ""),
+    "AL": (55, 0),
+    "AT": (700, 96),
+    "BA": (125, 0),
+    "BE": (860, 82),
+    "BG": (400, 104),
+    "CH": (690, 98),
+    "CZ": (740, 94),
+    "DE-50HZ": (1450, 88),
+    "DE-AMP": (1800, 88),
+    "DE-TBW": (640, 88),
+    "DE-TTG": (1650, 88),
+    "DK1": (230, 80),
+    "ES": (2550, 66),
+    "FR": (4600, 62),
+    "GR": (490, 103),
+    "HR": (170, 102),
+    "HU": (390, 107),
+    "IT": (2750, 115),
+    "ME": (35, 105),
+    "MK": (65, 106),
+    "NL": (1100, 85),
+    "PL": (1580, 103),
+    "PT": (510, 67),
+    "RO": (540, 106),
+    "RS": (370, 105),
+    "SI": (135, 102),
+    "SK": (280, 101),
+    "TR": (2950, 0),
+    "XK": (55, 0),
 }
-BORDERS = [(area, other) for area, (_, _, others) in _GRID.items() for other in others.split()]
-_HVDC = [("BE", "DE-AMP"), ("DK1", "NL")]
+BORDERS = catalogue.BORDERS
 _PERIODS_A_DAY = 96
 _WRONG_METER_KWH = 100_000
 
@@ -134,7 +133,7 @@ def inputs_for(first: Month, last: Month | None = None) -> Inputs:
     registry = Registry(
         areas=areas,
         k_factors=[KFactorRecord(area, first.start, Decimal(k)) for area, (k, *_) in _GRID.items()],
-        hvdc=[LinkRecord(*pair) for pair in _HVDC],
+        hvdc=[LinkRecord(*pair) for pair in catalogue.HVDC_BORDERS],
     )
     return Inputs(registry.with_borders(series[kinds.METERS.name]), series)  # type: ignore[arg-type]
 
