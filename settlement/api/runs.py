@@ -13,6 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from grid.acts import Act, user_of
+from grid.api.taking_back import TakesBack, taken_back_field
 from grid.api.views import VisibleViewSet
 from grid.models import User
 from market.schemes import DEFAULT_CODE
@@ -58,12 +59,14 @@ class RunSerializer(ModelSerializer):
     published_at = UtcField(source="publication.published_at", allow_null=True)
     review_deadline = serializers.DateField(source="publication.review_deadline", allow_null=True)
     manifest_sha256 = serializers.CharField(source="publication.manifest_sha256", allow_null=True)
+    taken_back = taken_back_field()
 
     class Meta:
         model = Run
         fields = (
             "id", "scheme", "month", "number", "state", "corrects", "program_version", "started_at",
             "published_at", "review_deadline", "manifest_sha256", "missing", "error", "edition",
+            "taken_back",
         )  # fmt: skip
 
 
@@ -91,7 +94,7 @@ class RunFilter(django_filters.FilterSet):
     state = django_filters.ChoiceFilter(choices=RunState.choices)
 
 
-class Runs(VisibleViewSet):
+class Runs(TakesBack, VisibleViewSet):
     """Calculations of a month, the latest first. An analyst sees the published ones."""
 
     queryset = Run.objects.none()

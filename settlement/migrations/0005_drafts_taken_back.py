@@ -25,7 +25,7 @@ class Migration(migrations.Migration):
                     ("failed", "Failed"),
                     ("draft", "Draft"),
                     ("published", "Published"),
-                    ("taken-back", "Taken Back"),
+                    ("taken-back", "Taken back"),
                 ],
                 default="running",
                 max_length=10,

@@ -19,7 +19,7 @@ class RunState(models.TextChoices):
     FAILED = "failed"
     DRAFT = "draft"
     PUBLISHED = "published"
-    TAKEN_BACK = "taken-back"  # a draft that was a mistake
+    TAKEN_BACK = "taken-back", "Taken back"  # a draft that was a mistake
 
 
 class Run(models.Model):

@@ -24,6 +24,7 @@ TONES = {
     RunState.FAILED: "bad",
     RunState.DRAFT: "warn",
     RunState.PUBLISHED: "good",
+    RunState.TAKEN_BACK: "warn",
 }
 
 
@@ -69,7 +70,8 @@ class MonthRow:
 
     @property
     def result(self) -> Run | None:
-        return self.published or next((run for run in self.runs if run.has_results), None)
+        run = self.published or next((run for run in self.runs if run.has_results), None)
+        return None if run and run.state == RunState.TAKEN_BACK else run
 
     @property
     def deadline(self) -> date | None:

@@ -111,6 +111,9 @@ in   200  200  200  404  404  200  GET /reviews/$review/files/$attachment/
 401  200  200  200  404  404  200  GET /api/v1/findings/$finding/file/
 401  403  403  200  404  404  200  POST /api/v1/findings/$finding/answer/
      reason=r
+401  200  403  404  404  404  404  GET /api/v1/runs/$draft/take-back/
+401  201  403  404  404  404  404  POST /api/v1/runs/$draft/take-back/
+     reason=r
 401  200  200  404  404  404  404  GET /api/v1/runs/$draft/comparison/
 401  200  200  404  404  404  404  GET /api/v1/runs/$draft/entsoe/
 401  200  200  404  404  404  404  GET /api/v1/runs/$draft/xlsx/
