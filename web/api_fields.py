@@ -45,4 +45,4 @@ class VersionField(serializers.CharField):
 
     def __init__(self, **options: Any) -> None:
         text = "The version that you saw. If it has changed since, the answer is 409."
-        super().__init__(**{"default": "", "allow_blank": True, "help_text": text} | options)
+        super().__init__(default="", allow_blank=True, help_text=text, **options)

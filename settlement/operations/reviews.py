@@ -11,6 +11,7 @@ from grid import queries as grid
 from grid.acts import Act
 from grid.models import StoredFile
 from grid.operations.mail import addresses, queue_mail
+from grid.operations.taking_back import take_back
 from market.errors import RefusedError
 from settlement.models import (
     Attachment,
@@ -20,6 +21,7 @@ from settlement.models import (
     ReviewRequest,
     ReviewState,
     Run,
+    RunState,
 )
 from settlement.models.reviews import PROPOSED_VALUES
 from settlement.operations.runs import lock_month
@@ -142,13 +144,18 @@ def accept(request: ReviewRequest, *, text: str = "", version: str = "", act: Ac
 
 @transaction.atomic
 def reject(request: ReviewRequest, *, text: str, version: str = "", act: Act) -> None:
-    """Also one that was accepted, until its correction is published."""
+    """Also one that was accepted, until its correction is published. A draft is taken back."""
     act.require_operator()
     _begin(request, act)
     if not request.is_open:
         raise _closed(request)
     _require_seen(request, version, act)
     _move(request, ReviewState.REJECTED, "rejected", _required(text, "Give the reasons."), act)
+    corrections = Run.objects.filter(answers__request=request)
+    if running := corrections.filter(state=RunState.RUNNING).first():
+        raise RefusedError(f"Run {running.number} is correcting the month for it. Wait for that.")
+    for draft in corrections.filter(state=RunState.DRAFT):
+        take_back(draft, reason=f"It was made for {request}, which is rejected.", act=act)
 
 
 @transaction.atomic

@@ -255,11 +255,11 @@ def test_two_reviews_that_contradict_each_other_cannot_both_be_accepted(ask, act
         reviews.accept(ask("meters/BE/FR", "2", by="be-analyst"), text="Yes.", act=act("operator"))
 
 
-def test_a_draft_correction_is_outdated_when_its_review_is_rejected(ask, act):
+def test_a_draft_correction_is_outdated_when_another_review_is_accepted(ask, act):
     request = ask()
     reviews.accept(request, text="Yes.", act=act("operator"))
     draft = world.settle()
-    reviews.reject(request, text="On second thought, no.", act=act("operator"))
+    reviews.accept(ask(start=TEN + QUARTER), text="This too.", act=act("operator"))
     with pytest.raises(RefusedError, match="accepted reviews have changed"):
         publishing.publish(draft, act=world.SYSTEM)
 

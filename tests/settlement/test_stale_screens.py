@@ -15,8 +15,8 @@ from reconciliation.models import Case, Channel
 from reconciliation.operations import deciding
 from reconciliation.operations.submitting import submit
 from reconciliation.queries.plans import unpacked
-from settlement.models import Confirmation
-from settlement.operations import reviews
+from settlement.models import Confirmation, RunState
+from settlement.operations import reviews, runs
 from settlement.queries.previews import Question
 from settlement.queries.reviews import totals_of
 from tests.reconciliation.helpers import flows, stored
@@ -131,6 +131,20 @@ def test_the_pages_of_a_corrected_run_say_so_and_lead_to_the_figures_in_force(
     assert "These figures are outdated: run 2 has corrected them" in client.get(old).text
     assert f'href="{new}"' in client.get(old).text
     assert "outdated" not in client.get(new).text
+
+
+def test_rejecting_an_accepted_review_takes_its_draft_back(ask, act, person):
+    review, operator = ask("300"), act("operator")
+    reviews.accept(review, text="Checked.", act=operator)
+    draft = runs.start_run("fskar", world.MARCH, act=operator)
+    with pytest.raises(RefusedError, match="Run 2 is correcting the month"):
+        reviews.reject(review, text="A mistake.", act=operator)
+    runs.finish(draft, act=operator)
+    reviews.reject(review, text="A mistake.", act=operator)
+    draft.refresh_from_db()
+    assert draft.state == RunState.TAKEN_BACK
+    titles = [each.title for each in attention.items_for(person("operator"), LATER)]
+    assert [each for each in titles if "March" in each] == []
 
 
 def test_a_rejected_review_is_no_reason_for_a_later_correction(ask, act, correct, signed_in):
