@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import afrr, capacity, compute, findings, frequency
+from benchmarks import afrr, capacity, compute, findings, frequency, tie_lines
 from benchmarks.harness import run_process
 
 _REAL_MONTH = Path(__file__).resolve().parents[2] / "shared/cases/fskar-2024-05/in"
@@ -39,7 +39,13 @@ def main() -> bool:
         scratch = Path(folder)
         month_folder = _month_folder(scratch)
         print(f"The month: {month_folder}. Cores: {os.cpu_count()}.")
-        met = [compute.main(month_folder, scratch), frequency.main(), afrr.main(), capacity.main()]
+        met = [
+            compute.main(month_folder, scratch),
+            tie_lines.main(),
+            frequency.main(),
+            afrr.main(),
+            capacity.main(),
+        ]
         met.append(findings.main(scratch))
         return all([*met, _in_a_database(month_folder, scratch)])
 

@@ -54,7 +54,7 @@ def main(month_folder: Path) -> tuple[bool, Run]:
 
     first = settle()
     lines = results_of(first).files()["volumes.csv"].splitlines()[1:]
-    rows = b"".join(line.rsplit(b",", 2)[0] + b"\n" for line in lines)
+    rows = b"".join(b",".join(line.split(b",")[:6]) + b"\n" for line in lines)
     connection.cursor().execute(_TABLE)
     operator = Act(User.objects.create(username="operator", role=Role.OPERATOR), system.at)
     question = previews.Question("meters/FR/BE", month.start, month.start + 4 * PERIOD, "100")

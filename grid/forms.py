@@ -6,8 +6,9 @@ from django import forms
 from django.contrib.auth.password_validation import validate_password
 
 from formats import checks, peppol
+from formats.consistency import WEIGHT_DECIMALS
 from grid import scopes
-from grid.models import Area, Block, Party, Role, Tso, Zone
+from grid.models import Area, Block, Border, Party, Role, Tso, Zone
 from grid.operations.people import MOST_TOKEN_DAYS, TOKEN_DAYS
 from market.parameters import DEFINITIONS
 from web.forms import CheckedField, DayField, MarketTimeField
@@ -78,6 +79,34 @@ class BorderForm(DatedForm):
     )
     neighbour = forms.ModelChoiceField(Area.objects.all(), label="Other side")
     is_hvdc = forms.BooleanField(label="HVDC link", required=False)
+    has_no_line = forms.BooleanField(
+        label="Schedules only",
+        required=False,
+        help_text="The two areas trade, but no line joins them. Nothing is metered.",
+    )
+
+
+class TieLineForm(DatedForm):
+    border = forms.ModelChoiceField(Border.objects.select_related("area", "neighbour"))
+    name = CheckedField(checks.clean_line_name, help_text="As both sides' files spell it.")
+    eic = CheckedField(
+        checks.clean_eic,
+        label="EIC",
+        required=False,
+        help_text="A file may give this in place of the name.",
+    )
+    is_hvdc = forms.BooleanField(label="HVDC, not AC", required=False)
+
+
+class ZoneWeightForm(DatedForm):
+    area = forms.ModelChoiceField(Area.objects.all(), label="LFC area")
+    zone = forms.ModelChoiceField(Zone.objects.all(), label="Bidding zone")
+    weight = forms.DecimalField(
+        min_value=0,
+        max_digits=12 + WEIGHT_DECIMALS,
+        decimal_places=WEIGHT_DECIMALS,
+        help_text="In any unit. Only its size beside the area's other weights matters.",
+    )
 
 
 class KFactorForm(DatedForm):

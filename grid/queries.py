@@ -1,13 +1,21 @@
 """Reads of the registry, and who may see what of it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from django.db.models import Func, QuerySet
 
 from formats.reading import Codes
-from formats.records import AreaRecord, KFactorRecord, LinkRecord, ParameterRecord
+from formats.records import (
+    AreaRecord,
+    KFactorRecord,
+    LinkRecord,
+    ParameterRecord,
+    TieLineRecord,
+    ZoneWeightRecord,
+)
 from grid import parties
 from grid.compiled import compiled
 from grid.models import (
@@ -23,8 +31,10 @@ from grid.models import (
     Parameter,
     Party,
     Role,
+    TieLine,
     User,
     Zone,
+    ZoneWeight,
 )
 from market.fixed import trimmed
 from market.parameters import DEFINITIONS, Parameters
@@ -75,8 +85,10 @@ def analysts_of(tso_codes: Iterable[str]) -> QuerySet[User]:
 
 
 def codes() -> Codes:
-    known = (dict(model.objects.values_list("code", "eic")) for model in (Area, Block, Zone, Party))
-    return Codes(*known)
+    areas, blocks, zones, parties = (
+        dict(model.objects.values_list("code", "eic")) for model in (Area, Block, Zone, Party)
+    )
+    return Codes(areas, blocks, zones, parties, tie_line_records())
 
 
 def parameters() -> Parameters:
@@ -103,13 +115,52 @@ def area_records(start: datetime, end: datetime) -> list[AreaRecord]:
 def link_records(start: datetime, end: datetime) -> tuple[list[LinkRecord], list[LinkRecord]]:
     """The borders, and those among them that are HVDC links."""
     rows = BorderTerm.objects.during(start, end).values_list(
-        "valid", "border__area__code", "border__neighbour__code", "is_hvdc"
+        "valid", "border__area__code", "border__neighbour__code", "is_hvdc", "has_no_line"
     )
-    links = [
-        (LinkRecord(area, neighbour, *_cut(valid.lower, valid.upper, start, end)), is_hvdc)
-        for valid, area, neighbour, is_hvdc in rows
+    borders, hvdc = [], []
+    for valid, area, neighbour, is_hvdc, has_no_line in rows:
+        link = LinkRecord(area, neighbour, *_cut(valid.lower, valid.upper, start, end))
+        borders.append(replace(link, metered="no") if has_no_line else link)
+        hvdc += [link] if is_hvdc else []
+    return borders, hvdc
+
+
+def tie_line_records() -> list[TieLineRecord]:
+    """List every tie-line, for each time in which it is in service."""
+    rows = TieLine.objects.current().values_list(
+        "border__area__code", "border__neighbour__code", "name", "eic", "is_hvdc", "valid"
+    )
+    return [
+        TieLineRecord(area, neighbour, name, eic, "HVDC" if is_hvdc else "AC", on.lower, on.upper)
+        for area, neighbour, name, eic, is_hvdc, on in rows
     ]
-    return [link for link, _ in links], [link for link, is_hvdc in links if is_hvdc]
+
+
+def tie_lines_during(start: datetime, end: datetime) -> list[TieLineRecord]:
+    """List the tie-lines of a stretch.
+
+    A border with none in service at the start also gets its last earlier line. That tells it from
+    a border whose lines were never registered, which needs a total.
+    """
+    begun = [line for line in tie_line_records() if (line.valid_from or start) < end]
+    ended = [line for line in begun if line.valid_to and line.valid_to <= start]
+    lines = []
+    for line in (line for line in begun if (line.valid_to or end) > start):
+        valid_from, valid_to = _cut(line.valid_from, line.valid_to, start, end)
+        lines.append(replace(line, valid_from=valid_from, valid_to=valid_to))
+    served = {line.key[:2] for line in lines if line.valid_from is None}
+    last = {line.key[:2]: line for line in sorted(ended, key=lambda line: line.valid_to or start)}
+    return [*lines, *(line for border, line in last.items() if border not in served)]
+
+
+def zone_weight_records(start: datetime, end: datetime) -> list[ZoneWeightRecord]:
+    rows = ZoneWeight.objects.during(start, end).values_list(
+        "area__code", "zone__code", "weight", "valid"
+    )
+    return [
+        ZoneWeightRecord(area, zone, trimmed(weight), *_cut(on.lower, on.upper, start, end))
+        for area, zone, weight, on in rows
+    ]
 
 
 def k_factor_records(start: datetime, end: datetime) -> list[KFactorRecord]:

@@ -19,6 +19,8 @@ from web.api import UtcField, checked
 _KINDS: dict[str, tuple[type[Dated], tuple[str, ...]]] = {
     "memberships": (models.Membership, ("area", "tso", "block", "party", "zone")),
     "borders": (models.BorderTerm, ("border__area", "border__neighbour", "leader")),
+    "tie-lines": (models.TieLine, ("border__area", "border__neighbour")),
+    "zone-weights": (models.ZoneWeight, ("area", "zone")),
     "k-factors": (models.KFactor, ("area",)),
     "parameters": (models.Parameter, ()),
     "frequency": (models.FrequencyDuty, ("tso",)),

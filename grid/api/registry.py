@@ -105,7 +105,9 @@ class BorderSerializer(DatedSerializer):
 
     class Meta:
         model = models.BorderTerm
-        fields = ("id", "area", "neighbour", "leader", "is_hvdc", "valid_from", "valid_to")
+        fields = (
+            "id", "area", "neighbour", "leader", "is_hvdc", "has_no_line", "valid_from", "valid_to",
+        )  # fmt: skip
 
 
 class BorderFilter(DatedFilter):
@@ -121,6 +123,44 @@ class Borders(VisibleViewSet):
     )
     serializer_class = BorderSerializer
     filterset_class = BorderFilter
+
+
+class TieLineSerializer(DatedSerializer):
+    area = _code("border.area")
+    neighbour = _code("border.neighbour")
+
+    class Meta:
+        model = models.TieLine
+        fields = ("id", "area", "neighbour", "name", "eic", "is_hvdc", "valid_from", "valid_to")
+
+
+class TieLineFilter(BorderFilter):
+    eic = django_filters.CharFilter()
+
+
+class TieLines(VisibleViewSet):
+    """Each tie-line, for each time in which it is in service."""
+
+    queryset = models.TieLine.objects.current().select_related("border__area", "border__neighbour")
+    serializer_class = TieLineSerializer
+    filterset_class = TieLineFilter
+
+
+class ZoneWeightSerializer(DatedSerializer):
+    area = _code()
+    bidding_zone = _code("zone")
+
+    class Meta:
+        model = models.ZoneWeight
+        fields = ("id", "area", "bidding_zone", "weight", "valid_from", "valid_to")
+
+
+class ZoneWeights(VisibleViewSet):
+    """The weights of the zones of an area that has several."""
+
+    queryset = models.ZoneWeight.objects.current().select_related("area", "zone")
+    serializer_class = ZoneWeightSerializer
+    filterset_class = AreaFilter
 
 
 class KFactorSerializer(DatedSerializer):

@@ -14,8 +14,10 @@ from grid.models.registry import (
     Membership,
     Parameter,
     Party,
+    TieLine,
     Tso,
     Zone,
+    ZoneWeight,
 )
 from grid.models.replies import SealedReply
 from grid.models.take_backs import TakeBack
@@ -45,8 +47,10 @@ __all__ = [
     "SealedReply",
     "StoredFile",
     "TakeBack",
+    "TieLine",
     "Token",
     "Tso",
     "User",
     "Zone",
+    "ZoneWeight",
 ]

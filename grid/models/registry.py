@@ -7,7 +7,8 @@ from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Upper
 
-from formats.checks import CODE_LENGTH
+from formats.checks import CODE_LENGTH, LINE_NAME_LENGTH
+from formats.consistency import WEIGHT_DECIMALS
 from grid.models.dated import Dated, one_at_a_time, superseded_once
 from grid.models.guards import append_only
 from market.parameters import DEFINITIONS
@@ -118,17 +119,60 @@ class BorderTerm(Dated):
     """While it has a term, a border is settled."""
 
     SUBJECT = ("border",)
-    VALUES = ("leader", "is_hvdc")
-    WORDING = {"is_hvdc": "HVDC link: {}"}
+    VALUES = ("leader", "is_hvdc", "has_no_line")
+    WORDING = {"is_hvdc": "HVDC link: {}", "has_no_line": "schedules only: {}"}
 
     border = models.ForeignKey(Border, models.PROTECT, related_name="terms")
     leader = models.ForeignKey(Area, models.PROTECT, related_name="+", verbose_name="leading side")
     is_hvdc = models.BooleanField("HVDC link", default=False)
+    has_no_line = models.BooleanField("schedules only", default=False, db_default=False)
 
     class Meta:
         verbose_name = "border"
         ordering = ["border", "valid"]
         constraints = one_at_a_time("border")
+        triggers = superseded_once()
+
+
+class TieLine(Dated):
+    """A line across a border. It is in service while it has a row."""
+
+    SUBJECT = ("border", "name")
+    VALUES = ("eic", "is_hvdc")
+    WORDING = {"is_hvdc": "HVDC: {}"}
+
+    border = models.ForeignKey(Border, models.PROTECT, related_name="tie_lines")
+    name = models.CharField(max_length=LINE_NAME_LENGTH, db_collation="C")
+    eic = models.CharField("EIC", max_length=16, blank=True)
+    is_hvdc = models.BooleanField("HVDC", default=False)
+
+    class Meta:
+        verbose_name = "tie-line"
+        ordering = ["border", "name", "valid"]
+        constraints = one_at_a_time("border", "name")
+        triggers = superseded_once()
+
+    @property
+    def kind(self) -> str:
+        return "HVDC" if self.is_hvdc else "AC"
+
+
+class ZoneWeight(Dated):
+    """A zone's weight in an area's price (Art 8(2)(a)(ii)). Weights replace the area's own zone."""
+
+    SUBJECT = ("area", "zone")
+    VALUES = ("weight",)
+
+    area = models.ForeignKey(Area, models.PROTECT, related_name="zone_weights")
+    zone = models.ForeignKey(Zone, models.PROTECT, related_name="+", verbose_name="bidding zone")
+    weight = models.DecimalField(max_digits=12 + WEIGHT_DECIMALS, decimal_places=WEIGHT_DECIMALS)
+
+    class Meta:
+        ordering = ["area__code", "zone__code", "valid"]
+        constraints = [
+            *one_at_a_time("area", "zone"),
+            models.CheckConstraint(condition=Q(weight__gte=0), name="grid_weight_not_negative"),
+        ]
         triggers = superseded_once()
 
 

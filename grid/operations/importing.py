@@ -8,10 +8,13 @@ that is recorded, and one with no start leaves earlier entries alone.
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from formats import catalogue
+from formats.kinds import METERS
 from formats.records import (
     ENTITY,
     AreaRecord,
@@ -19,6 +22,8 @@ from formats.records import (
     KFactorRecord,
     LinkRecord,
     ParameterRecord,
+    TieLineRecord,
+    ZoneWeightRecord,
 )
 from grid.acts import Act
 from grid.models import (
@@ -30,8 +35,10 @@ from grid.models import (
     Membership,
     Parameter,
     Party,
+    TieLine,
     Tso,
     Zone,
+    ZoneWeight,
 )
 from grid.operations import registry
 from grid.operations.billing import pending_for, set_billing
@@ -41,8 +48,24 @@ from grid.timelines import k_factor_edits, time_text, timeline_of
 from market.errors import RefusedError, refusing
 from market.parameters import DEFINITIONS
 from market.series import Key, border_key
-from market.time import Month, market_date
+from market.time import EPOCH, Month, market_date
 from market.timeline import Edit, Timeline
+
+_MOMENT = timedelta(microseconds=1)
+
+
+def _with_outages(timeline: Timeline, edits: list[Edit]) -> list[Edit]:
+    """Add to a tie-line's rows that it is out of service between them, and after the last."""
+    edits = sorted(edits, key=lambda edit: edit.start or EPOCH)
+    outages = [
+        Edit(None, earlier.end, later.start)
+        for earlier, later in pairwise(edits)
+        if earlier.end and earlier.end != later.start
+    ]
+    # A return to service that is recorded stays: only an entry that runs on past the end is cut.
+    if (end := edits[-1].end) and timeline.at(end) and timeline.last_change(end + _MOMENT) != end:
+        outages.append(Edit(None, end))
+    return [*edits, *outages]
 
 
 class RegistryImport:
@@ -91,27 +114,112 @@ class RegistryImport:
             gaps = [each for each in timeline.cut(span.start, span.end) if each.value is None]
             edits = [Edit(values, gap.start, gap.end) for gap in gaps]
             edit_timeline(BorderTerm, subject, *edits, act=self.act)
-        for key in [*metered, *((link.area, link.neighbour) for link in listed)]:
+        for key in [*(key[:2] for key in metered), *((e.area, e.neighbour) for e in listed)]:
             if border_key(*key) not in done:
                 done.add(border_key(*key))
                 self._fill_in(BorderTerm, *self._border("meters.csv", *key))
+        for link in listed:
+            if link.metered:
+                self._mark("borders.csv", link, "has_no_line", link.metered == "no")
 
     def hvdc(self, links: Sequence[LinkRecord]) -> None:
         for link in links:
-            subject, _ = self._border("hvdc.csv", link.area, link.neighbour)
-            timeline = timeline_of(BorderTerm, subject)
-            start = link.valid_from or self._edit(timeline, None, link).start or self.start
-            if start and link.valid_to and link.valid_to <= start:
-                continue
-            goes_on = link.valid_to or (link.valid_from and self.replace_later)
-            edits, was_hvdc = [], False
-            for span in timeline.cut(start, link.valid_to):
-                if span.value and not span.value["is_hvdc"]:
-                    if was_hvdc and not goes_on:
-                        break  # the registry knows that it stops being an HVDC link here
-                    edits.append(Edit(span.value | {"is_hvdc": True}, span.start, span.end))
-                was_hvdc = bool(span.value and span.value["is_hvdc"])
-            edit_timeline(BorderTerm, subject, *edits, act=self.act)
+            self._mark("hvdc.csv", link, "is_hvdc", True)
+
+    def _mark(self, file: str, link: LinkRecord, name: str, wanted: bool) -> None:
+        """Set one mark of a border for a row's time, wherever the border exists."""
+        subject, _ = self._border(file, link.area, link.neighbour)
+        timeline = timeline_of(BorderTerm, subject)
+        start = link.valid_from or self._edit(timeline, None, link).start or self.start
+        if start and link.valid_to and link.valid_to <= start:
+            return
+        goes_on = link.valid_to or (link.valid_from and self.replace_later)
+        edits, was_marked = [], False
+        for span in timeline.cut(start, link.valid_to):
+            if span.value and span.value[name] != wanted:
+                if was_marked and not goes_on:
+                    break  # the registry knows that the mark ends here
+                edits.append(Edit(span.value | {name: wanted}, span.start, span.end))
+            was_marked = bool(span.value and span.value[name] == wanted)
+        edit_timeline(BorderTerm, subject, *edits, act=self.act)
+
+    def tie_lines(self, listed: Sequence[TieLineRecord], metered: Iterable[Key]) -> None:
+        """Apply the listed lines, and add those that only the meter values name."""
+        rows = defaultdict(list)
+        for record in listed:
+            rows[record.key].append(record)
+        for key in (border_key(*key) for key in metered if METERS.is_line(key)):
+            rows.setdefault(key, [TieLineRecord(key[0], key[1], key[2])])
+        borders = {
+            ends: self._border("tie_lines.csv", *ends)[0]["border"]
+            for ends in dict.fromkeys(key[:2] for key in rows)
+        }
+        for key, records in rows.items():
+            for eic in dict.fromkeys(record.eic for record in records):
+                subject = registry.tie_line_subject(borders[key[:2]], key[2], eic)
+            self._tie_line(subject, records)
+
+    def _tie_line(self, subject: Fields, records: list[TieLineRecord]) -> None:
+        timeline = timeline_of(TieLine, subject)
+        spans = timeline.spans()
+        held = spans[-1].value if spans else {"eic": "", "is_hvdc": False}
+
+        def values(row: TieLineRecord) -> Fields:
+            is_hvdc = row.is_hvdc if row.kind else held["is_hvdc"]
+            return {"eic": row.eic or held["eic"], "is_hvdc": is_hvdc}
+
+        if any(row.valid_from or row.valid_to for row in records):
+            edits = [self._edit(timeline, values(row), row) for row in records]
+            self._apply("tie_lines.csv", TieLine, subject, _with_outages(timeline, edits))
+            return
+        self._fill_in(TieLine, subject, values(records[0]))
+        if spans and values(records[0]) != held:
+            self.notes.append(
+                f"tie_lines.csv: the registry has another EIC or kind for {subject['border']} line "
+                f"{subject['name']}, and keeps it. To change it, give the row a valid_from."
+            )
+
+    def zone_weights(self, records: Sequence[ZoneWeightRecord]) -> None:
+        by_area: dict[str, dict[Zone, list[ZoneWeightRecord]]] = defaultdict(dict)
+        for row in records:
+            zone = self._zone(row.bidding_zone)
+            by_area[row.area].setdefault(zone, []).append(row)
+        for code, by_zone in by_area.items():
+            area = self._known(Area, code, "zone_weights.csv")
+            if any(row.valid_from or row.valid_to for rows in by_zone.values() for row in rows):
+                self._dated_weights(area, by_zone)
+            else:
+                self._fill_in_weights(area, {zone: e[0].weight for zone, e in by_zone.items()})
+
+    def _fill_in_weights(self, area: Area, weights: dict[Zone, Decimal]) -> None:
+        """An area's weights are one fact, so those of a file never mix with recorded ones."""
+        held = ZoneWeight.objects.filter(area=area).select_related("zone")
+        first = held.current().order_by("valid").first()
+        if first is None or self._begins_in_a_later_month(first.valid_from):
+            for zone, weight in weights.items():
+                edit = Edit({"weight": weight}, self.start, first.valid_from if first else None)
+                edit_timeline(ZoneWeight, {"area": area, "zone": zone}, edit, act=self.act)
+        if {(e.zone, e.weight) for e in held.during(self.start, self.end)} != {*weights.items()}:
+            self.notes.append(
+                f"zone_weights.csv: the registry has other weights for {area}, and keeps them. "
+                "To change them, give the rows a valid_from."
+            )
+
+    def _dated_weights(self, area: Area, by_zone: dict[Zone, list[ZoneWeightRecord]]) -> None:
+        """Apply an area's rows. For the time that they cover, its other zones have no weight."""
+        covered = []
+        for zone, rows in by_zone.items():
+            subject = {"area": area, "zone": zone}
+            timeline = timeline_of(ZoneWeight, subject)
+            edits = [self._edit(timeline, {"weight": row.weight}, row) for row in rows]
+            edits = [replace(edit, start=edit.start or self.start) for edit in edits]
+            covered += timeline.spans_of(edits)
+            self._apply("zone_weights.csv", ZoneWeight, subject, edits)
+        held = ZoneWeight.objects.current().filter(area=area).exclude(zone__in=by_zone)
+        for zone in {row.zone for row in held.select_related("zone")}:
+            for span in covered:
+                ending = Edit(None, span.start, span.end, self.replace_later and not span.end)
+                edit_timeline(ZoneWeight, {"area": area, "zone": zone}, ending, act=self.act)
 
     def k_factors(
         self, records: Sequence[KFactorRecord], *, next_folder: datetime | None = None
@@ -157,7 +265,10 @@ class RegistryImport:
                 )
 
     def _edit(
-        self, timeline: Timeline, values: Fields | None, row: AreaRecord | LinkRecord
+        self,
+        timeline: Timeline,
+        values: Fields | None,
+        row: AreaRecord | LinkRecord | TieLineRecord | ZoneWeightRecord,
     ) -> Edit:
         """Read a row's dates. With only an end, it starts with the folder or the last change."""
         start, end = row.valid_from, row.valid_to
@@ -172,7 +283,7 @@ class RegistryImport:
         last = timeline.spans_of(edits)[-1]
         is_cut_short = last.end not in [edit.end for edit in edits]
         if last.end and is_cut_short and (self.end is None or last.end < self.end):
-            (name,) = subject.values()
+            name = " ".join(map(str, subject.values()))
             self.notes.append(
                 f"{file}: the row for {name} holds only until {time_text(last.end)}, where the "
                 "registry has a later change. To drop that, import with --again --replace-later."
@@ -208,8 +319,11 @@ class RegistryImport:
             "party": self._entry(
                 Party, record.party, name=record.party == record.area and tso.name
             ),
-            "zone": self._entry(Zone, zone, eic=catalogue.ZONE_EICS.get(zone)) if zone else None,
+            "zone": self._zone(zone) if zone else None,
         }
+
+    def _zone(self, code: str) -> Zone:
+        return self._entry(Zone, code, eic=catalogue.ZONE_EICS.get(code))
 
     def _entry(self, model: type[C], code: str, **fields: Any) -> C:
         given = {name: value for name, value in fields.items() if value}

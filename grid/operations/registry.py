@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from django.db import transaction
 from django.db.models import Exists, OuterRef
 
+from formats.checks import clean_line_name
 from formats.records import ENTITY
 from grid.acts import Act
 from grid.db import lock
@@ -22,7 +23,10 @@ from grid.models import (
     Membership,
     Parameter,
     Party,
+    TieLine,
     Tso,
+    Zone,
+    ZoneWeight,
 )
 from grid.operations.dated import INPUTS_LOCK, Fields, edit_timeline, end_entry
 from grid.timelines import timeline_of
@@ -31,6 +35,11 @@ from market.parameters import DEFINITIONS
 from market.timeline import Edit, Span
 
 C = TypeVar("C", bound=Coded)
+
+# A series is stored under its areas' codes and its line's name, with a slash between them.
+_MOST_KEY_CHARACTERS = 100
+# In a file, these stand for no line.
+_NO_LINE_NAMES = ("total", "-", "–", "n/a", "n/e")
 
 
 @transaction.atomic
@@ -129,11 +138,64 @@ def set_border(
     valid_from: datetime,
     valid_to: datetime | None = None,
     replace_later: bool = False,
+    has_no_line: bool = False,
     act: Act,
 ) -> bool:
     subject = {"border": border_between(leader, neighbour)}
-    values = {"leader": leader, "is_hvdc": is_hvdc}
+    values = {"leader": leader, "is_hvdc": is_hvdc, "has_no_line": has_no_line}
     return _set(BorderTerm, subject, Edit(values, valid_from, valid_to, replace_later), act)
+
+
+def tie_line_subject(border: Border, name: str, eic: str) -> Fields:
+    """Check a tie-line's name and EIC, and return the subject of its timeline."""
+    lock(INPUTS_LOCK)
+    with refusing(ValueError):
+        name = clean_line_name(name)
+    if name.lower() in _NO_LINE_NAMES:
+        raise RefusedError(f"In a file, “{name}” stands for no line. Give the line another name.")
+    if len("/".join((*border.key, name))) > _MOST_KEY_CHARACTERS:
+        raise RefusedError(f"The name {name} is too long for a line of {border}. Shorten it.")
+    # The first spelling stays, because stored values are under it.
+    spellings = TieLine.objects.filter(border=border).values_list("name", flat=True)
+    name = next((each for each in spellings if each.casefold() == name.casefold()), name)
+    others = TieLine.objects.current().exclude(border=border, name=name)
+    if eic and (holder := others.filter(eic=eic).first()):
+        raise RefusedError(
+            f"The EIC {eic} already belongs to the tie-line {holder.name} of {holder.border}."
+        )
+    return {"border": border, "name": name}
+
+
+@transaction.atomic
+def set_tie_line(
+    *,
+    border: Border,
+    name: str,
+    eic: str = "",
+    is_hvdc: bool = False,
+    valid_from: datetime,
+    valid_to: datetime | None = None,
+    replace_later: bool = False,
+    act: Act,
+) -> bool:
+    """Put a tie-line in service. To take it out of service, end its entry."""
+    act.require_operator()
+    edit = Edit({"eic": eic, "is_hvdc": is_hvdc}, valid_from, valid_to, replace_later)
+    return _set(TieLine, tie_line_subject(border, name, eic), edit, act)
+
+
+def set_zone_weight(
+    *,
+    area: Area,
+    zone: Zone,
+    weight: Decimal,
+    valid_from: datetime,
+    valid_to: datetime | None = None,
+    replace_later: bool = False,
+    act: Act,
+) -> bool:
+    edit = Edit({"weight": weight}, valid_from, valid_to, replace_later)
+    return _set(ZoneWeight, {"area": area, "zone": zone}, edit, act)
 
 
 def set_k_factor(

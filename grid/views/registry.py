@@ -107,7 +107,7 @@ def _initial(section: Section, row: Any) -> dict[str, Any]:
     names = [name for name in names if not name.startswith("valid_")]
     if isinstance(row, BorderTerm):
         (other,) = {row.border.area, row.border.neighbour} - {row.leader}
-        return {"leader": row.leader, "neighbour": other, "is_hvdc": row.is_hvdc}
+        return {"neighbour": other, **row.fields_of(row.VALUES)}
     values = {name: getattr(row, name) for name in names}
     return {name: trimmed(v) if isinstance(v, Decimal) else v for name, v in values.items()}
 

@@ -51,9 +51,36 @@ SECTIONS = {
         "Energy on an HVDC link is priced without the frequency component.",
         models.BorderTerm,
         forms.BorderForm,
-        {"border": "Border", "leader": "Leading side", "is_hvdc": "HVDC link"},
+        {
+            "border": "Border",
+            "leader": "Leading side",
+            "is_hvdc": "HVDC link",
+            "has_no_line": "Schedules only",
+        },
         registry.set_border,
         related=("border__area", "border__neighbour", "leader"),
+        can_end=True,
+    ),
+    "tie-lines": Section(
+        "Tie-lines",
+        "A line is in service while it has an entry. A border's meter values come line by line, "
+        "or as one total. A border with only HVDC lines in service counts as an HVDC link.",
+        models.TieLine,
+        forms.TieLineForm,
+        {"name": "Tie-line", "border": "Border", "eic": "EIC", "kind": "Kind"},
+        registry.set_tie_line,
+        related=("border__area", "border__neighbour"),
+        can_end=True,
+    ),
+    "zone-weights": Section(
+        "Zone weights",
+        "While an area has weights, they replace its one zone. Its price is then the weighted mean "
+        "of those of its zones that have a price.",
+        models.ZoneWeight,
+        forms.ZoneWeightForm,
+        {"area": "Area", "zone": "Bidding zone", "weight": "Weight"},
+        registry.set_zone_weight,
+        related=("area", "zone"),
         can_end=True,
     ),
     "k-factors": Section(

@@ -24,13 +24,14 @@ class CaseSerializer(ModelSerializer):
     month = MonthField(source="first_day")
     area = serializers.SerializerMethodField()
     neighbour = serializers.SerializerMethodField()
+    tie_line = serializers.CharField(allow_blank=True, help_text="Empty for the whole border.")
     is_open = serializers.BooleanField()
 
     class Meta:
         model = Case
         fields = (
             "id", "kind", "month", "area", "neighbour", "is_open", "revision", "differing",
-            "area_only", "neighbour_only", "cause", "opened_at", "closed_at",
+            "area_only", "neighbour_only", "cause", "opened_at", "closed_at", "tie_line",
         )  # fmt: skip
 
     def get_area(self, case: Case) -> str:

@@ -24,12 +24,21 @@ class BorderMonth(models.Model):
         return KINDS[self.kind]
 
     @property
-    def ends(self) -> Key:
+    def series_key(self) -> Key:
         return key_of(self.key)
 
     @property
+    def ends(self) -> Key:
+        return self.series_key[:2]
+
+    @property
+    def tie_line(self) -> str:
+        """Name the tie-line, or nothing if this is about the border as a whole."""
+        return "".join(self.series_key[2:])
+
+    @property
     def border(self) -> str:
-        return self.series_kind.label(self.ends)
+        return self.series_kind.label(self.series_key)
 
     @property
     def month(self) -> Month:

@@ -21,13 +21,15 @@ def key_text(key: Key) -> str:
 
 
 def key_of(text: str) -> Key:
-    return tuple(text.split(_SEPARATOR)) if text else ()
+    # The name of a tie-line, which comes third, may hold the separator.
+    return tuple(text.split(_SEPARATOR, 2)) if text else ()
 
 
 def title_of(kind: str) -> str:
     if kind in KINDS:
         return KINDS[kind].title
-    return {"k_factors": "K-factors", "hvdc": "HVDC links"}.get(kind, kind.capitalize())
+    titles = {"k_factors": "K-factors", "hvdc": "HVDC links", "tie_lines": "Tie-lines"}
+    return titles.get(kind, kind.replace("_", " ").capitalize())
 
 
 class Channel(models.TextChoices):

@@ -47,7 +47,7 @@ def _standing(case: Case, revision: int, version: str) -> Standing:
         version_of(case).require_seen(version)
     if case.revision != revision:
         raise RefusedError("The values have changed since you saw them. Check the case again.")
-    return standings(case.series_kind, [case.ends], case.month)[0]
+    return standings(case.series_kind, [case.series_key], case.month)[0]
 
 
 def _side_of(case: Case, act: Act) -> Tso:
@@ -59,7 +59,7 @@ def _side_of(case: Case, act: Act) -> Tso:
 def kept(before: Standing, tso: str) -> Standing:
     """Return where a border would stand if this TSO held to the agreed values."""
     allowed, after = rights(), before
-    for end, area in enumerate(before.key):
+    for end, area in enumerate(before.ends):
         is_own = allowed.operates(tso, area, before.periods, before.kind)
         after = after.decided(before.agreed, is_own & before.challenged_against(end))
     return after
@@ -68,7 +68,7 @@ def kept(before: Standing, tso: str) -> Standing:
 def accepted(before: Standing, tso: str) -> Standing:
     """Where a border would stand if this TSO gave way to its neighbour."""
     allowed, after = rights(), before
-    for end, area in enumerate(before.key):
+    for end, area in enumerate(before.ends):
         after = after.decided_for(1 - end, allowed.operates(tso, area, before.periods, before.kind))
     return after
 

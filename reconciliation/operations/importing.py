@@ -24,6 +24,7 @@ from reconciliation.models import Channel, FolderImport, SeriesDay, Submission
 from reconciliation.operations.matching import agree
 from reconciliation.operations.storing import changed_periods, held_around, keep_file
 from reconciliation.queries.cases import is_contested
+from reconciliation.queries.tie_lines import displacement_notes
 from reconciliation.rules.inputs import Registry, series_of
 
 
@@ -58,6 +59,7 @@ def import_folder(
         if reading := readings.get(kind.name):
             imported.notes += _check_codes(kind, reading)
             series = series_of(reading)
+            imported.notes += displacement_notes(series) if kind is kinds.METERS else []
             if changed_periods(held_around(kind, series), series) or is_contested(kind, series):
                 submission = keep_file(reading, channel=Channel.IMPORT, act=act)
                 agree(submission, kind, series, act=act)
@@ -77,7 +79,7 @@ def _digest(readings: Mapping[str, Reading]) -> str:
 
 
 def _metered_months(readings: Mapping[str, Reading]) -> list[Month]:
-    metered = readings["meters"].series.values() if "meters" in readings else ()
+    metered = series_of(readings["meters"]).values() if "meters" in readings else ()
     ends = [Month.of(day_of(each.periods[n])) for each in metered if each for n in (0, -1)]
     months = [min(ends)] if ends else []
     while months and months[-1] < max(ends):
@@ -111,11 +113,16 @@ def _import_registry(
     months, files = imported.months, Registry.from_readings(readings)
     start, end = (months[0].start, months[-1].end) if months else (None, None)
     registry = RegistryImport(start, end, act, replace_later=replace_later)
-    metered = readings["meters"].series if "meters" in readings else ()
+    meters = readings.get("meters")
+    metered = [*(meters.by_line or meters.series)] if meters else []
     billing = readings["billing"].records if "billing" in readings else []
     steps: dict[str, Callable[[], None]] = {
         "areas": lambda: registry.areas(files.areas),
-        "borders": lambda: registry.borders(files.borders, metered),
+        "zone_weights": lambda: registry.zone_weights(files.zone_weights),
+        "borders": lambda: registry.borders(
+            files.borders, [*metered, *(line.key for line in files.tie_lines)]
+        ),
+        "tie_lines": lambda: registry.tie_lines(files.tie_lines, metered),
         "hvdc": lambda: registry.hvdc(files.hvdc),
         "k_factors": lambda: registry.k_factors(
             files.k_factors, next_folder=_next_imported_month(end)

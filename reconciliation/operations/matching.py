@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from django.db import transaction
 
-from formats.kinds import Kind
+from formats.kinds import METERS, Kind
 from grid import queries as grid
 from grid.acts import Act
 from grid.db import lock
@@ -20,9 +20,10 @@ from reconciliation.models import AGREED, Case, CaseEvent, SetAside, Submission
 from reconciliation.models.submissions import CORRECTED, key_of, key_text
 from reconciliation.operations.storing import store_days, store_series
 from reconciliation.queries.cases import CASE_ARRAYS
-from reconciliation.queries.series import on_days
+from reconciliation.queries.series import meters_around, on_days
 from reconciliation.queries.standings import months_of, standings
 from reconciliation.rules.matching import Standing
+from reconciliation.rules.metering import with_displaced
 from reconciliation.rules.wording import counted, likely_cause
 
 
@@ -39,9 +40,12 @@ def agree(
 
     A border's values must be in its own direction, as `rules.inputs.series_of` gives them.
     `correction` names the review that they come from: a case about yet another value stays open.
+    A border's total replaces tie-lines that add up to something else, and the other way round.
     """
     action = f"published the values of {correction}" if correction else "stored agreed values"
     lock(INPUTS_LOCK)
+    if kind is METERS:
+        series = with_displaced(series, meters_around(series))
     for month, keys in months_of(series).items() if kind.is_border else ():
         days = on_days([kind.name], month.first_day, month.last_day)
         reported = days.exclude(side__in=(AGREED, CORRECTED)).values_list("key", flat=True)
@@ -49,7 +53,7 @@ def agree(
             for before in standings(kind, keys, month):
                 values = series[before.key].at(before.periods)[0]
                 decide = before.corrected if correction else before.decided
-                after = decide(values, values != MISSING)
+                after = decide(values, np.isin(before.periods, series[before.key].periods))
                 _store_set_aside(before, after)
                 _update_case(submission, before, after, action, "", act)
     return store_series(submission, kind, series)
@@ -67,7 +71,7 @@ def store_standing(
     """The caller has held INPUTS_LOCK since it loaded `before`."""
     key = after.key
     for side, old, new in zip(
-        (AGREED, *key),
+        (AGREED, *after.ends),
         (before.agreed, *before.reports),
         (after.agreed, *after.reports),
         strict=True,
@@ -87,7 +91,7 @@ def _scope(standing: Standing) -> dict[str, Any]:
 
 
 def _store_set_aside(before: Standing, after: Standing) -> None:
-    for side, old, new in zip(after.key, before.is_set_aside, after.is_set_aside, strict=True):
+    for side, old, new in zip(after.ends, before.is_set_aside, after.is_set_aside, strict=True):
         if (old != new).any():
             periods = {"periods": after.periods[new].tolist()}
             SetAside.objects.update_or_create(periods, side=side, **_scope(after))
@@ -130,7 +134,7 @@ def _describe(case: Case, standing: Standing) -> None:
     case.area_only, case.neighbour_only = (int((values[n] == MISSING).sum()) for n in (1, 0))
     case.differing = len(periods) - case.area_only - case.neighbour_only
     case.cause = likely_cause(standing)
-    members = Membership.objects.filter(area__code__in=standing.key)
+    members = Membership.objects.filter(area__code__in=standing.ends)
     start, end = start_of(periods[0]), start_of(periods[-1] + 1)
     # Schedules reach one period beyond a membership.
     during = members.during(start - PERIOD, end + PERIOD)

@@ -59,7 +59,7 @@ def _describe(kind: Kind, reversion: Reversion) -> str:
         now, then = reversion.standings
         counts |= {
             f"the report of {area} is {outcome}": is_other & condition
-            for area, old, new in zip(now.key, now.reports, then.reports, strict=True)
+            for area, old, new in zip(now.ends, now.reports, then.reports, strict=True)
             for is_other in [old != new]
             for outcome, condition in (
                 ("gone", new == MISSING),
@@ -106,7 +106,7 @@ def _tell_both_sides(
     for each in reversions:
         if each.standings and len(each.changed_periods):
             members = Membership.objects.during(each.month.start, each.month.end)
-            codes = members.filter(area__code__in=each.key).values_list("tso__code", flat=True)
+            codes = members.filter(area__code__in=each.key[:2]).values_list("tso__code", flat=True)
             for tso in set(codes):
                 lines_by_tso[tso].append(_describe(kind, each))
     for tso, lines in sorted(lines_by_tso.items()):

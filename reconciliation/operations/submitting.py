@@ -87,7 +87,7 @@ def _store(submission: Submission, plan: Plan, act: Act) -> None:
     if submission.kind == K_FACTORS:
         for code, edits in k_factor_edits(plan.k_factors).items():
             edit_timeline(KFactor, {"area": Area.objects.get(code=code)}, *edits, act=act)
-    elif not plan.steps:
+    elif plan.series and not plan.steps:
         agree(submission, KINDS[submission.kind], plan.series, act=act)
     for step in plan.steps:
         action = f"sent values for {submission.sender}"

@@ -36,7 +36,11 @@ def current_registry(month: Month) -> Registry:
         row for row in grid.k_factor_records(month.start, month.end) if row.area in members
     ]
     parameters = grid.parameter_records(month.start, month.end)
-    return Registry(areas, k_factors, borders, hvdc, parameters).with_own_parameters()
+    settled = {(link.area, link.neighbour) for link in borders}
+    lines = [e for e in grid.tie_lines_during(month.start, month.end) if e.key[:2] in settled]
+    weights = [e for e in grid.zone_weight_records(month.start, month.end) if e.area in members]
+    registry = Registry(areas, k_factors, borders, hvdc, parameters, lines, weights)
+    return registry.with_own_parameters()
 
 
 def needed_for(periods: range) -> Q:

@@ -13,7 +13,7 @@ from formats.kinds import KINDS, Kind
 from grid import queries as grid
 from grid.compiled import compiled
 from grid.models import User
-from market.fixed import MISSING, Ints
+from market.fixed import MISSING, Bools, Ints
 from market.series import Key
 from market.time import Month, as_array, day_periods, market_date
 from reconciliation.models import SeriesDay
@@ -66,7 +66,11 @@ def month_at_hand(now: datetime) -> Month:
 
 
 def _border_duty(kind: Kind, key: Key) -> str:
-    return f"{kind.title}, {kind.label(key)}"
+    return f"{kind.title}, {kind.label(key[:2])}"
+
+
+def _on_line(tie_line: str, text: str) -> str:
+    return f"Line {tie_line}: {text}" if tie_line else text
 
 
 def visible_senders(user: User, senders: Iterable[str]) -> list[str]:
@@ -135,9 +139,9 @@ class Completeness:
         areas = set(self.areas_of(sender))
         duties = [
             _border_duty(kind, key)
-            for key in self._layout.borders
+            for key, is_metered in zip(self._layout.borders, self._layout.is_metered, strict=True)
             for kind in (kinds.METERS, kinds.SCHEDULES)
-            if areas & {*key}
+            if areas & {*key} and (kind is kinds.SCHEDULES or is_metered.any())
         ]
         duties += [_PRICES, _K_FACTORS] if areas else []
         if self._rights.may_send(sender, kinds.FREQUENCY, (), self._layout.periods).any():
@@ -165,9 +169,10 @@ class Completeness:
         periods, kind = self._periods(gap), KINDS.get(gap.file.removesuffix(".csv"))
         problem = gap.problem if gap.problem == NO_VALUE else f"{gap.series}: {gap.problem}"
         if kind and kind.is_border and gap.problem == NO_VALUE:
-            key = tuple(gap.areas)
-            for end, area in enumerate(key):
-                unsent = np.setdiff1d(periods, self._claimed(kind, key, end))
+            key = (*gap.areas, gap.tie_line) if gap.tie_line else tuple(gap.areas)
+            problem = _on_line(gap.tie_line, problem)
+            for end, area in enumerate(gap.areas):
+                unsent = periods[~self._is_reported(kind, key, end, periods)]
                 for tso, own in self._by_tso(area, unsent, kind):
                     yield Shortfall(tso, _border_duty(kind, key), MISSING_VALUES, own, problem)
         elif kind is kinds.FREQUENCY:
@@ -186,12 +191,25 @@ class Completeness:
         else:
             yield Shortfall(OPERATOR, _REGISTRY, MISSING_VALUES, periods, problem)
 
+    def _is_reported(self, kind: Kind, key: Key, end: int, periods: Ints) -> Bools:
+        """Tell when an end has sent a series. A total and all its lines stand for each other."""
+
+        def has_sent(key: Key) -> Bools:
+            return np.isin(periods, self._claimed(kind, key, end))
+
+        if kind.is_line(key):
+            return has_sent(key) | has_sent(key[:2])
+        lines = self._rights.lines_of(key, periods) if kind is kinds.METERS else {}
+        has_any = np.any([*lines.values()], axis=0)
+        has_all = np.all([has_sent(line) | ~serves for line, serves in lines.items()], axis=0)
+        return np.asarray(has_sent(key) | (has_any & has_all))
+
     def _claimed(self, kind: Kind, key: Key, end: int) -> Ints:
         """A report with no agreed value beside it is always in a case."""
         claimed = [
             contest[0][contest[1 + end] != MISSING]
             for case, contest in self._cases
-            if (case.kind, case.ends) == (kind.name, key)
+            if (case.kind, case.series_key) == (kind.name, key)
         ]
         return np.concatenate([self._layout.periods[:0], *claimed])
 
@@ -199,9 +217,13 @@ class Completeness:
         needed = self.month.periods
         for case, (periods, *_) in self._cases:
             periods = periods[(periods >= needed.start - 1) & (periods <= needed.stop)]
+            duty, cause = (
+                _border_duty(case.series_kind, case.ends),
+                _on_line(case.tie_line, case.cause),
+            )
             for area in case.ends:
                 for tso, own in self._by_tso(area, periods, case.series_kind):
-                    yield Shortfall(tso, case.title, CONTESTED, own, case.cause, case.pk)
+                    yield Shortfall(tso, duty, CONTESTED, own, cause, case.pk)
 
     def _by_tso(
         self, area: str, periods: Ints, kind: Kind = kinds.METERS

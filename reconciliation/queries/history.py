@@ -201,7 +201,7 @@ class History:
         tso, periods = str(source.sender), before.periods
         sent = [
             np.where(where & self._rights.operates(tso, area, periods, self.kind), values, MISSING)
-            for area in before.key[:2]
+            for area in before.ends[:2]
             for values in stored[area]
         ]
         return before.reported(np.vstack(sent))

@@ -9,8 +9,9 @@ from itertools import groupby
 from typing import cast
 
 import numpy as np
+from django.db.models import Q
 
-from formats.kinds import KINDS, Kind
+from formats.kinds import KINDS, METERS, SCHEDULES, Kind
 from formats.reader import read
 from formats.reading import Options, ReadError, Reading, Source
 from formats.records import KFactorRecord
@@ -26,12 +27,14 @@ from reconciliation.models.submissions import key_text
 from reconciliation.published import published_months
 from reconciliation.queries.cases import is_contested
 from reconciliation.queries.rights import rights
-from reconciliation.queries.series import latest, load, on_days
+from reconciliation.queries.series import latest, load, on_days, with_other_forms
 from reconciliation.queries.standings import months_of, standings
+from reconciliation.queries.tie_lines import displacement_notes, meter_report
 from reconciliation.rules import intake, plausibility
 from reconciliation.rules.changes import Change, series_changes
 from reconciliation.rules.inputs import series_of
 from reconciliation.rules.intake import Effect, Step
+from reconciliation.rules.mixed_forms import whole_totals, with_listed_lines
 from reconciliation.rules.plausibility import COUNTERPARTS, NOTHING, Context
 from reconciliation.rules.rights import Rights
 
@@ -57,11 +60,11 @@ def unpacked(kind: str, source: Source, options: Mapping[str, str]) -> Parcel:
     source = Source(printable(source.name), source.content)
     try:
         whole = Options(codes=grid.codes(), parameters=grid.parameters(), **given)
-        reading = read(kind, source, whole)
+        reading = with_listed_lines(read(kind, source, whole), whole.codes.tie_lines)
     except ReadError as error:
         return Parcel(Reading(kind, source), given, [_told(str(each)) for each in error.faults])
     reading.notes[:] = map(_told, reading.notes)
-    if not any(reading.series.values()) and not reading.records:
+    if not any((reading.by_line or reading.series).values()) and not reading.records:
         return Parcel(reading, given, [f"{source.name}: It holds no values."])
     return Parcel(reading, given, [])
 
@@ -115,16 +118,26 @@ def plan_for(parcel: Parcel, tso: str | None, now: datetime) -> Plan:
     kind = KINDS[parcel.reading.kind]
     series = {key: each for key, each in sorted(series_of(parcel.reading).items()) if each}
     plan.faults += intake.refusals(allowed, tso, kind, series, now=period_of(now))
-    if not plan.faults:
-        plan.series = series
+    if plan.faults:
+        return plan
+    report = meter_report(series, allowed, tso) if tso and kind is METERS else None
+    plan.series = report.series if report else series
+    if plan.series:
         _plan_series(plan, kind, allowed, tso, now)
+    if report:
+        plan.notes += report.notes
+        plan.warnings += report.warnings
+        plan.steps = report.with_earlier_totals_ended(plan.steps)
     return plan
 
 
-def _held(kind: Kind, series: Mapping[Key, Series], side: str = AGREED) -> dict[Key, Series]:
+def _held(
+    kind: Kind, series: Mapping[Key, Series], side: str = AGREED, *, in_any_form: bool = False
+) -> dict[Key, Series]:
     first = day_of(min(each.periods[0] for each in series.values())) - _DAYS_BEFORE
     last = day_of(max(each.periods[-1] for each in series.values()))
-    rows = on_days([kind.name], first, last).filter(key__in=[key_text(key) for key in series])
+    own = with_other_forms(kind, series) if in_any_form else Q(key__in=[*map(key_text, series)])
+    rows = on_days([kind.name], first, last).filter(own)
     return load(latest(rows, side)).get(kind.name, {})
 
 
@@ -137,8 +150,10 @@ def _plan_series(plan: Plan, kind: Kind, allowed: Rights, tso: str | None, now: 
     else:
         _plan_agreed(plan, kind, allowed)
     _add_changes(plan, kind, held)
-    counterparts = _counterparts(kind, plan.series, allowed, tso)
-    for key, each in plan.series.items():
+    # A border's schedule is an estimate of its total, and of no single line.
+    checked = plan.series | whole_totals(plan.series if kind is METERS else {}, allowed)
+    counterparts = _counterparts(kind, checked, allowed, tso)
+    for key, each in checked.items():
         earlier = agreed.get(key, NOTHING).during(range(each.periods[0]))
         context = Context(plan.others.get(key, NOTHING), counterparts.get(key, NOTHING), earlier)
         plan.warnings += plausibility.warnings(kind, key, each, context, now=period_of(now))
@@ -159,6 +174,7 @@ def _plan_agreed(plan: Plan, kind: Kind, allowed: Rights) -> None:
         intake.agreed_effect(kind.label(key), each, plan.others.get(key))
         for key, each in plan.series.items()
     ]
+    plan.notes += displacement_notes(plan.series) if kind is METERS else []
     if is_contested(kind, plan.series):
         plan.warnings.append("These values decide periods of open cases, over both sides' reports.")
     if unused := sorted({c for key in plan.series for c in key[:1]} - allowed.codes_of(None, kind)):
@@ -202,11 +218,11 @@ def _counterparts(
     """The agreed values of the border's other kind, and the sender's own where none is agreed."""
     if kind not in COUNTERPARTS:
         return {}
-    found = _held(COUNTERPARTS[kind], series)
+    found = _held(COUNTERPARTS[kind], series, in_any_form=True)
     for area in sorted(allowed.codes_of(tso, kind) if tso else ()):
-        for key, own in _held(COUNTERPARTS[kind], series, area).items():
+        for key, own in _held(COUNTERPARTS[kind], series, area, in_any_form=True).items():
             found[key] = own.overlaid(found[key]) if key in found else own
-    return found
+    return found | whole_totals(found if kind is SCHEDULES else {}, allowed)
 
 
 def _plan_k_factors(plan: Plan, allowed: Rights, tso: str | None) -> None:

@@ -15,4 +15,6 @@ def rights() -> Rights:
         areas=grid.area_records(EPOCH, _END),
         borders=grid.link_records(EPOCH, _END)[0],
         frequency_duties=[(tso, (valid.lower, valid.upper)) for tso, valid in duties],
+        tie_lines=grid.tie_line_records(),
+        zone_weights=grid.zone_weight_records(EPOCH, _END),
     )

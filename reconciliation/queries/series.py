@@ -1,18 +1,18 @@
 """Stored series, as the arrays that the rules take."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 import numpy as np
-from django.db.models import Exists, Func, IntegerField, OuterRef, QuerySet
+from django.db.models import Exists, Func, IntegerField, OuterRef, Q, QuerySet
 
-from formats.kinds import KINDS, Kind
+from formats.kinds import KINDS, METERS, Kind
 from grid.days import compiled_months
 from grid.db import fetch, packed, unpack
-from market.series import Series
-from market.time import Month, as_array, day_periods
-from reconciliation.models.submissions import AGREED, SeriesDay, key_of
+from market.series import Key, Series
+from market.time import Month, as_array, day_of, day_periods
+from reconciliation.models.submissions import AGREED, SeriesDay, key_of, key_text
 from reconciliation.rules.inputs import SeriesByKind
 
 
@@ -44,6 +44,28 @@ def load(rows: QuerySet[SeriesDay]) -> SeriesByKind:
 
 def on_days(kinds: Iterable[str], first: date, last: date) -> QuerySet[SeriesDay]:
     return SeriesDay.objects.filter(kind__in=list(kinds), day__range=(first, last))
+
+
+def with_other_forms(kind: Kind, keys: Iterable[Key]) -> Q:
+    """Select these series. Of meter values, select their borders' totals and all their lines."""
+    if kind is not METERS:
+        return Q(key__in=[key_text(key) for key in keys])
+    borders = sorted({key[:2] for key in keys})
+    lines = (Q(key__startswith=key_text((*border, ""))) for border in borders)
+    return Q(Q(key__in=[key_text(border) for border in borders]), *lines, _connector=Q.OR)
+
+
+def meters_around(series: Mapping[Key, Series]) -> dict[Key, Series]:
+    """Load the agreed meter values of these series' days, on the borders that have both forms."""
+    if not (filled := [each for each in series.values() if each]):
+        return {}
+    first = day_of(min(each.periods[0] for each in filled))
+    last = day_of(max(each.periods[-1] for each in filled))
+    rows = on_days([METERS.name], first, last).filter(side=AGREED)
+    keys = {*series, *map(key_of, rows.values_list("key", flat=True).distinct())}
+    mixed = {key[:2] for key in keys if METERS.is_line(key)} & keys & {key[:2] for key in series}
+    own = latest(rows.filter(with_other_forms(METERS, mixed)))
+    return load(own).get(METERS.name, {}) if mixed else {}
 
 
 def not_emptied() -> QuerySet[SeriesDay]:

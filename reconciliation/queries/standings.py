@@ -34,7 +34,7 @@ def months_of(series: Mapping[Key, Series]) -> dict[Month, list[Key]]:
 def standings(kind: Kind, keys: Collection[Key], month: Month) -> list[Standing]:
     periods, texts = as_array(month.periods), [key_text(key) for key in keys]
     days = on_days([kind.name], month.first_day, month.last_day).filter(key__in=texts)
-    sides = {AGREED, *(area for key in keys for area in key)}
+    sides = {AGREED, *(area for key in keys for area in key[:2])}
     held = {side: load(latest(days, side)).get(kind.name, {}) for side in sides}
     scope = {"kind": kind.name, "key__in": texts, "first_day": month.first_day}
     set_aside = _marked(SetAside.objects.filter(**scope), "side", periods)
@@ -52,10 +52,10 @@ def standings(kind: Kind, keys: Collection[Key], month: Month) -> list[Standing]
             key=key,
             month=month,
             tolerance=tolerance,
-            leader=leaders[key],
+            leader=leaders[key[:2]],
             agreed=values(key, AGREED),
-            reports=np.vstack([values(key, area) for area in key]),
-            is_set_aside=np.vstack([set_aside.get((key, area), nowhere) for area in key]),
+            reports=np.vstack([values(key, area) for area in key[:2]]),
+            is_set_aside=np.vstack([set_aside.get((key, area), nowhere) for area in key[:2]]),
             is_contested=contested.get((key, kind.name), nowhere),
         )
         for key in keys
@@ -71,7 +71,7 @@ def _marked(rows: QuerySet[Any], column: str, periods: Ints) -> dict[tuple[Key, 
 
 def _leaders(keys: Collection[Key], month: Month) -> dict[Key, Ints]:
     periods = as_array(month.periods)
-    leaders = {key: np.zeros(len(periods), dtype=np.int64) for key in keys}
+    leaders = {key[:2]: np.zeros(len(periods), dtype=np.int64) for key in keys}
     terms = BorderTerm.objects.during(month.start - PERIOD, month.end + PERIOD).values_list(
         "border__area__code", "border__neighbour__code", "leader__code", "valid"
     )

@@ -6,7 +6,15 @@ from typing import Any
 
 from django.db import connection
 
-from grid.models import BorderTerm, FrequencyDuty, KFactor, Membership, Parameter
+from grid.models import (
+    BorderTerm,
+    FrequencyDuty,
+    KFactor,
+    Membership,
+    Parameter,
+    TieLine,
+    ZoneWeight,
+)
 from market.time import Month, midnight
 from market.version import __version__
 from reconciliation.models import AGREED
@@ -22,8 +30,11 @@ _WRITES = [
     *(
         f"""SELECT (count(*), max(id), count(superseded_at)) FROM {model._meta.db_table}
         WHERE valid && tstzrange(%(start)s, %(end)s)"""
-        for model in (Membership, BorderTerm, KFactor, Parameter, FrequencyDuty)
+        for model in (Membership, BorderTerm, KFactor, Parameter, FrequencyDuty, ZoneWeight)
     ),
+    # A line that ended before the month still tells that its border is metered line by line.
+    f"""SELECT (count(*), max(id), count(superseded_at)) FROM {TieLine._meta.db_table}
+    WHERE valid && tstzrange(NULL, %(end)s)""",
 ]
 _STAMP = f"SELECT concat(%(version)s::text, {', '.join(f'({each})' for each in _WRITES)})"
 _STAMP_AND_SUMMARY = f"""

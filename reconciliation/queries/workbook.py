@@ -22,6 +22,8 @@ def registry_lists(now: datetime) -> dict[str, list[Record]]:
     )
     lists: dict[str, Any] = {kind: getattr(registry, kind) for kind in REGISTRY_FILES}
     return lists | {
+        "tie_lines": grid.tie_line_records(),
+        "zone_weights": grid.zone_weight_records(EPOCH, _END_OF_TIME),
         "areas": _with_names(registry.areas),
         "borders": _with_leader_first(registry.borders),
         "parameters": [row for row in grid.parameter_records(EPOCH) if row.valid_from > EPOCH],

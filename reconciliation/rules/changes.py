@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from formats.kinds import KINDS, Kind
+from formats.kinds import KINDS, METERS, Kind
 from market.fixed import MISSING, Ints, to_decimal, trimmed
 from market.parameters import DEFINITIONS
-from market.series import Key, Series
+from market.series import Key, Series, turned_key
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import K_DECIMALS, Layout
 
@@ -37,14 +37,14 @@ class Change:
     def name(self) -> str:
         if kind := KINDS.get(self.kind):
             return f"{kind.title}, {kind.label(self.key)}"
-        return f"{_TITLES[self.kind]}, {'→'.join(self.key)}"
+        return f"{_TITLES[self.kind]}, {METERS.label(self.key)}"
 
     def turned(self) -> "Change":
         """A border's change, as seen from its other end."""
         before, after = (
             [text and f"{-Decimal(text):f}" for text in side] for side in (self.before, self.after)
         )
-        return Change(self.kind, self.key[::-1], self.periods, before, after)
+        return Change(self.kind, turned_key(self.key), self.periods, before, after)
 
     @property
     def unit(self) -> str:
@@ -57,6 +57,8 @@ _TITLES = {
     "areas": "Block, party and zone",
     "k_factors": "K-factor",
     "borders": "Border",
+    "tie_lines": "Tie-line",
+    "zone_weights": "Zone weights",
     "parameters": "Parameter",
 }
 
@@ -105,8 +107,18 @@ def _facts(layout: Layout) -> dict[tuple[str, Key], np.ndarray]:
         zone = "no zone" if stint.zone is None else layout.zones[stint.zone]
         text = f"{layout.blocks[stint.block]}, {layout.parties[stint.party]}, {zone}"
         facts["areas", (layout.areas[stint.area],)][stint.periods] = text
-    for key, exists, hvdc in zip(layout.borders, layout.border_exists, layout.is_hvdc, strict=True):
-        facts["borders", key] = np.array(["", "AC", "HVDC"], dtype=object)[exists * 1 + hvdc]
+    currents = np.array(["", "AC", "HVDC"], dtype=object)
+    for n, key in enumerate(layout.borders):
+        facts["borders", key] = currents[layout.border_exists[n] * 1 + layout.is_hvdc[n]]
+        facts["borders", key][layout.border_exists[n] & ~layout.is_metered[n]] += ", no line"
+    for n, key in enumerate(layout.lines):
+        facts["tie_lines", key] = currents[layout.line_in_service[n] * (1 + layout.line_is_hvdc[n])]
+    for share in layout.zone_shares:
+        if (applies := share.applies & layout.has_weights[share.area]).any():
+            nothing = np.full(len(layout.periods), "", dtype=object)
+            texts = facts.setdefault(("zone_weights", (layout.areas[share.area],)), nothing)
+            texts[applies & (texts != "")] += ", "
+            texts[applies] += f"{layout.zones[share.zone]} {trimmed(share.weight):f}"
     for name in _CALCULATING:
         values, definition = layout.parameters.over(name, layout.periods), DEFINITIONS[name]
         choices = np.array(definition.choices, dtype=object)

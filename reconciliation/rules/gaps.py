@@ -8,9 +8,11 @@ import numpy as np
 from formats import kinds
 from formats.kinds import Kind
 from market.fixed import MISSING, Bools, Ints
+from market.series import Key
 from market.time import iso_period, spans
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import Layout
+from reconciliation.rules.metering import Meters
 
 NO_VALUE = "no value"
 
@@ -23,6 +25,7 @@ class Gap:
     problem: str = NO_VALUE
     # The areas whose TSOs can mend it; none for the frequency and the registry.
     areas: Sequence[str] = ()
+    tie_line: str = ""
 
     def __str__(self) -> str:
         when = ", ".join(map(describe_span, self.periods))
@@ -46,7 +49,17 @@ def find_gaps(inputs: Inputs, layout: Layout) -> list[Gap]:
         return [Gap("meters.csv", "all borders", [], "no values, so there is nothing to settle")]
     if not layout.areas:
         return [Gap("areas.csv", "all areas", spans(layout.periods), "no area is registered")]
-    checks = (_registry, _unknown_areas, _frequency, _borders, _stray_flows, _hubs, _prices)
+    checks = (
+        _registry,
+        _unknown_areas,
+        _frequency,
+        _meters,
+        _schedules,
+        _stray_flows,
+        _stray_meters,
+        _hubs,
+        _prices,
+    )
     return [gap for check in checks for gap in check(inputs, layout)]
 
 
@@ -62,6 +75,8 @@ def _registry(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
     for area, count, k in zip(layout.areas, layout.stint_count, layout.k_w_per_hz, strict=True):
         yield from _gap("areas.csv", area, periods[count > 1], "listed more than once")
         yield from _gap("k_factors.csv", area, periods[k == MISSING], areas=[area])
+    for area, is_void in zip(layout.areas, layout.has_weights & ~layout.has_zone(), strict=True):
+        yield from _gap("zone_weights.csv", area, periods[is_void], "all its weights are 0")
     for party, code in enumerate(layout.parties):
         block, spread = np.full(len(periods), -1), np.zeros(len(periods), dtype=bool)
         for stint in (stint for stint in layout.stints if stint.party == party):
@@ -80,6 +95,8 @@ def _unknown_areas(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
     known = {row.area for row in inputs.registry.areas}
     named = {
         "k_factors.csv": {row.area for row in inputs.registry.k_factors},
+        "zone_weights.csv": {row.area for row in inputs.registry.zone_weights},
+        "tie_lines.csv": {code for row in inputs.registry.tie_lines for code in row.key[:2]},
         "hvdc.csv": {code for row in inputs.registry.hvdc for code in (row.area, row.neighbour)},
         "meters.csv": {c for row in inputs.registry.borders for c in (row.area, row.neighbour)},
     }
@@ -93,24 +110,40 @@ def _frequency(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
     yield from _gap(kinds.FREQUENCY.file_name, "frequency deviation", layout.periods[missing])
 
 
-def _borders(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
+def _border_gap(kind: Kind, key: Key, periods: Ints, problem: str = NO_VALUE) -> Iterator[Gap]:
+    if len(periods):
+        name = f"border {kind.label(key)}"
+        yield Gap(kind.file_name, name, spans(periods), problem, key[:2], "".join(key[2:]))
+
+
+def _meters(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
+    """A border needs its total, or a value for each of its tie-lines that is in service."""
+    meters, periods = Meters.of(inputs, layout), layout.periods
+    has_total = meters.total_kwh != MISSING
+    missing = layout.is_metered & ~meters.is_by_line & ~has_total
+    differs = meters.is_by_line & ~meters.lacks_line & has_total
+    differs &= meters.total_kwh != meters.sum_kwh
+    problem = "its total is not the sum of its tie-lines"
+    for n, key in enumerate(layout.borders):
+        yield from _border_gap(kinds.METERS, key, periods[missing[n]])
+        yield from _border_gap(kinds.METERS, key, periods[differs[n]], problem)
+    lacking = layout.line_in_service & (meters.line_kwh == MISSING)
+    for key, row in zip(
+        layout.lines, lacking & meters.is_by_line[layout.line_borders], strict=True
+    ):
+        yield from _border_gap(kinds.METERS, key, periods[row])
+
+
+def _schedules(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
     # A ramp reaches into the periods before and after.
     wider = np.unique(np.concatenate([layout.periods + shift for shift in (-1, 0, 1)]))
     position = np.searchsorted(wider, layout.periods)
     ramped = np.zeros((len(layout.borders), len(wider)), dtype=bool)
     for shift in (-1, 0, 1):
         ramped[:, position + shift] |= layout.border_exists
-    for kind, periods, needed in (
-        (kinds.METERS, layout.periods, layout.border_exists),
-        (kinds.SCHEDULES, wider, ramped),
-    ):
-        missing = needed & (inputs.table(kind, layout.borders, periods)[0] == MISSING)
-        for key, row in zip(layout.borders, missing, strict=True):
-            yield from _gap(kind.file_name, _border_name(kind, key), periods[row], areas=key)
-
-
-def _border_name(kind: Kind, key: tuple[str, ...]) -> str:
-    return f"border {kind.label(key)}"
+    missing = ramped & (inputs.table(kinds.SCHEDULES, layout.borders, wider)[0] == MISSING)
+    for key, row in zip(layout.borders, missing, strict=True):
+        yield from _border_gap(kinds.SCHEDULES, key, wider[row])
 
 
 def _stray_flows(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
@@ -118,19 +151,33 @@ def _stray_flows(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
     exists = dict(zip(layout.borders, layout.border_exists, strict=True))
     for kind in (kinds.METERS, kinds.SCHEDULES, kinds.VIRTUAL_TIE_LINES):
         for key, series in sorted(inputs.of(kind).items()):
-            if key in exists and (kind is kinds.SCHEDULES or exists[key].all()):
+            border = key[:2]
+            if border in exists and (kind is kinds.SCHEDULES or exists[border].all()):
                 continue
             values = series.at(layout.periods)[0]
             stray = (values != MISSING) & (values != 0)
-            if key in exists:
-                stray &= ~exists[key]
+            if border in exists:
+                stray &= ~exists[border]
             problem = (
                 "has values, but the border or one of its areas is not registered"
-                if kind is kinds.METERS or key in exists
+                if kind is kinds.METERS or border in exists
                 else "has values, but meters.csv has no such border"
             )
-            name = _border_name(kind, key)
-            yield from _gap(kind.file_name, name, layout.periods[stray], problem, key)
+            yield from _border_gap(kind, key, layout.periods[stray], problem)
+
+
+def _stray_meters(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
+    """Energy on a line that is out of service would drop out unseen too."""
+    exists = dict(zip(layout.borders, layout.border_exists, strict=True))
+    counts = dict(zip(layout.borders, layout.is_metered, strict=True))
+    counts |= zip(layout.lines, layout.line_in_service, strict=True)
+    for key, series in sorted(inputs.of(kinds.METERS).items()):
+        if key[:2] in exists and (idle := exists[key[:2]] & ~counts.get(key, np.False_)).any():
+            periods = layout.periods[idle]
+            stray = ~np.isin(series.at(periods)[0], (MISSING, 0))
+            what = "the line" if kinds.METERS.is_line(key) else "any line"
+            problem = f"has values, but the registry does not have {what} in service"
+            yield from _border_gap(kinds.METERS, key, periods[stray], problem)
 
 
 def uses_day_ahead(layout: Layout) -> Bools:
@@ -152,7 +199,7 @@ def _hubs(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
             f"zone {zone}",
             layout.periods[decoupled & ~traded & uses_day_ahead(layout)],
             "no traded volume to weight the hubs' prices by",
-            sorted({row.area for row in layout.registry.areas if row.bidding_zone == zone}),
+            layout.registry.areas_in_zone(zone),
         )
 
 
@@ -170,10 +217,13 @@ def _prices(inputs: Inputs, layout: Layout) -> Iterator[Gap]:
     zone_priced = np.where(source, day_ahead, known(kinds.BALANCING_PRICES, layout.zones))
     priced = known(kinds.IMBALANCE_PRICES, layout.blocks)
     zones: list[set[str]] = [set() for _ in layout.blocks]
-    for stint in layout.stints:
-        if stint.zone is not None:
-            priced[stint.block, stint.periods] |= zone_priced[stint.zone, stint.periods]
-            zones[stint.block].add(layout.zones[stint.zone])
+    for share in layout.zone_shares:
+        for stint in layout.stints:
+            if stint.area == share.area and (applies := share.applies[stint.periods]).any():
+                priced[stint.block, stint.periods] |= (
+                    applies & zone_priced[share.zone, stint.periods]
+                )
+                zones[stint.block].add(layout.zones[share.zone])
     for block, missing in enumerate(layout.block_exists() & ~priced):
         name = f"block {layout.blocks[block]} (zone {', '.join(sorted(zones[block])) or 'none'})"
         for kind, applies in ((kinds.DAY_AHEAD_PRICES, source), (kinds.BALANCING_PRICES, ~source)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
@@ -14,14 +15,30 @@ from formats import kinds
 from formats.kinds import KINDS, Kind
 from formats.output import records_csv, series_csv
 from formats.reading import Reading
-from formats.records import RECORDS, AreaRecord, KFactorRecord, LinkRecord, ParameterRecord
-from market.fixed import MISSING, Ints
+from formats.records import (
+    RECORDS,
+    AreaRecord,
+    KFactorRecord,
+    LinkRecord,
+    ParameterRecord,
+    TieLineRecord,
+    ZoneWeightRecord,
+)
+from market.fixed import MISSING, Bools, Ints
 from market.parameters import Parameters
 from market.schemes import declarations
 from market.series import Key, Series, border_key, by_border
-from market.time import day_of, day_periods
+from market.time import day_of, day_periods, within
 
-REGISTRY_FILES = ("areas", "k_factors", "borders", "hvdc", "parameters")
+REGISTRY_FILES = (
+    "areas",
+    "k_factors",
+    "borders",
+    "hvdc",
+    "parameters",
+    "tie_lines",
+    "zone_weights",
+)
 REQUIRED_FILES = ("areas", "k_factors", "frequency", "meters", "schedules", "day_ahead_prices")
 
 # The scheme that these inputs are for. It lies above this package, so it is looked up by its code.
@@ -39,6 +56,8 @@ class Registry:
     borders: list[LinkRecord] = field(default_factory=list)
     hvdc: list[LinkRecord] = field(default_factory=list)
     parameters: list[ParameterRecord] = field(default_factory=list)
+    tie_lines: list[TieLineRecord] = field(default_factory=list)
+    zone_weights: list[ZoneWeightRecord] = field(default_factory=list)
 
     @classmethod
     def from_readings(cls, readings: Mapping[str, Reading]) -> Registry:
@@ -73,10 +92,28 @@ class Registry:
         )
 
     def with_borders(self, keys: Iterable[Key]) -> Registry:
-        """Borders that are not listed exist for as long as both their areas do."""
+        """Borders and tie-lines that are not listed exist for as long as both their areas do."""
         listed = {border_key(link.area, link.neighbour) for link in self.borders}
-        added = [LinkRecord(key[0], key[1]) for key in sorted(keys) if key not in listed]
-        return replace(self, borders=[*self.borders, *added])
+        listed |= {line.key for line in self.tie_lines}
+        named = {*keys, *(line.key for line in self.tie_lines)}
+        unlisted = sorted({*named, *(key[:2] for key in named)} - listed)
+        borders = [LinkRecord(key[0], key[1]) for key in unlisted if len(key) == 2]
+        lines = [TieLineRecord(key[0], key[1], key[2]) for key in unlisted if len(key) > 2]
+        return replace(self, borders=[*self.borders, *borders], tie_lines=[*self.tie_lines, *lines])
+
+    def areas_in_zone(self, zone: str) -> list[str]:
+        """List the areas that have this zone, alone or among several."""
+        own = {row.area for row in self.areas if row.bidding_zone == zone}
+        return sorted(own | {row.area for row in self.zone_weights if row.bidding_zone == zone})
+
+
+def service_of(lines: Iterable[TieLineRecord], periods: Ints) -> dict[Key, Bools]:
+    """Tell for each tie-line in which of these periods it is in service."""
+    service: dict[Key, Bools] = {}
+    for line in lines:
+        inside = within(periods, line.valid_from, line.valid_to)
+        service[line.key] = service.get(line.key, inside) | inside
+    return service
 
 
 def _encode(value: object) -> object:
@@ -88,12 +125,14 @@ def _encode(value: object) -> object:
 def _decode(column: str, value: Any) -> Any:
     if value and column in ("valid_from", "valid_to"):
         return datetime.fromisoformat(value)
-    return Decimal(value) if column == "k_mw_per_hz" else value
+    return Decimal(value) if column in ("k_mw_per_hz", "weight") else value
 
 
 def series_of(reading: Reading) -> dict[Key, Series]:
     """A file's series under the keys that the rules use."""
-    return by_border(reading.series) if KINDS[reading.kind].is_border else reading.series
+    if KINDS[reading.kind].is_border:
+        return by_border(reading.by_line or reading.series)
+    return reading.series
 
 
 @dataclass(frozen=True)
@@ -123,7 +162,7 @@ class Inputs:
 
         So a quarter-hour that every border lacks is a gap, and is not passed over.
         """
-        metered = [series.periods for series in self.of(kinds.METERS).values()]
+        metered = [series.periods for series in self.of(kinds.METERS).values() if series]
         if not metered:
             return np.empty(0, dtype=np.int64)
         first = min(int(periods[0]) for periods in metered)
@@ -148,6 +187,18 @@ class Inputs:
         borders = {border_key(link.area, link.neighbour) for link in self.registry.borders}
         for kind in KINDS.values():
             used = {k: v for k, v in self.of(kind).items() if k in borders or not kind.is_border}
+            used |= self._lines_in_service() if kind is kinds.METERS else {}
             if used or kind.name in REQUIRED_FILES:
                 files[kind.file_name] = series_csv(kind, used)
         return files
+
+    def _lines_in_service(self) -> dict[Key, Series]:
+        """Return the tie-lines' meter values that count. A run has checked that others are 0."""
+        records, used = defaultdict(list), {}
+        for line in self.registry.tie_lines:
+            records[line.key].append(line)
+        for key, series in self.of(kinds.METERS).items():
+            if key in records:
+                counts = service_of(records[key], series.periods)[key]
+                used[key] = Series(series.periods[counts], series.values[:, counts])
+        return used

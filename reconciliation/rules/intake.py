@@ -7,7 +7,8 @@ import numpy as np
 
 from formats import kinds
 from formats.kinds import Kind
-from market.fixed import MISSING, Ints
+from formats.report import listed
+from market.fixed import MISSING, Bools, Ints
 from market.series import Key, Series
 from reconciliation.rules.matching import Standing, is_within
 from reconciliation.rules.rights import Rights
@@ -60,7 +61,10 @@ def refusals(
     """With no TSO, the sender is an operator."""
     names: dict[str, list[str]] = {}
     for key, each in sorted(series.items()):
-        for problem in _problems(rights, tso, kind, key, each.periods, now):
+        problems = list(_problems(rights, tso, kind, key, each.periods, now))
+        if kind is kinds.METERS and not problems:
+            problems += _line_problems(rights, key, each)
+        for problem in problems:
             names.setdefault(problem, []).append(kind.label(key))
     return [f"{', '.join(labels)}: {problem}" for problem, labels in names.items()]
 
@@ -81,11 +85,46 @@ def _problems(
         yield f"It is not {tso}'s to send for {when(foreign)}. {remedy}"
 
 
+def _line_problems(rights: Rights, key: Key, series: Series) -> Iterator[str]:
+    """A meter may go on sending 0 while its line is out of service."""
+    idle = series.periods[~rights.is_metered(key, series.periods) & (series.values[0] != 0)]
+    if not len(idle):
+        return
+    lines = rights.lines_of(key[:2], idle)
+    if not kinds.METERS.is_line(key):
+        yield (
+            f"The registry has no line in service on this border for {when(idle)}, so no energy "
+            "can be metered. Check the dates, or have an operator register the line."
+        )
+    elif key in lines:
+        yield (
+            f"The registry has this line out of service for {when(idle)}. "
+            "Check the dates, or have an operator correct its time in service."
+        )
+    else:
+        yield (
+            f"The registry has no such tie-line. This border has {listed(e[2] for e in lines)}. "
+            "Use a line's name or EIC, or have an operator register it."
+        )
+
+
+def without_idle_zeros(rights: Rights, series: Mapping[Key, Series]) -> dict[Key, Series]:
+    """Leave out the meter values of lines that are out of service: there is nothing to match."""
+    kept = {}
+    for key, each in series.items():
+        if (counts := rights.is_metered(key, each.periods)).any():
+            kept[key] = Series(each.periods[counts], each.values[:, counts])
+    return kept
+
+
+def own_ends(rights: Rights, tso: str, standing: Standing) -> Bools:
+    """Tell by end and period whether a TSO speaks for it. It may speak for both."""
+    periods, kind = standing.periods, standing.kind
+    return np.vstack([rights.operates(tso, area, periods, kind) for area in standing.ends])
+
+
 def step(rights: Rights, tso: str, before: Standing, series: Series) -> Step:
-    """A TSO that operates both ends speaks for both."""
-    periods = before.periods
-    is_own = np.vstack([rights.operates(tso, area, periods, before.kind) for area in before.key])
-    sent = np.where(is_own, series.at(periods)[0], MISSING)
+    sent = np.where(own_ends(rights, tso, before), series.at(before.periods)[0], MISSING)
     return Step(sent, before, before.reported(sent))
 
 

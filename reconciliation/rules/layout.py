@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from market.moved import warn_deprecated
 from market.parameters import DEFINITIONS
 from market.schemes import newest_edition
 from market.series import Key, border_key
-from market.time import first_period_from
+from market.time import EPOCH, first_period_from
 from reconciliation.rules.inputs import SCHEME_CODE, Registry
 
 K_DECIMALS = 6
@@ -29,8 +30,18 @@ class Stint:
     periods: slice
 
 
+@dataclass(frozen=True)
+class ZoneShare:
+    """A zone's part in an area's price (Art 8(2)(a)(ii)). An area's only zone has the weight 1."""
+
+    area: int
+    zone: int
+    weight: Decimal
+    applies: Bools  # by period
+
+
 class Layout:
-    """Arrays are by area, block or border, each in the order of its codes, and then by period."""
+    """Arrays are by area, block, border or tie-line, in the order of their codes, and period."""
 
     def __init__(self, registry: Registry, periods: Ints, edition: int | None = None) -> None:
         self.edition = edition or newest_edition(SCHEME_CODE)  # of the rules to apply
@@ -45,7 +56,8 @@ class Layout:
         self.border_exists = self._linked(registry.borders)
         for n, (area, neighbour) in enumerate(self.ends):
             self.border_exists[n] &= self.is_member[area] & self.is_member[neighbour]
-        self.is_hvdc = self._linked(registry.hvdc) & self.border_exists
+        self._lay_out_lines()
+        self._lay_out_zones()
 
     def stretch(self, valid_from: datetime | None, valid_to: datetime | None = None) -> slice:
         """The periods that start inside a validity period."""
@@ -95,6 +107,25 @@ class Layout:
             sums[neighbour] -= flow
         return sums
 
+    def sum_by_border(self, by_line: Ints) -> Ints:
+        sums = np.zeros(self.border_exists.shape, dtype=by_line.dtype)
+        for values, border in zip(by_line, self.line_borders, strict=True):
+            sums[border] += values
+        return sums
+
+    def any_by_border(self, by_line: Bools) -> Bools:
+        found = np.zeros_like(self.border_exists)
+        for values, border in zip(by_line, self.line_borders, strict=True):
+            found[border] |= values
+        return found
+
+    def has_zone(self) -> Bools:
+        """Tell by area and period whether a zone's price would count."""
+        found = np.zeros_like(self.is_member)
+        for share in self.zone_shares:
+            found[share.area] |= share.applies
+        return found
+
     def party_index(self) -> Ints:
         """By area and period; -1 where the area is no member."""
         index = np.full(self.is_member.shape, -1, dtype=np.int64)
@@ -120,7 +151,9 @@ class Layout:
         self.areas = sorted({row.area for row, _ in dated})
         self.blocks = sorted({row.block for row, _ in dated})
         self.parties = sorted({row.party for row, _ in dated})
-        self.zones = sorted({row.bidding_zone for row, _ in dated} - {""})
+        self._weights = self._dated_weights()
+        zones = {row.bidding_zone for row, _ in dated} | {zone for _, zone, _, _ in self._weights}
+        self.zones = sorted(zones - {""})
         self.stints = [
             Stint(
                 area=self.areas.index(row.area),
@@ -135,6 +168,64 @@ class Layout:
         for stint in self.stints:
             self.stint_count[stint.area, stint.periods] += 1
         self.is_member: Bools = self.stint_count > 0
+
+    def _dated_weights(self) -> list[tuple[str, str, Decimal, slice]]:
+        """List area, zone, weight and periods. A row with no end stops at the zone's next one."""
+        found, following = [], dict[Key, datetime | None]()
+        rows = sorted(self.registry.zone_weights, key=lambda row: row.valid_from or EPOCH)
+        for row in reversed(rows):
+            end = row.valid_to or following.get((row.area, row.bidding_zone))
+            following[row.area, row.bidding_zone] = row.valid_from
+            periods = self.stretch(row.valid_from, end)
+            if row.area in self.areas and periods.start < periods.stop:
+                found.append((row.area, row.bidding_zone, row.weight, periods))
+        return sorted(found, key=lambda each: each[:2])
+
+    def _lay_out_zones(self) -> None:
+        """Weights replace an area's own zone for as long as it has any."""
+
+        def during(periods: slice) -> Bools:
+            inside = np.zeros(len(self.periods), dtype=bool)
+            inside[periods] = True
+            return inside
+
+        self.has_weights = np.zeros_like(self.is_member)
+        shares = []
+        for code, zone, weight, periods in self._weights:
+            area = self.areas.index(code)
+            applies = during(periods) & self.is_member[area]
+            self.has_weights[area] |= applies
+            shares.append(ZoneShare(area, self.zones.index(zone), weight, applies))
+        for stint in self.stints:
+            if stint.zone is not None:
+                applies = during(stint.periods) & ~self.has_weights[stint.area]
+                shares.append(ZoneShare(stint.area, stint.zone, Decimal(1), applies))
+        self.zone_shares = [share for share in shares if share.weight and share.applies.any()]
+
+    def _lay_out_lines(self) -> None:
+        borders = {key: n for n, key in enumerate(self.borders)}
+        records = [line for line in self.registry.tie_lines if line.key[:2] in borders]
+        self.lines = sorted({line.key for line in records})
+        self.line_borders = [borders[key[:2]] for key in self.lines]
+        self.line_in_service = np.zeros((len(self.lines), len(self.periods)), dtype=bool)
+        self.line_is_hvdc = np.zeros_like(self.line_in_service)
+        # From its first line on, a border has only the lines that the registry lists.
+        lists_lines = np.zeros_like(self.border_exists)
+        index = {key: n for n, key in enumerate(self.lines)}
+        for line in records:
+            n, periods = index[line.key], self.stretch(line.valid_from, line.valid_to)
+            self.line_in_service[n, periods] = True
+            self.line_is_hvdc[n, periods] = line.is_hvdc
+            lists_lines[self.line_borders[n], periods.start :] = True
+        unmetered = [link for link in self.registry.borders if link.metered == "no"]
+        may_have_lines = self.border_exists & ~self._linked(unmetered)
+        self.line_in_service &= may_have_lines[self.line_borders]
+        has_line = self.any_by_border(self.line_in_service)
+        self.is_metered: Bools = may_have_lines & (has_line | ~lists_lines)
+        # A schedule is for the whole border, so only a border with no AC line has an HVDC rest.
+        has_ac_line = self.any_by_border(self.line_in_service & ~self.line_is_hvdc)
+        is_listed = self._linked(self.registry.hvdc) & self.border_exists
+        self.is_hvdc = is_listed | (has_line & ~has_ac_line)
 
     def _k_factors(self) -> Ints:
         """The value last notified at each period's start; 0 where the area is no member."""

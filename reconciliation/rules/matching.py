@@ -24,7 +24,7 @@ def is_within(left: Ints, right: Ints, tolerance: Ints) -> Bools:
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """One kind on one border, by period of one month. An `end` is an index into the key."""
+    """One kind on one border or tie-line, by period of one month. An `end` indexes `ends`."""
 
     kind: Kind
     key: Key
@@ -35,6 +35,10 @@ class Standing:
     reports: Ints  # by end: what it sent last
     is_set_aside: Bools  # by end: a decision has overtaken its report
     is_contested: Bools
+
+    @property
+    def ends(self) -> Key:
+        return self.key[:2]
 
     @property
     def periods(self) -> Ints:

@@ -1,13 +1,15 @@
 """One series or K-factor that a user types values for.
 
 A subject is a kind and a key, joined by slashes: `meters/FR/BE`, `k_factors/FR`, `frequency`.
+A tie-line follows its border, as in `meters/FR/BE/Avelin`.
 """
 
 import csv
 import io
 from dataclasses import dataclass
 
-from formats.kinds import KINDS, Kind
+from formats.kinds import KINDS, TIE_LINE, Kind
+from formats.output import defused
 from formats.reading import Source
 from market.errors import RefusedError
 from market.series import Key, border_key
@@ -23,7 +25,7 @@ class Subject:
 
     @classmethod
     def parse(cls, text: str) -> "Subject":
-        kind, *key = text.split("/")
+        kind, *key = text.split("/", 3)  # the name of a tie-line may have a slash
         return cls(kind, tuple(key))
 
     def __str__(self) -> str:
@@ -36,6 +38,10 @@ class Subject:
     @property
     def stored_key(self) -> Key:
         return border_key(*self.key) if self.is_border else self.key
+
+    def is_about(self, kind: str, key: Key) -> bool:
+        """Tell whether a series is this one, or a total that holds it, or a line of it."""
+        return kind == self.kind and all(a == b for a, b in zip(key, self.stored_key, strict=False))
 
     @property
     def name(self) -> str:
@@ -74,15 +80,17 @@ def _typed_rows(kind: Kind, key: Key, periods: range, lines: list[str]) -> list[
     width = max(map(len, cells))
     if width > len(kind.fields):
         raise RefusedError(f"A line holds at most {len(kind.fields)} of these values.")
-    columns = kind.columns[: len(kind.columns) - len(kind.fields) + width]
+    columns = list(kind.columns[: len(kind.columns) - len(kind.fields) + width])
+    if kind.is_line(key):
+        columns.insert(-width, TIE_LINE)
     rows = [
         [
             iso_period(period),
             *[iso_period(period + 1)] * kind.has_end,
-            *key,
+            *map(defused, key),
             *values,
             *[""] * (width - len(values)),
         ]
         for period, values in zip(periods, cells * (len(periods) // len(cells)), strict=True)
     ]
-    return [list(columns), *rows]
+    return [columns, *rows]

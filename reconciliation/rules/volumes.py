@@ -10,6 +10,7 @@ from market.fixed import MISSING, Ints, divide, multiply
 from reconciliation.rules.gaps import GapError, find_gaps
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import Layout
+from reconciliation.rules.metering import Meters
 
 _W_PER_KWH_IN_A_PERIOD = 4000
 # A step of 1 W, ramped over L minutes, leaves a triangle of L/8 watt-minutes on each side.
@@ -59,7 +60,9 @@ def border_volumes(inputs: Inputs, layout: Layout) -> BorderVolumes:
         return np.where(layout.border_exists & (table != MISSING), table, 0)
 
     before_w, schedule_w, after_w = (values(kinds.SCHEDULES, shift) for shift in (-1, 0, 1))
-    metered_kwh, virtual_kwh = values(kinds.METERS), values(kinds.VIRTUAL_TIE_LINES)
+    metered_kwh = Meters.of(inputs, layout).border_kwh
+    metered_kwh[metered_kwh == MISSING] = 0
+    virtual_kwh = values(kinds.VIRTUAL_TIE_LINES)
     steps_w = before_w - 2 * schedule_w + after_w
     ramping_kwh = divide(multiply(steps_w, layout.ramp_deciminutes), _RAMP_DIVISOR)
     scheduled_kwh = divide(schedule_w, _W_PER_KWH_IN_A_PERIOD)

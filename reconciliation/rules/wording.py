@@ -56,6 +56,6 @@ def _sentences(standing: Standing) -> Iterator[str]:
         yield f"Probably {', and '.join(named)}."
     elif disputed.any():
         yield f"The values differ in no known pattern ({when(standing.periods[disputed])})."
-    for area, claim in zip(standing.key, claims, strict=True):
+    for area, claim in zip(standing.ends, claims, strict=True):
         if (silent := contested & (claim == MISSING)).any():
             yield f"{area} has not confirmed {when(standing.periods[silent])}."

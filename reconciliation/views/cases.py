@@ -91,7 +91,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             return _decided(request, case)
         form = _with_revision(form, case)
     contest, parameters = contest_of(case), grid.parameters()
-    standing = standings(case.series_kind, [case.ends], case.month)[0]
+    standing = standings(case.series_kind, [case.series_key], case.month)[0]
     context = {
         "month": case.month,
         "case": case,
@@ -137,12 +137,12 @@ def _chart(standing: Standing, contest: Ints) -> Chart:
     periods, field = range(first.start, last.stop), standing.kind.fields[0]
     lines = [
         (area, standing.series(reports).overlaid(Series.of(contest[0], claims)))
-        for area, reports, claims in zip(standing.key, standing.reports, contest[1:3], strict=True)
+        for area, reports, claims in zip(standing.ends, standing.reports, contest[1:3], strict=True)
     ]
     if (contest[1:3] == MISSING).any():
         lines.append(("agreed", standing.series(standing.agreed)))
     curves = [Curve(name, each.at(as_array(periods))[0], field.decimals) for name, each in lines]
-    return line_chart(f"From {' to '.join(standing.key)}", field.unit, periods, curves)
+    return line_chart(f"From {' to '.join(standing.ends)}", field.unit, periods, curves)
 
 
 def _values_table(request: HttpRequest, case: Case, contest: Ints) -> Table:

@@ -14,6 +14,7 @@ from grid.attention import Item
 from grid.compiled import compiled, each_of
 from grid.models import User
 from market.fixed import MISSING, Ints
+from market.series import turned_key
 from market.time import as_array, market_date
 from reconciliation.models import Case, CaseEvent
 from reconciliation.queries.basis import current_versions, versions_of
@@ -40,7 +41,8 @@ def _agreed_after_publication(user: User, now: datetime) -> Iterator[Item]:
         if not run or not (periods := _first_stretch(run, case)):
             continue
         own_areas = {row.area for row in basis_of(run).registry.areas if row.tso == user.tso.code}
-        subject = Subject(case.kind, case.ends if case.ends[0] in own_areas else case.ends[::-1])
+        key = case.series_key
+        subject = Subject(case.kind, key if key[0] in own_areas else turned_key(key))
         if is_in_time(now, deadline := deadline_for(run, str(subject), periods)):
             query = {
                 "subject": str(subject),
@@ -84,7 +86,7 @@ def _first_stretch(run: Run, case: Case) -> range:
     periods = as_array(case.month.periods)
 
     def values(series: SeriesByKind) -> Ints:
-        return Inputs(Registry(), series).table(case.series_kind, [case.ends], periods)[0, 0]
+        return Inputs(Registry(), series).table(case.series_kind, [case.series_key], periods)[0, 0]
 
     own = {"kind": case.kind, "key": case.key}
     billed = values(load(versions_of(basis_of(run)).filter(**own)))

@@ -12,14 +12,13 @@ if TYPE_CHECKING:
     from reconciliation.rules.inputs import Inputs
 
 
-def _read_inputs(source: Path) -> "Inputs":
-    from formats.folder import read_folder
-    from formats.kinds import KINDS
+def _read_inputs(source: Path, edition: int) -> "Inputs":
     from formats.reading import ReadError
-    from reconciliation.rules.inputs import REGISTRY_FILES, REQUIRED_FILES, Inputs
+    from reconciliation.rules.inputs import Inputs
+    from settlement.fskar.files.folder import read_input_folder
 
     try:
-        readings = read_folder(source, required=REQUIRED_FILES, kinds=[*REGISTRY_FILES, *KINDS])
+        readings = read_input_folder(source, edition)
     except ReadError as error:
         raise click.ClickException(f"Nothing was written.\n{error}") from None
     for reading in readings.values():
@@ -36,7 +35,7 @@ def fskar(source: Path, target: Path, edition: int) -> None:
     from reconciliation.rules.gaps import GapError, describe_span
     from settlement.fskar.rules.results import settle
 
-    inputs = _read_inputs(source)
+    inputs = _read_inputs(source, edition)
     periods = inputs.metered_periods()
     try:
         results = settle(inputs, periods, edition)
@@ -45,6 +44,8 @@ def fskar(source: Path, target: Path, edition: int) -> None:
     write_files(target, results.files())
     if Month.of(day_of(periods[0])) != Month.of(day_of(periods[-1])):
         note("The periods lie in several months; totals.csv rounds them together, once.")
+    if areas := {area for area, _ in results.fallbacks()}:
+        note(f"fallbacks.csv lists periods with no price for {', '.join(sorted(areas))}.")
     when = ", ".join(map(describe_span, spans(periods)))
     click.echo(f"Settled {len(results.positions)} parties for {when}. The results are in {target}.")
 
@@ -59,7 +60,7 @@ def findings(source: Path, target: Path, edition: int) -> None:
     from settlement.fskar.files.findings import findings_csv
     from settlement.fskar.rules.findings import find
 
-    inputs = _read_inputs(source)
+    inputs = _read_inputs(source, edition)
     periods = inputs.metered_periods()
     if not len(periods):
         raise click.ClickException("Nothing was written.\nmeters.csv has no values to check.")

@@ -40,7 +40,12 @@ DECLARATION = Declaration(
     package="settlement.fskar",
     code="fskar",
     title="FSkar",
-    editions=("The rules as first released.",),
+    editions=(
+        "The rules as first released.",
+        "The tie-lines of a border are added up, where two lines with the same value counted as "
+        "one. An area's price may be a weighted mean of several zones, and a border may have "
+        "schedules and no line.",
+    ),
     recompute_pack="settlement.fskar.files.evidence:recompute_pack",
     jobs=("settlement.fskar.compute:fskar", "settlement.fskar.compute:findings"),
     parameters=_PARAMETERS,

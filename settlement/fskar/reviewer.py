@@ -10,7 +10,7 @@ from grid.models import User
 from market.errors import RefusedError
 from market.fixed import TooLargeError
 from market.time import as_array
-from reconciliation.models.submissions import key_of, key_text
+from reconciliation.models.submissions import key_of
 from reconciliation.operations.patching import adopt
 from reconciliation.queries.basis import (
     changes_since,
@@ -20,7 +20,7 @@ from reconciliation.queries.basis import (
     layout_of,
     versions_of,
 )
-from reconciliation.queries.series import load
+from reconciliation.queries.series import load, with_other_forms
 from reconciliation.rules.changes import Change, changes_between
 from reconciliation.rules.gaps import GapError
 from reconciliation.rules.inputs import Inputs, Registry
@@ -71,7 +71,8 @@ class FskarReviewer(Reviewer):
         parsed = Subject.parse(subject)
         if parsed.kind not in kinds.KINDS:
             return ""
-        rows = current_versions(periods).filter(kind=parsed.kind, key=key_text(parsed.stored_key))
+        own = with_other_forms(kinds.KINDS[parsed.kind], [parsed.stored_key])
+        rows = current_versions(periods).filter(own, kind=parsed.kind)
         return proposals.as_typed(Inputs(Registry(), load(rows)), parsed, periods)
 
     def given_values(
@@ -111,7 +112,7 @@ class FskarReviewer(Reviewer):
         if proposed:
             series = Patch.from_json(proposed).series
             touched += [Subject(kind, key) for kind, by_key in series.items() for key in by_key]
-        areas = {area for each in touched if each.is_border for area in each.key}
+        areas = {area for each in touched if each.is_border for area in each.key[:2]}
         return {row.tso for row in basis_of(run).registry.areas if row.area in areas}
 
     def recompute(self, run: Run, proposals: Sequence[Proposed]) -> Sequence[PositionDraft]:
@@ -127,7 +128,7 @@ class FskarReviewer(Reviewer):
         return {
             period
             for change in changes_since(basis_of(before), basis_of(after))
-            if (change.kind, change.key) == (parsed.kind, parsed.stored_key)
+            if parsed.is_about(change.kind, change.key)
             for period in change.periods.tolist()
         }
 

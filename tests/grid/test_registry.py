@@ -140,6 +140,9 @@ def test_a_wrong_entry_is_refused_with_its_cause(path, form, words, signed_in):
 def test_every_part_lists_downloads_and_opens_for_a_change(slug, signed_in, person):
     registry.set_frequency_duty(tso=Tso.objects.get(code="RTE"), valid_from=MIDDLE, act=SYSTEM)
     registry.set_parameter(name="ramp_minutes", value="5", valid_from=MIDDLE, act=SYSTEM)
+    since, member = {"valid_from": MIDDLE, "act": SYSTEM}, Membership.objects.first()
+    registry.set_tie_line(border=BorderTerm.objects.first().border, name="East", **since)
+    registry.set_zone_weight(area=member.area, zone=member.zone, weight=1, **since)
     operator, rows = signed_in("operator"), SECTIONS[slug].rows(person("operator"))
     change = f"/registry/{slug}/{rows.first().pk}/"
     assert change in operator.get(f"/registry/{slug}/").text

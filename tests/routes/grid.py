@@ -1,5 +1,6 @@
 from grid import models
 from grid.operations.people import create_token
+from grid.operations.registry import set_tie_line, set_zone_weight
 from tests.invoicing.helpers import OTHER_IBAN, change_details
 from tests.support import world
 
@@ -12,6 +13,10 @@ def make(made):
     )
     made.neighbour = models.Membership.objects.current().get(area__code="BE").tso
     made.border = models.BorderTerm.objects.current().first()
+    since = {"valid_from": world.MARCH.end, "act": world.SYSTEM}
+    set_tie_line(border=made.border.border, name="East", **since)
+    set_zone_weight(area=made.area, zone=made.membership.zone, weight=1, **since)
+    made.line, made.weight = models.TieLine.objects.get(), models.ZoneWeight.objects.get()
     made.k_factor = models.KFactor.objects.current().get(area=made.area)
     made.billing = models.BillingDetails.objects.current().get(party=made.party)
     made.analyst = made.act("fr-analyst").user
@@ -70,6 +75,10 @@ in   302  403  404  404  404  404  POST /audit/mail/
 401  200  200  200  200  200  200  GET /api/v1/memberships/$membership/
 401  200  200  200  200  200  200  GET /api/v1/borders/
 401  200  200  200  200  200  200  GET /api/v1/borders/$border/
+401  200  200  200  200  200  200  GET /api/v1/tie-lines/
+401  200  200  200  200  200  200  GET /api/v1/tie-lines/$line/
+401  200  200  200  200  200  200  GET /api/v1/zone-weights/
+401  200  200  200  200  200  200  GET /api/v1/zone-weights/$weight/
 401  200  200  200  200  200  200  GET /api/v1/k-factors/
 401  200  200  200  200  200  200  GET /api/v1/k-factors/$k_factor/
 401  200  200  200  200  nil  200  GET /api/v1/billing-details/

@@ -49,7 +49,9 @@ def test_a_case_worked_out_by_hand(tmp_path):
         "2025-02-03T10:30Z,0.000,50.01,0.00,50.01,unweighted",
     ]
     volumes = (tmp_path / "out/volumes.csv").read_text().splitlines()
-    assert volumes[1] == "2025-02-03T10:00Z,EAST,9.000,1.000,-5.000,400.04000,0.000,EAST"
+    assert volumes[1] == (
+        "2025-02-03T10:00Z,EAST,9.000,1.000,-5.000,400.04000,0.000,EAST,900.09000,-500.05000"
+    )
     # 425.045 each way: the remainders tie, and the cent goes to the first code.
     assert (
         tmp_path / "out/totals.csv"

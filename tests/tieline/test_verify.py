@@ -182,7 +182,7 @@ def test_only_the_files_and_columns_that_a_pack_holds_are_compared(files, verify
     result = verify(forged(older, "out/volumes.csv", fewer_columns))
     assert result.exit_code == 0
     assert "out/lines.csv is not in this pack" in result.stderr
-    assert "so they were not compared: party" in result.stderr
+    assert "so they were not compared: unintended_amount_eur" in result.stderr
     assert "every figure that was compared recomputes" in result.stdout
 
     wrong = fewer_columns.replace(b",BE,", b",BE,1", 1)

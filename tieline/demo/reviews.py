@@ -46,4 +46,10 @@ def accept_a_wrong_meter(run: Run) -> datetime:
 
 def open_one(run: Run) -> None:
     reason = "These are substitute values. The meter's own have since been read out on site."
-    ask(run, "meters/ES/FR", more_mwh="12.4", reason=reason, act=act_after("es-analyst", run, 3))
+    ask(
+        run,
+        "meters/ES/FR/Vic-Baixas",
+        more_mwh="12.4",
+        reason=reason,
+        act=act_after("es-analyst", run, 3),
+    )

@@ -14,6 +14,8 @@ from formats import catalogue
 from formats.command_line import write_files
 from formats.folder import read_folder
 from formats.kinds import KINDS
+from formats.output import records_csv
+from formats.records import BillingRecord
 from grid.acts import Act
 from grid.db import lock
 from grid.models import Area, Installation, Role, Tso, User
@@ -27,7 +29,9 @@ from settlement.fskar.operations.findings import search_month
 from settlement.models import Run
 from settlement.operations import publishing, runs
 from tieline.demo import afrr, capacity, capacity_money, governance, payments, reviews, submissions
-from tieline.demo.data import inputs_for, month_files, with_wrong_meter
+from tieline.demo.billing import billing_records
+from tieline.demo.data import inputs_for, with_wrong_meter
+from tieline.demo.tie_lines import with_lines_and_zones
 
 if TYPE_CHECKING:
     from tieline.services import Services
@@ -96,7 +100,9 @@ def fill(now: datetime) -> None:
 
 def _import(month: Month, act: Act, *, has_fault: bool = False) -> None:
     """The registry comes with the first month, and holds for the others."""
-    files = with_wrong_meter(inputs_for(month), month).files() if has_fault else month_files(month)
+    inputs = with_wrong_meter(inputs_for(month), month) if has_fault else inputs_for(month)
+    billing = records_csv(BillingRecord, billing_records())
+    files = with_lines_and_zones(inputs).files() | {"billing.csv": billing}
     if Area.objects.exists():
         files = {name: files[name] for name in files if name.removesuffix(".csv") in KINDS}
     with tempfile.TemporaryDirectory() as folder:

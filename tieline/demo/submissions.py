@@ -9,6 +9,7 @@ from formats import kinds
 from formats.kinds import KINDS, Kind
 from formats.output import series_csv
 from formats.reading import Reading, Source
+from grid import queries as grid
 from grid.acts import Act
 from grid.models import User
 from market.series import Key, Series
@@ -19,6 +20,7 @@ from reconciliation.queries.completeness import month_at_hand
 from reconciliation.queries.plans import Parcel
 from settlement.fskar.operations.preliminary import make_preliminary
 from tieline.demo.data import inputs_for
+from tieline.demo.tie_lines import with_lines_and_zones
 
 _FLIPPED: Key = ("CH", "FR")
 _UNCONFIRMED: Key = ("PL", "SK")
@@ -34,15 +36,20 @@ def add(now: datetime) -> None:
     stop = max(day_periods(today).start, month.periods.start + _FEWEST_PERIODS)
     so_far = range(month.periods.start, stop)
     last = so_far[-len(day_periods(today - timedelta(days=1))) :]
-    whole = inputs_for(month).series
+    whole = with_lines_and_zones(inputs_for(month), grid.tie_line_records()).series
     for name, by_key in whole.items():
         send("operator", KINDS[name], _in_bulk(KINDS[name], by_key, so_far, last), now)
     meters = {key: series.during(last) for key, series in whole[kinds.METERS.name].items()}
+
+    def on(*borders: Key) -> dict[Key, Series]:
+        return {key: each for key, each in meters.items() if key[:2] in borders}
+
+    flipped = max(on(_FLIPPED))
     for area, series in (
-        ("FR", {key: meters[key] for key in (_FLIPPED, _MATCHED)}),
-        ("ES", {_MATCHED: meters[_MATCHED]}),
-        ("CH", {_FLIPPED: _partly_flipped(meters[_FLIPPED])}),
-        ("SK", {_UNCONFIRMED: meters[_UNCONFIRMED]}),
+        ("FR", on(_FLIPPED, _MATCHED)),
+        ("ES", on(_MATCHED)),
+        ("CH", on(_FLIPPED) | {flipped: _partly_flipped(meters[flipped])}),
+        ("SK", on(_UNCONFIRMED)),
     ):
         send(f"{area.lower()}-analyst", kinds.METERS, series, now)
     for each in sorted({month, month_at_hand(now)}):
@@ -60,7 +67,7 @@ def _in_bulk(
     ahead = kind is kinds.SCHEDULES  # for the last ramp
     return {
         key: each.during(
-            range(so_far.start, last.start if key in left_out else so_far.stop + ahead)
+            range(so_far.start, last.start if key[:2] in left_out else so_far.stop + ahead)
         )
         for key, each in series.items()
     }

@@ -19,6 +19,8 @@ from settlement.fskar.rules.results import PRICE_HEADER, VOLUME_HEADER, Results
 from settlement.queries.runs import visible_results
 from web.api import MonthField, checked, decimal_field
 
+_SINCE_EDITION_2 = "A part of `amount_eur`. Runs of edition 1 do not have it."
+
 
 class PriceQuery(serializers.Serializer[Any]):
     run = serializers.IntegerField(
@@ -53,6 +55,8 @@ class VolumeSerializer(serializers.Serializer[Any]):
     amount_eur = decimal_field(5)
     hvdc_rest_mwh = decimal_field(3)
     party = serializers.CharField()
+    fcp_amount_eur = decimal_field(5, required=False, help_text=_SINCE_EDITION_2)
+    unintended_amount_eur = decimal_field(5, required=False, help_text=_SINCE_EDITION_2)
 
 
 class FiguresViewSet(GenericViewSet[Any]):
@@ -116,4 +120,4 @@ class Volumes(FiguresViewSet):
         period, area = np.nonzero(wanted.T)
         shown = self.page_of(len(period))
         rows = results.volume_rows(period[shown], area[shown])
-        return self.respond(asked["run"], VOLUME_HEADER, rows)
+        return self.respond(asked["run"], results.volume_header, rows)

@@ -99,7 +99,9 @@ def _parties_by_tso(found: rules.Finding, inputs: Inputs) -> dict[str, list[str]
     elif found.kind.is_border:
         tsos = {row.tso for row in rows if row.area in found.key}
     else:
-        tsos = {row.tso for row in rows if row.bidding_zone == found.bidding_zone}
+        tsos = {
+            row.tso for row in rows if row.area in inputs.registry.areas_in_zone(found.bidding_zone)
+        }
     return {tso: sorted({row.party for row in rows if row.tso == tso}) for tso in sorted(tsos)}
 
 

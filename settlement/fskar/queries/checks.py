@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from django.db.models import Count, Max, Q
@@ -26,7 +27,12 @@ from reconciliation.rules.wording import when
 from settlement.fskar.queries.results import basis_of, results_of
 from settlement.fskar.rules.amounts import area_amounts_millicents
 from settlement.fskar.rules.overwrites import overwrites
-from settlement.fskar.rules.prices import PRICE_KINDS, area_prices_cents, settlement_prices
+from settlement.fskar.rules.prices import (
+    PRICE_KINDS,
+    area_prices_cents,
+    settlement_prices,
+    zone_prices_cents,
+)
 from settlement.models import Run
 from settlement.rules.checks import DraftWarning, listed
 
@@ -69,10 +75,10 @@ class _RunChecks:
     def _areas_of(self, kind: kinds.Kind, key: tuple[str, ...]) -> list[str]:
         """List the areas that a series is about. The frequency is about all."""
         if kind.is_border or not key:
-            return list(key or self.layout.areas)
-        return [
-            row.area for row in self.basis.registry.areas if getattr(row, kind.keys[0]) == key[0]
-        ]
+            return list(key[:2] or self.layout.areas)
+        if kind is kinds.IMBALANCE_PRICES:
+            return [row.area for row in self.basis.registry.areas if row.block == key[0]]
+        return self.basis.registry.areas_in_zone(key[0])
 
     def _day_url(self, during: Bools) -> str:
         return reverse("run-day", args=[self.run.pk, day_of(self.periods[during][0])])
@@ -95,11 +101,11 @@ class _RunChecks:
         is_priced = area_prices_cents(self.prices, layout) != MISSING
         block_is_priced = layout.sum_by_block(is_priced.astype(np.int64)) > 0
         gaps: dict[tuple[int, int], Bools] = defaultdict(lambda: np.zeros_like(is_priced[0]))
-        for stint in layout.stints:
-            if stint.zone is not None and layout.zones[stint.zone] not in marketless:
-                gaps[stint.zone, stint.block][stint.periods] |= ~is_priced[
-                    stint.area, stint.periods
-                ]
+        zone_is_priced = zone_prices_cents(self.prices, layout) != MISSING
+        for share, stint in product(layout.zone_shares, layout.stints):
+            if stint.area == share.area and layout.zones[share.zone] not in marketless:
+                lacks = share.applies & ~zone_is_priced[share.zone]
+                gaps[share.zone, stint.block][stint.periods] |= lacks[stint.periods]
         for (zone, block), gap in gaps.items():
             for during, instead in (
                 (gap & ~block_is_priced[block], "its imbalance price"),
@@ -234,7 +240,8 @@ class _RunChecks:
 def _unpriced_zones(basis: Basis) -> set[str]:
     keys = versions_of(basis).filter(kind__in=_ZONE_PRICE_NAMES).values_list("key", flat=True)
     priced = {key_of(key)[0] for key in keys.distinct()}
-    return {row.bidding_zone for row in basis.registry.areas} - priced
+    zones = {row.bidding_zone for row in basis.registry.areas}
+    return (zones | {row.bidding_zone for row in basis.registry.zone_weights}) - priced
 
 
 def _by_field(values: list[int | None], period_count: int) -> Ints:

@@ -11,9 +11,10 @@ from formats.entsoe.writing import Envelope
 from formats.xlsx import workbook
 from grid.models import Area, Installation, Party, User
 from market.fixed import MISSING, to_scaled
+from market.time import iso_period
 from settlement.fskar.queries.results import results_of
 from settlement.fskar.rules.amounts import LINES
-from settlement.fskar.rules.results import PRICE_HEADER, VOLUME_HEADER, Results
+from settlement.fskar.rules.results import FALLBACK_HEADER, PRICE_HEADER, Results
 from settlement.models import Run
 
 
@@ -31,15 +32,19 @@ def results_workbook(run: Run) -> bytes:
         for each in results.positions
         for row in each.annex
     ]
+    fallbacks = sorted(
+        (iso_period(period), area) for area, periods in results.fallbacks() for period in periods
+    )
     return workbook(
         {
             "Totals": (["party", *(f"{code}_eur" for code in LINES), "amount_eur"], totals),
             "Days": (["party", "day", *(f"{code}_mwh" for code in LINES), "amount_eur"], days),
             "Prices": (PRICE_HEADER, map(results.price_row, range(len(results.layout.periods)))),
             "Volumes": (
-                VOLUME_HEADER,
+                results.volume_header,
                 results.volume_rows(*np.nonzero(results.layout.is_member.T)),
             ),
+            **({"Fallbacks": (FALLBACK_HEADER, fallbacks)} if fallbacks else {}),
             "About": (["what", "value"], about),
         }
     )

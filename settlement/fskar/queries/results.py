@@ -6,9 +6,9 @@ from grid.db import fetch, packed, unpack
 from market.fixed import Ints
 from market.time import day_periods, days_touching
 from reconciliation.models import Basis
-from reconciliation.queries.basis import area_arrays, layout_of, volumes_of
+from reconciliation.queries.basis import area_arrays, inputs_of, layout_of, volumes_of
 from reconciliation.rules.layout import Layout
-from settlement.fskar.rules.prices import Prices
+from settlement.fskar.rules.prices import PRICE_KINDS, Prices, falls_back
 from settlement.fskar.rules.results import Results
 from settlement.models import Run
 from settlement.queries.runs import as_draft, positions_of
@@ -36,7 +36,7 @@ def amounts_of(run: Run, layout: Layout) -> Ints:
 
 
 def results_of(run: Run, periods: range | None = None) -> Results:
-    """Of the month, with its statement; or of some consecutive periods, without."""
+    """Of the month, with its statement and fallbacks; or of some consecutive periods, without."""
     basis = basis_of(run)
     layout = layout_of(basis, periods)
     return Results(
@@ -45,4 +45,5 @@ def results_of(run: Run, periods: range | None = None) -> Results:
         prices_of(run, periods or run.month.periods),
         amounts_of(run, layout),
         [] if periods else [as_draft(position) for position in positions_of(run)],
+        None if periods else falls_back(inputs_of(basis, only=PRICE_KINDS), layout),
     )

@@ -30,6 +30,11 @@ def area_amounts_millicents(volumes: Volumes, prices: Prices) -> Ints:
     return amounts
 
 
+def fcp_amounts_millicents(volumes: Volumes, prices: Prices) -> Ints:
+    """Art 3(8)(b): containment's part of each amount. The rest is for unintended exchange."""
+    return narrow(multiply(volumes.fcp_kwh, prices.price_cents))
+
+
 @dataclass(frozen=True)
 class _Days:
     """Sums by party and market day, as Python integers, which cannot overflow."""
@@ -68,7 +73,7 @@ def positions(
     """Totals are rounded by largest remainder, and so are each total's lines and days."""
     days = _Days.of(layout)
     exact = days.sums(amounts_millicents)
-    fcp_exact = days.sums(narrow(multiply(volumes.fcp_kwh, prices.price_cents)))
+    fcp_exact = days.sums(fcp_amounts_millicents(volumes, prices))
     kwh = {code: days.sums(getattr(volumes, f"{code}_kwh")) for code in LINES}
     totals_cents = _to_cents(dict(zip(layout.parties, map(sum, exact), strict=True)), 0)
     labels = [day.isoformat() for day in days.days]

@@ -1,6 +1,6 @@
 """One period's figures with all their terms, from the same rules that settle it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
@@ -13,6 +13,7 @@ from market.time import start_of
 from reconciliation.rules.gaps import uses_day_ahead
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import K_DECIMALS, Layout, Stint
+from reconciliation.rules.metering import Meters
 from reconciliation.rules.volumes import border_volumes, reconcile
 from settlement.fskar.rules import prices
 from settlement.fskar.rules.results import price
@@ -24,6 +25,16 @@ def _mwh(kwh: int) -> Decimal:
 
 def _plain(micro: int) -> Decimal:
     return trimmed(to_decimal(micro, 6))
+
+
+@dataclass(frozen=True)
+class LineTerms:
+    """One tie-line's flow out of the area that is being explained."""
+
+    key: Key
+    name: str
+    is_hvdc: bool
+    metered_mwh: Decimal
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,8 @@ class BorderTerms:
     virtual_mwh: Decimal
     ramping_mwh: Decimal
     rest_mwh: Decimal
+    is_metered: bool = True
+    lines: list[LineTerms] = field(default_factory=list)  # none if it came as one total
 
 
 @dataclass(frozen=True)
@@ -77,6 +90,8 @@ class Explanation:
         self._layout = layout = Layout(inputs.registry, np.array([period], dtype=np.int64), edition)
         self.results = price(inputs, layout, reconcile(inputs, layout))
         self._borders = border_volumes(inputs, layout)
+        self._line_kwh = Meters.of(inputs, layout).line_kwh[:, 0]
+        self._zone_cents = prices.zone_prices_cents(inputs, layout)[:, 0]
         self._area_cents = prices.area_prices_cents(inputs, layout)[:, 0]
         found = self.results.prices
         self.start = start_of(period)
@@ -128,6 +143,12 @@ class Explanation:
             virtual_mwh=_mwh(flow["virtual_kwh"]),
             ramping_mwh=_mwh(flow["ramping_kwh"]),
             rest_mwh=_mwh(flow["rest_kwh"]),
+            is_metered=bool(self._layout.is_metered[b, 0]),
+            lines=[
+                LineTerms(line, line[2], bool(self._layout.line_is_hvdc[n, 0]), _mwh(sign * kwh))
+                for n, line in enumerate(self._layout.lines)
+                if line[:2] == key and (kwh := self._line_kwh[n]) != MISSING
+            ],
         )
 
     def blocks(self) -> list[BlockTerms]:
@@ -148,11 +169,12 @@ class Explanation:
             if long == MISSING:
                 return "No zone has a price, so the imbalance price counts."
             return f"No zone has a price. Imbalance prices: ({_plain(short)} + {_plain(long)}) / 2."
-        zones = "; ".join(sorted({self._zone(stint) for stint in priced}))
+        zones = "; ".join(sorted({self._zones(stint) for stint in priced}))
         unpriced = ", ".join(layout.areas[stint.area] for stint in stints if stint not in priced)
         left_out = f" Left out, with no price: {unpriced}." if unpriced else ""
         if len(priced) == 1:
-            return f"Zone {zones}.{left_out}"
+            noun = "Zones" if layout.has_weights[priced[0].area, 0] else "Zone"
+            return f"{noun} {zones}.{left_out}"
         pairs = [
             (_plain(layout.k_w_per_hz[each.area, 0]), to_decimal(self._area_cents[each.area], 2))
             for each in priced
@@ -161,9 +183,22 @@ class Explanation:
             pairs = [(Decimal(1), each) for _, each in pairs]
         return f"Zones {zones}, weighted by K: {_mean(pairs)}.{left_out}"
 
-    def _zone(self, stint: Stint) -> str:
+    def _zones(self, stint: Stint) -> str:
+        """Say where an area's price comes from: its zone, or the mean of several."""
         layout = self._layout
-        zone = layout.zones[stint.zone or 0]
+        shares = [share for share in layout.zone_shares if share.area == stint.area]
+        if not layout.has_weights[stint.area, 0]:
+            return self._zone(layout.zones[shares[0].zone])
+        priced = [share for share in shares if self._zone_cents[share.zone] != MISSING]
+        names = ", ".join(self._zone(layout.zones[share.zone]) for share in priced)
+        mean = _mean([(e.weight, to_decimal(self._zone_cents[e.zone], 2)) for e in priced])
+        unpriced = [layout.zones[e.zone] for e in shares if self._zone_cents[e.zone] == MISSING]
+        left_out = f", without {' and '.join(unpriced)} for want of a price" if unpriced else ""
+        result = to_decimal(self._area_cents[stint.area], 2)
+        return f"{names}, by the weights of {layout.areas[stint.area]}{left_out}: {mean} = {result}"
+
+    def _zone(self, zone: str) -> str:
+        layout = self._layout
         if not uses_day_ahead(layout)[0]:
             return f"{zone} (balancing energy)"
         hubs = sorted(key for key in self._inputs.of(kinds.HUB_PRICES) if key[0] == zone)

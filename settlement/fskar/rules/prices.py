@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from formats import kinds
-from market.fixed import MISSING, Bools, Ints, divide, multiply
+from formats.consistency import WEIGHT_DECIMALS
+from market.fixed import MISSING, Bools, Ints, divide, multiply, to_scaled
 from reconciliation.rules.gaps import uses_day_ahead
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import Layout
@@ -72,13 +73,26 @@ def _apply_hubs(inputs: Inputs, layout: Layout, zone: str, price_cents: Ints) ->
 
 
 def area_prices_cents(inputs: Inputs, layout: Layout) -> Ints:
-    """Art 8(2)(a)(ii): the price of the zone that the area's TSO has chosen."""
+    """Art 8(2)(a)(ii): the price of the area's zone, or the weighted mean of its priced zones."""
     zones = zone_prices_cents(inputs, layout)
     prices = np.full(layout.is_member.shape, MISSING, dtype=np.int64)
-    for stint in layout.stints:
-        if stint.zone is not None:
-            prices[stint.area, stint.periods] = zones[stint.zone, stint.periods]
+    for share in layout.zone_shares:
+        np.copyto(prices[share.area], zones[share.zone], where=share.applies)
+    for area in np.flatnonzero(layout.has_weights.any(axis=1)):
+        weighted, weights = np.zeros((2, len(layout.periods)), dtype=object)
+        for share in (share for share in layout.zone_shares if share.area == area):
+            counts = share.applies & (zones[share.zone] != MISSING)
+            weight = to_scaled(share.weight, WEIGHT_DECIMALS)
+            weighted[counts] += zones[share.zone, counts].astype(object) * weight
+            weights[counts] += weight
+        priced = weights > 0
+        prices[area, priced] = divide(weighted[priced], weights[priced])
     return prices
+
+
+def falls_back(inputs: Inputs, layout: Layout) -> Bools:
+    """Tell by area and period where it has a zone and no price, so that Art 8(2)(a) falls back."""
+    return np.asarray(layout.has_zone() & (area_prices_cents(inputs, layout) == MISSING))
 
 
 def block_prices_cents(inputs: Inputs, layout: Layout) -> Ints:

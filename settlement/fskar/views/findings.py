@@ -22,6 +22,7 @@ from market.fixed import MISSING, to_decimal
 from market.time import Month, as_array, market_date, start_of
 from reconciliation.operations import submitting
 from reconciliation.queries.cases import visible_cases
+from reconciliation.queries.series import with_other_forms
 from reconciliation.rules.changes import value_texts
 from reconciliation.rules.subjects import Subject
 from reconciliation.rules.wording import when
@@ -183,7 +184,8 @@ def _next_step(finding: Finding, act: Act) -> dict[str, Any]:
     subject = Subject(finding.kind, finding.series_key)
     if not (run := latest_published(FSKAR, finding.month)):
         cases = visible_cases(act.person).filter(closed_at=None, first_day=finding.first_day)
-        return {"case": cases.filter(kind=finding.kind, key=finding.key).first()}
+        own = with_other_forms(finding.series_kind, [finding.series_key])
+        return {"case": cases.filter(own, kind=finding.kind).first()}
     start, end = start_of(finding.first_period), start_of(finding.stop_period)
     subjects = [str(subject), str(Subject(subject.kind, subject.key[::-1]))]
     overlapping = Q(subject__in=subjects, start__lt=end, end__gt=start, pk__in=open_reviews())

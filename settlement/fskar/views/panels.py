@@ -10,10 +10,12 @@ import numpy as np
 from django.urls import reverse
 
 from market.fixed import Ints, to_decimal
-from market.time import day_of, day_periods, start_of
-from settlement.fskar.queries.results import results_of
+from market.time import day_of, day_periods, spans, start_of
+from reconciliation.queries.basis import inputs_of
+from reconciliation.rules.layout import Layout
+from settlement.fskar.queries.results import basis_of, results_of
 from settlement.fskar.rules.amounts import LINES
-from settlement.fskar.rules.prices import Prices
+from settlement.fskar.rules.prices import PRICE_KINDS, Prices, falls_back
 from settlement.fskar.rules.results import Results
 from settlement.models import Position, Run
 from web.caching import cached_result
@@ -90,15 +92,37 @@ def _run_panels(run: Run) -> dict[str, Any]:
         for n in np.flatnonzero(prices.is_split | prices.is_unweighted).tolist()
     ]
     columns = [Column("Start"), Column("Flag")]
+    tables = [
+        _fallbacks_table(run, results.layout),
+        Table("flags", columns, flagged, "Flagged periods"),
+    ]
     return {
         "half_charts": price_charts(prices, periods, spots),
         "charts": [_daily_chart("Exports of all areas, by day", exports_kwh, periods, spots)],
-        "tables": [Table("flags", columns, flagged, "Flagged periods")] if flagged else [],
+        "tables": [table for table in tables if table.rows],
         "downloads": [
             (text, reverse("run-file", args=[run.pk, name]))
             for name, text in (("xlsx", "Workbook"), ("xml", "ENTSO-E documents"))
         ],
     }
+
+
+def _fallbacks_table(run: Run, layout: Layout) -> Table:
+    """List every stretch in which an area has a zone and no price, as fallbacks.csv does."""
+    by_area = falls_back(inputs_of(basis_of(run), only=PRICE_KINDS), layout)
+    rows = [
+        [
+            area,
+            Link(start_of(span.start), _day_url(run, span.start)),
+            start_of(span.stop),
+            len(span),
+        ]
+        for area, lacks in zip(layout.areas, by_area, strict=True)
+        for span in spans(layout.periods[lacks])
+    ]
+    columns = [*map(Column, ("Area", "From", "Until")), Column("Periods", numeric=True)]
+    title = "Areas with no price: their block's other areas count, or else its imbalance price"
+    return Table("fallbacks", columns, rows, title)
 
 
 def _day_url(run: Run, period: int) -> str:

@@ -156,8 +156,10 @@ def _blocks_table(blocks: Sequence[BlockTerms], total: Sequence[Decimal]) -> Tab
 
 def _sources_table(run: Run, day: date, areas: Sequence[AreaTerms]) -> Table:
     """Who sent the day's versions, and when. The files themselves stay with their senders."""
-    keys = ["", *(key_text(border.key) for area in areas for border in area.borders)]
-    versions = versions_of(basis_of(run)).filter(day=day, key__in=keys).order_by("kind", "key")
+    borders = [border for area in areas for border in area.borders]
+    lines = [line.key for border in borders for line in border.lines]
+    keys = map(key_text, [(), *(border.key for border in borders), *lines])
+    versions = versions_of(basis_of(run)).filter(day=day, key__in=[*keys]).order_by("kind", "key")
     rows = [
         [KINDS[kind].title, KINDS[kind].label(key_of(key)), sender or "operator", at, str(number)]
         for kind, key, sender, at, number in versions.values_list(

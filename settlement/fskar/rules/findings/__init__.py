@@ -6,6 +6,7 @@ They are guesses for people, and never change a value. docs/findings.md describe
 from market.fixed import Ints
 from reconciliation.rules.inputs import Inputs
 from reconciliation.rules.layout import Layout
+from reconciliation.rules.metering import in_totals
 from settlement.fskar.rules.findings.borders import border_faults
 from settlement.fskar.rules.findings.effects import with_effects
 from settlement.fskar.rules.findings.finding import Cause, Finding, corrected, sent_and_expected
@@ -25,6 +26,7 @@ def find(inputs: Inputs, periods: Ints, edition: int | None = None) -> list[Find
     layout = Layout(inputs.registry, periods, edition)
     if not layout.areas:
         return []
+    inputs = in_totals(inputs, layout)  # the areas' balance cannot tell a border's lines apart
     in_frequency = frequency_faults(inputs, layout)
     # A wrong frequency would show in every area's unintended exchange.
     on_borders = border_faults(corrected(inputs, in_frequency), layout)

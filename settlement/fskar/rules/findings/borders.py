@@ -32,13 +32,22 @@ def border_faults(inputs: Inputs, layout: Layout) -> list[Fault]:
     frozen = list(_frozen(grid))
     grid.blind += [(each.question.place, each.window) for each in frozen]
     found = [*frozen, *Search(grid).run()]
-    return [_fault(grid, parts) for parts in _grouped(found)]
+    groups = _grouped(found)
+    return [
+        fault
+        for parts, fault in zip(groups, [_fault(grid, each) for each in groups], strict=True)
+        if fault.kind is not kinds.METERS or _has_meter(grid, parts[0])
+    ]
+
+
+def _has_meter(grid: Grid, found: Explanation) -> bool:
+    return bool(grid.layout.is_metered[found.question.place, found.window].any())
 
 
 def _frozen(grid: Grid) -> Iterator[Explanation]:
     """Yield the stretches of one meter value, unless the link may really be idle or steady."""
     for border, meter_mw in enumerate(grid.meter_mw):
-        values = np.where(grid.has_data[border], meter_mw, np.nan)
+        values = np.where(grid.has_data[border] & grid.layout.is_metered[border], meter_mw, np.nan)
         runs = constant_runs(values, grid.follows, _FEWEST_FROZEN)
         for run in runs:
             values[run] = np.nan

@@ -10,7 +10,10 @@ from formats import kinds
 from formats.kinds import Kind
 from market.fixed import Ints, to_decimal
 from market.series import Key, Series
+from market.time import as_array
 from reconciliation.rules.inputs import Inputs
+from reconciliation.rules.layout import Layout
+from reconciliation.rules.metering import in_totals
 from reconciliation.rules.patches import Patch, patched
 
 _CHART_MARGIN_PERIODS = 48
@@ -102,6 +105,8 @@ def sent_and_expected(
 ) -> tuple[Series, Series]:
     """Return the series as it was sent and as it was expected, with a margin on both sides."""
     shown = range(fault.span.start - margin_periods, fault.span.stop + margin_periods)
+    if fault.kind is kinds.METERS:
+        inputs = in_totals(inputs, Layout(inputs.registry, as_array(shown)))
     sent = inputs.of(fault.kind)[fault.key].during(shown)
     return sent, sent.overlaid(fault.expected)
 
