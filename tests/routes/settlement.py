@@ -5,7 +5,7 @@ from settlement.fskar.models import Finding
 from settlement.fskar.operations.findings import answer
 from settlement.fskar.operations.preliminary import make_preliminary
 from settlement.models import Attachment, Position
-from settlement.operations import reviews
+from settlement.operations import publishing, reviews
 from settlement.queries.previews import Question
 from tests.support import world
 
@@ -14,7 +14,9 @@ TEN = datetime(2025, 3, 10, 10, tzinfo=UTC)
 
 def make(made):
     make_preliminary(world.MARCH, act=world.SYSTEM)
-    made.run = world.publish(world.settle())
+    made.run = world.settle()
+    publishing.publish(made.run, act=made.act("operator"))
+    world.publish(made.run, made.act("second-operator"))
     made.position = Position.objects.get(statement_id=made.run.pk, party=made.party)
 
     def ask(subject, username, *attachments):
