@@ -224,7 +224,7 @@ def _settling(month: Month, now: datetime, run: Run | None, *, can_start: bool) 
 
 
 def _publishing(draft: Run | None) -> Step:
-    title = "Check and publish it"
+    title = "Publish it"
     who = "Two operators approve it" if needs_second_approval() else "You publish it"
     detail = f"{who}, and the invoices follow. Then this list goes away."
     if not draft:

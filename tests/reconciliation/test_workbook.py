@@ -65,6 +65,8 @@ def test_a_registry_with_a_history_comes_back_unchanged(imported, operator, act)
 
     book = downloaded(operator)
     shown = preview(operator, book)
+    assert shown.context.get("faults") is None
+    assert shown.context["effect"].timelines.version.facts == {"Published results reached": ""}
     assert "This workbook changes nothing" in shown.text
     assert [note for note in shown.context["effect"].notes if "Not filled in" not in note] == []
     led_by_france = [row for row in book.rows("borders") if row["valid_from"] == "2025-04-01"]

@@ -1,8 +1,6 @@
 from datetime import date
 
-from formats import catalogue
 from formats.reading import Source
-from formats.registry_workbook import write_workbook
 from market.time import day_periods
 from reconciliation.models import Case, Channel
 from reconciliation.operations import submitting
@@ -11,10 +9,6 @@ from tests.reconciliation.helpers import flows
 
 
 def make(made):
-    made.workbook = write_workbook(catalogue.starting_point(["BE", "NL"]))
-    made.held_workbook = submitting.hold(
-        Source("ours.xlsx", made.workbook), act=made.act("operator")
-    )
     """In April, so that March can be settled."""
     start = day_periods(date(2025, 4, 1)).start
     made.meters = flows(3, start=start)
@@ -57,15 +51,6 @@ in   403  403  no   404  404  no   POST /data/cases/$case/keep/
      revision=$revision
 in   403  403  302  404  404  302  POST /data/cases/$case/accept/
      revision=$revision
-in   200  403  403  403  403  403  GET /setup/europe/
-in   302  403  403  403  403  403  POST /setup/europe/
-     areas=BE&areas=NL
-in   200  403  403  403  403  403  GET /setup/workbook/
-in   302  403  403  403  403  403  POST /setup/workbook/
-     file=@workbook
-in   200  403  403  403  403  403  GET /setup/workbook/file/
-in   200  403  403  403  403  403  GET /setup/workbook/$held_workbook/
-in   302  403  403  403  403  403  POST /setup/workbook/$held_workbook/
 
 401  200  200  200  nil  nil  200  GET /api/v1/submissions/
 401  200  200  200  404  404  200  GET /api/v1/submissions/$submission/

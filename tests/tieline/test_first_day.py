@@ -107,7 +107,7 @@ def test_a_draft_that_is_out_of_date_is_settled_again(draft, person):
     world.import_files({"k_factors.csv": "area,valid_from,k_mw_per_hz\nFR,2025-03-01,1\n"})
     steps = steps_of(person("operator"))
     assert steps["Settle the month"].detail == "Run 1 is out of date, so settle the month again."
-    assert not steps["Check and publish it"].links
+    assert not steps["Publish it"].links
 
 
 def test_once_a_month_is_published_it_takes_one_query_at_most(
