@@ -107,6 +107,14 @@ class Table:
         )
         return SafeString("".join(f"<tr>{each}</tr>\n" for each in cells))
 
+    def head(self) -> SafeString:
+        cells = []
+        for column in self.columns:
+            style = ' class="num"' * column.is_numeric
+            unit = column.unit and f' <span class="unit">{escape(column.unit)}</span>'
+            cells.append(f'<th scope="col"{style}>{_html(column.title)}{unit}</th>')
+        return SafeString(f"<tr>{''.join(cells)}</tr>")
+
     def body(self) -> SafeString:
         return self._rows(self.rows)
 

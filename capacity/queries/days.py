@@ -34,10 +34,10 @@ def published() -> QuerySet[Clearing]:
     return Clearing.objects.filter(state=ClearingState.PUBLISHED).order_by("day")
 
 
-def listed_days(market: Market, last: date) -> list[date]:
+def listed_days(market: Market, last: date, most: int | None = None) -> list[date]:
     """List the market's days, the latest first. A published one stays, whatever the set-up says."""
-    cleared = published().filter(day__lte=last).values_list("day", flat=True)
-    return sorted({*market.days_until(last), *cleared}, reverse=True)
+    cleared = published().filter(day__lte=last).order_by("-day").values_list("day", flat=True)
+    return sorted({*market.days_until(last)[:most], *cleared[:most]}, reverse=True)[:most]
 
 
 def auctions_reached(changes: Sequence[Change]) -> Iterator[Published]:

@@ -1,6 +1,7 @@
 """The delivery days, and what each one needs next."""
 
 from datetime import date, datetime, timedelta
+from functools import partial
 from typing import Any
 
 from django.db.models import Count, Max
@@ -24,7 +25,7 @@ from grid.models import User
 from grid.views.taking_back import take_back_cells
 from market.money import eur
 from web.forms import ask_first, form_page
-from web.tables import Badge, Link, Table, page, paged
+from web.tables import Badge, LazyRows, Link, Table, page, paged
 from web.templatetags import figures
 
 _RUN_TONES = {"running": "info", "failed": "bad", "short": "bad", "published": "good"}
@@ -58,7 +59,7 @@ def day_list(request: HttpRequest) -> HttpResponse:
     open_day = market.near(market.next_open_day(act.at)).day
     soon = named_bids(user).filter(day__range=(open_day, open_day + timedelta(days=14)))
     last = soon.aggregate(last=Max("day", default=open_day))["last"]
-    days = paged(request, listed_days(market, last), 31)
+    days = paged(request, LazyRows(partial(listed_days, market, last)), 31)
     rows = _day_rows(user, market, list(days), act.at)
     bids = "Bids|" if user.sees_everything else "Your bids|"
     heads = columns("Delivery day", "State", "Gate closure", bids, "Cost|EUR", "Gap|%", "Raised")
