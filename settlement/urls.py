@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from settlement.views import checks, comparison, results, review_forms, reviews, runs
+from settlement.views import checks, comparison, own_results, results, review_forms, reviews, runs
 
 of_run = [
     path("", runs.run_page, name="run"),
@@ -19,6 +19,7 @@ urlpatterns = [
     path("months/<slug:scheme>/<month:month>/", runs.month_page, name="month"),
     path("months/<slug:scheme>/<month:month>/settle/", runs.settle, name="month-settle"),
     path("runs/<int:pk>/", include(of_run)),
+    path("results/", own_results.listing, name="own-results"),
     path("reviews/", reviews.queue, name="reviews"),
     path("reviews/<int:pk>/", reviews.detail, name="review"),
     path("reviews/<int:pk>/values/", review_forms.amend, name="review-amend"),

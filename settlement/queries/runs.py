@@ -32,7 +32,11 @@ def visible_results(user: User) -> QuerySet[Run]:
 
 
 def visible_positions(user: User) -> QuerySet[Position]:
-    return Position.objects.filter(statement__run__in=visible_runs(user))
+    """A delegate also sees its own TSO's part of a published run, though not that run."""
+    shown = Q(statement__run__in=visible_runs(user))
+    if user.is_delegate and user.tso:
+        shown |= Q(statement__run__state=RunState.PUBLISHED, tsos__contains=[user.tso.code])
+    return Position.objects.filter(shown)
 
 
 def runs_of(scheme_code: str, month: Month) -> QuerySet[Run]:

@@ -25,6 +25,7 @@ from settlement.queries.runs import (
     visible_results,
     visible_runs,
 )
+from settlement.views import own_results
 from settlement.views.checks import draft_context
 from settlement.views.kept import download_kept
 from web.tables import Badge, Column, Link, Money, Table, page, paged
@@ -207,14 +208,21 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponseBase:
     return download_kept(f"{run.file_stem}.zip", keep_evidence(run))
 
 
-def position_or_404(user: User, run_id: int, party: str) -> Position:
-    positions = visible_positions(user).select_related("party", "statement__run__publication")
+def _position(positions: QuerySet[Position], run_id: int, party: str) -> Position:
+    positions = positions.select_related("party", "statement__run__publication")
     return get_object_or_404(positions, statement_id=run_id, party__code=party)
+
+
+def position_or_404(user: User, run_id: int, party: str) -> Position:
+    """Find a position for a page that opens it down into its run, which the user must see."""
+    return _position(Position.objects.filter(statement__run__in=visible_runs(user)), run_id, party)
 
 
 def position_page(request: HttpRequest, pk: int, party: str) -> HttpResponse:
     user = user_of(request)
-    position = position_or_404(user, pk, party)
+    position = _position(visible_positions(user), pk, party)
+    if user.is_delegate and not visible_runs(user).filter(pk=pk).exists():
+        return own_results.detail(request, position)
     own = position.belongs_to(user)
     context = {"run": position.run, "position": position, "own": own}
     panels = position.run.scheme.position_panels(position, own=own)

@@ -82,7 +82,9 @@ in   200  200  200  200  404  200  GET /runs/$run/evidence/
 in   200  200  404  404  404  404  GET /runs/$draft/results/xlsx/
 in   200  200  200  200  404  200  GET /runs/$run/days/2025-03-10/
 in   200  200  200  200  404  200  GET /runs/$run/days/2025-03-10/1/
-in   200  200  200  200  404  200  GET /runs/$run/parties/FR/
+in   200  200  200  200  200  200  GET /runs/$run/parties/FR/
+in   200  200  200  200  404  200  GET /runs/$run/parties/BE/
+in   404  404  404  404  200  404  GET /results/
 in   200  200  200  200  404  200  GET /runs/$run/parties/FR/2025-03-10/
 in   200  200  200  200  404  200  GET /runs/$run/parties/FR/2025-03-10/1/
 in   200  200  200  200  404  200  GET /reviews/
@@ -98,8 +100,8 @@ in   200  200  200  404  404  200  GET /reviews/$review/files/$attachment/
 
 401  200  200  200  200  nil  200  GET /api/v1/runs/
 401  200  200  200  200  404  200  GET /api/v1/runs/$run/
-401  200  200  200  200  nil  200  GET /api/v1/statements/
-401  200  200  200  200  404  200  GET /api/v1/statements/$position/
+401  200  200  200  200  200  200  GET /api/v1/statements/
+401  200  200  200  200  200  200  GET /api/v1/statements/$position/
 401  200  200  200  200  nil  200  GET /api/v1/reviews/
 401  200  200  200  404  404  200  GET /api/v1/reviews/$review/
 401  200  200  nil  nil  nil  nil  GET /api/v1/runs/?state=draft
