@@ -11,8 +11,10 @@ class CapacityConfig(AppConfig):
         from capacity import attention, scheme  # noqa: F401
         from capacity.models import MarketZone
         from capacity.queries.days import auctions_reached
-        from grid import parties, timelines
+        from grid import authorities, parties, timelines
+        from market.definitions import Authority
 
         parties.register(MarketZone)
+        authorities.register_region(Authority.BALTIC_TSOS, MarketZone)
         scheme.register()
         timelines.register(auctions_reached)

@@ -4,6 +4,11 @@ import re
 
 from stdnum import bic
 
+# Of the European Union.
+MEMBER_STATES = frozenset({
+    "AT", "BE", "BG", "CY", "CZ", "DE", "DK", "EE", "ES", "FI", "FR", "GR", "HR", "HU",
+    "IE", "IT", "LT", "LU", "LV", "MT", "NL", "PL", "PT", "RO", "SE", "SI", "SK",
+})  # fmt: skip
 # The EU's own codes for Greece and the United Kingdom, and those in use for Kosovo.
 _ALIASES = {"EL": "GR", "UK": "GB", "1A": "XK", "KS": "XK", "KV": "XK"}
 # Left out in everyday use, but part of the VAT number.

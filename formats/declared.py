@@ -34,6 +34,8 @@ class ListKind(Generic[R]):
     record: type[R]
     texts: Mapping[str, Callable[[str], object]] = field(default_factory=dict)
     numbers: Mapping[str, Callable[[Any], object]] = field(default_factory=dict)
+    # Columns that most files lack. A file without them gets no note, whatever else it has.
+    rare_columns: tuple[str, ...] = ()
 
     @property
     def columns(self) -> dict[str, bool]:
@@ -99,13 +101,14 @@ def read_list(
     return rows
 
 
-def _places(table: Table, wanted: Mapping[str, bool]) -> dict[str, int]:
+def _places(table: Table, wanted: Mapping[str, bool], rare: Sequence[str]) -> dict[str, int]:
     columns = Columns(table)
     named = {n: squashed(header.text) for n, header in columns.free.items()}
     found = {
         name: columns.take_one_of([n for n, text in named.items() if text == squashed(name)])
         for name in wanted
     }
+    found = {name: n for name, n in found.items() if n is not None or name not in rare}
     # An optional column may be absent, unless it could be there under another name.
     has_unknown = any(header.role != "remark" for header in columns.free.values())
     absent = [name for name, n in found.items() if n is None and (wanted[name] or has_unknown)]
@@ -141,7 +144,7 @@ def _cleaner(kind: ListKind[R], name: str, mark: str) -> Callable[[str], object]
 
 def _records(table: Table, kind: ListKind[R], options: Options) -> list[tuple[int, R]]:
     table.report.spend("rows in a list", len(table.rows), limits.RECORDS)
-    places = _places(table, kind.columns)
+    places = _places(table, kind.columns, kind.rare_columns)
     mark = options.decimal or _decimal_mark(
         table, [n for name, n in places.items() if name in kind.numbers]
     )

@@ -50,10 +50,13 @@ def _votes_to_open_or_close(user: User, now: datetime) -> Iterator[Item]:
             yield Item(f"Close the vote on {each.name}", each.get_absolute_url(), each.forum)
 
 
-@attention.source_if_any(motions.awaiting_enactment())
+@attention.source_if_any(motions.adopted_and_not_enacted())
 def _unenacted(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
+    for each in motions.awaiting_regulators():
+        title = f"Record the regulators' answer to {each.name}"
+        yield Item(title, each.get_absolute_url(), "It is adopted, and waits for their approval.")
     for each in motions.awaiting_enactment():
         title, detail = f"Put {each.name} into effect", "It is adopted, but could not be applied."
         yield Item(title, each.get_absolute_url(), detail, is_urgent=True)

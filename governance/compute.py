@@ -15,6 +15,7 @@ from formats.command_line import (
     write_files,
 )
 from governance.declaration import DECLARATION
+from market.schemes import FIRST_EDITION
 
 if TYPE_CHECKING:
     from formats.declared import ListKind, Lists
@@ -41,16 +42,25 @@ def _computed(
 @job(DECLARATION)
 @decimal_option
 @encoding_option
-def vote(source: Path, target: Path, edition: int, **given: Any) -> None:
+@click.option(
+    "--blocking-minority",
+    "applies_clause",
+    is_flag=True,
+    help="Apply the blocking-minority clause to the committee too. Not in edition 1.",
+)
+def vote(
+    source: Path, target: Path, edition: int, applies_clause: bool = False, **given: Any
+) -> None:
     """Count the ballots on each motion of IN, and write OUT/results.csv."""
     from governance.rules import reasons, vote_files
 
-    tallies = _computed(
-        source, vote_files.KINDS, partial(vote_files.tallies, edition=edition), **given
-    )
+    if applies_clause and edition == FIRST_EDITION:
+        raise click.UsageError("Edition 1 never applies the clause to the committee.")
+    count = partial(vote_files.tallies, edition=edition, applies_clause=applies_clause)
+    tallies = _computed(source, vote_files.KINDS, count, **given)
     write_files(target, {"results.csv": vote_files.results_csv(tallies)})
     for name, tally in tallies.items():
-        words = (reasons.sentence(tally, is_final=True), reasons.clause_remark(tally))
+        words = (reasons.sentence(tally, is_final=True), reasons.remark(tally))
         click.echo(f"{name}: {' '.join(words).strip()}")
     click.echo(f"Motions counted: {len(tallies)}. The results are in {target}.")
 

@@ -5,7 +5,8 @@ from typing import TypeVar
 from django.db.models import Model, QuerySet
 
 from governance.models import Cost, Duty, Meeting, Motion, MotionState
-from governance.operations.common import lock_governance, mail_delegates
+from governance.operations.common import lock_governance
+from governance.operations.inviting import send_cancellation
 from governance.queries import motions
 from governance.queries.costs import visible_costs
 from governance.queries.duties import may_keep, visible_duties
@@ -54,13 +55,7 @@ class WrongMeeting(_InGovernance[Meeting]):
 
         def carry_out(entry: TakeBack) -> None:
             proxies.update(revoked_at=act.at)
-            mail_delegates(
-                motions.invited_to(row).values_list("code", flat=True),
-                subject=f"Cancelled: {row}",
-                body=f"It does not take place on {moment(row.starts_at)}. {entry.reason}",
-                path=row.get_absolute_url(),
-                act=act,
-            )
+            send_cancellation(row, reason=entry.reason, act=act)
 
         return Plan(lines, carry_out)
 
@@ -126,7 +121,11 @@ class WrongMilestone(_InGovernance[Duty]):
         return may_keep(row, user)
 
     def objection(self, row: Duty) -> str:
-        return "" if row.is_milestone else "The texts require this duty, so it stays."
+        return (
+            ""
+            if row.is_milestone
+            else f"The {'minutes' if row.action_id else 'texts'} require this duty, so it stays."
+        )
 
     def name(self, row: Duty) -> str:
         return f"the milestone “{row}”"

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from governance.views import costs, duties, meetings, members, motions, votes
+from governance.views import agenda, costs, duties, meetings, members, motions, report, votes
 
 urlpatterns = [
     path("", motions.listing, name="motions"),
@@ -12,6 +12,7 @@ urlpatterns = [
     path("motions/<int:pk>/proxy/", votes.motion_proxy, name="motion-proxy"),
     path("motions/<int:pk>/record/", votes.record, name="motion-record"),
     path("motions/<int:pk>/call-off/", motions.call_off, name="motion-call-off"),
+    path("motions/<int:pk>/regulators/", motions.regulators, name="motion-regulators"),
     path("motions/<int:pk>/papers/<int:number>/", motions.paper, name="motion-paper"),
     path("motions/<int:pk>/<slug:name>/", motions.step, name="motion-step"),
     path("proxies/<int:pk>/revoke/", votes.revoke_proxy, name="proxy-revoke"),
@@ -23,6 +24,28 @@ urlpatterns = [
     path("meetings/<int:pk>/move/", meetings.move, name="meeting-move"),
     path("meetings/<int:pk>/close/", meetings.close, name="meeting-close"),
     path("meetings/<int:pk>/minutes/", meetings.minutes, name="meeting-minutes"),
+    path("meetings/<int:pk>/invite/", meetings.invite, name="meeting-invite"),
+    path("meetings/<int:pk>/calendar/", meetings.calendar, name="meeting-calendar"),
+    path("meetings/<int:pk>/items/new/", agenda.new_item, name="meeting-item-new"),
+    path(
+        "meetings/<int:pk>/items/<int:number>/remove/",
+        agenda.remove_item,
+        name="meeting-item-remove",
+    ),
+    path(
+        "meetings/<int:pk>/items/<int:number>/papers/",
+        agenda.add_papers,
+        name="meeting-item-papers",
+    ),
+    path("meetings/<int:pk>/papers/<int:number>/", agenda.paper, name="meeting-paper"),
+    path("meetings/<int:pk>/actions/new/", agenda.new_action, name="meeting-action-new"),
+    path(
+        "meetings/<int:pk>/actions/<int:number>/remove/",
+        agenda.remove_action,
+        name="meeting-action-remove",
+    ),
+    path("report/", report.page, name="committee-report"),
+    path("report/<slug:form>/", report.file, name="committee-report-file"),
     path("costs/", costs.year_page, name="costs"),
     path("costs/new/", costs.new_national, name="cost-new"),
     path("costs/<int:pk>/", costs.detail, name="cost"),

@@ -1,5 +1,6 @@
 """The registry's forms. Their fields are the arguments of `grid.operations`."""
 
+from dataclasses import fields
 from typing import Any
 
 from django import forms
@@ -9,6 +10,7 @@ from formats import checks, peppol
 from formats.consistency import WEIGHT_DECIMALS
 from grid import scopes
 from grid.models import Area, Block, Border, Party, Role, Tso, Zone
+from grid.operations.direct_changes import Citation
 from grid.operations.people import MOST_TOKEN_DAYS, TOKEN_DAYS
 from market.parameters import DEFINITIONS
 from web.forms import CheckedField, DayField, MarketTimeField
@@ -122,6 +124,27 @@ class ParameterForm(DatedForm):
         choices=[(name, f"{each.title} ({name})") for name, each in DEFINITIONS.items()],
     )
     value = forms.CharField(max_length=50)
+    decision = forms.CharField(
+        label="Decision, if it takes a vote",
+        max_length=200,
+        required=False,
+        help_text="Who decided outside Tieline, and where that is written. A motion that is "
+        "adopted under Governance sets its parameters by itself.",
+    )
+    approval_reference = forms.CharField(
+        label="Reference of the regulators' approval",
+        max_length=200,
+        required=False,
+        help_text="For a parameter of a methodology.",
+    )
+    approved_on = DayField(required=False)
+
+    def clean(self) -> dict[str, Any]:
+        """Gather the citation. A person, who sees a preview, must give it; a program need not."""
+        data = self.cleaned_data
+        parts = {each.name: data.pop(each.name, each.default) for each in fields(Citation)}
+        is_cited = any(parts.values()) or "preview" in self.data
+        return data | {"citation": Citation(**parts) if is_cited else None}
 
 
 class FrequencyDutyForm(DatedForm):

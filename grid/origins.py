@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
-from grid.models import Parameter, User
+from grid.models import DirectChange, Parameter, User
+from web.templatetags.figures import day
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,26 @@ class Origin:
 
 
 Source = Callable[[User], Iterable[Origin]]
-_sources: list[Source] = []
+
+
+def with_approval(decision: str, reference: str, approved_on: date | None) -> str:
+    return f"{decision}; approved on {day(approved_on)}, {reference}" if approved_on else decision
+
+
+def _cited_by_operators(user: User) -> list[Origin]:
+    return [
+        Origin(
+            e.name,
+            e.valid_from,
+            e.value,
+            with_approval(e.decision, e.approval_reference, e.approved_on),
+            "",
+        )
+        for e in DirectChange.objects.exclude(decision="")
+    ]
+
+
+_sources: list[Source] = [_cited_by_operators]
 
 
 def register(source: Source) -> None:

@@ -62,6 +62,10 @@ class SourcedSerializer(DatedFactSerializer):
 class PopulationSerializer(SourcedSerializer):
     country = serializers.CharField(max_length=2)
     inhabitants = serializers.IntegerField(min_value=1, max_value=10**10)
+    member_state = serializers.BooleanField(
+        default=None, allow_null=True, help_text="Null: as the country's code says."
+    )
+    is_member_state = serializers.BooleanField(read_only=True)
 
 
 class ConsumptionSerializer(SourcedSerializer):

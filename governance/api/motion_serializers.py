@@ -55,7 +55,11 @@ class DraftSerializer(ScheduleSerializer):
     title = serializers.CharField(max_length=150)
     text = serializers.CharField(max_length=20_000)
     expert_opinion = serializers.CharField(max_length=20_000, allow_blank=True, default="")
-    procedure = serializers.ChoiceField([each.value for each in Procedure], default="committee")
+    procedure = serializers.ChoiceField(
+        [each.value for each in Procedure],
+        default="",
+        help_text="If left out: the vote that its parameters need, or else `committee`.",
+    )
     region = serializers.ListField(child=serializers.CharField(max_length=32), default=list)
     is_methodology = serializers.BooleanField(default=False)
     parameters = ParameterChangeSerializer(required=False)
@@ -92,6 +96,12 @@ class DecisionSerializer(ModelSerializer):
         )
 
 
+class RegulatorsAnswerSerializer(serializers.Serializer[Any]):
+    is_approved = serializers.BooleanField(default=True)
+    reference = serializers.CharField(max_length=200)
+    decided_on = day_field()
+
+
 class PaperSerializer(ModelSerializer):
     sha256 = serializers.CharField(source="file_id")
 
@@ -109,6 +119,8 @@ class MotionSerializer(ModelSerializer):
     effect = serializers.DictField(source="effect_json")
     papers = PaperSerializer(source="paper_list", many=True)
     decision = DecisionSerializer(allow_null=True)
+    needs_regulators = serializers.BooleanField(help_text="It takes effect only once they approve.")
+    regulators_answer = RegulatorsAnswerSerializer(allow_null=True)
     enacted = serializers.SerializerMethodField(help_text="What its adoption did.")
     taken_back = taken_back_field()
     version = serializers.SerializerMethodField(help_text="To name when you open it or vote.")
@@ -119,6 +131,7 @@ class MotionSerializer(ModelSerializer):
             "id", "title", "text", "expert_opinion", "procedure", "region", "is_methodology",
             "first_stage", "meeting", "closes_at", "proposer", "state", "opened_at", "effect_kind",
             "effect", "papers", "decision", "enacted", "taken_back", "version",
+            "needs_regulators", "regulators_answer",
         )  # fmt: skip
 
     @extend_schema_field(serializers.CharField(allow_null=True))
@@ -168,6 +181,7 @@ class SeatSerializer(serializers.Serializer[Any]):
     country = serializers.CharField()
     share = serializers.CharField()
     population = serializers.IntegerField(help_text="Of the whole country.")
+    is_counted = serializers.BooleanField(help_text="False for a third country if all TSOs vote.")
     vote = serializers.ChoiceField(_VOTES, allow_null=True)
 
 
@@ -175,7 +189,7 @@ class TallySerializer(serializers.Serializer[Any]):
     outcome = serializers.ChoiceField([each.value for each in Outcome])
     basis = serializers.ChoiceField([each.value for each in Basis])
     sentence = serializers.CharField()
-    remark = serializers.CharField(help_text="If the blocking-minority clause would change it.")
+    remark = serializers.CharField(help_text="What qualifies the count, if anything.")
     present = serializers.IntegerField()
     quorum = serializers.IntegerField()
     countries_pct = decimal_field(2)

@@ -53,14 +53,17 @@ def _tally(standing: Standing, supposed: dict[str, Vote]) -> dict[str, Any]:
         "outcome": tally.result[0],
         "basis": tally.result[1],
         "sentence": reasons.sentence(tally, is_final=False) if supposed else standing.sentence,
-        "remark": reasons.clause_remark(tally),
+        "remark": reasons.remark(tally),
         "present": len(tally.present),
         "quorum": tally.quorum,
         "countries_pct": percent(tally.countries),
         "population_pct": percent(tally.population),
         "yet_to_vote": [each.tso for each in tally.pending if is_open],
         "can_change": is_open and tally.can_turn,
-        "electorate": [vars(e) | {"vote": tally.votes.get(e.tso)} for e in tally.electorate],
+        "electorate": [
+            vars(e) | {"vote": tally.votes.get(e.tso), "is_counted": tally.counts(e)}
+            for e in tally.electorate
+        ],
     }
 
 
@@ -72,7 +75,9 @@ class Motions(TakesBack, Route):
     filterset_class = MotionFilter
 
     def visible(self, user: User) -> QuerySet[Motion]:
-        found = queries.visible_motions(user).select_related("proposer", "decision", "enactment")
+        found = queries.visible_motions(user).select_related(
+            "proposer", "decision", "enactment", "regulators_answer"
+        )
         return found.defer("impact_json").prefetch_related(Prefetch("papers", to_attr="paper_list"))
 
     @extend_schema(request=shapes.DraftSerializer, responses={201: shapes.MotionSerializer})
@@ -133,6 +138,14 @@ class Motions(TakesBack, Route):
     def enact(self, request: Request, pk: str) -> Response:
         """Try again to apply an adopted motion that could not be applied at its close."""
         return self._step(effects.enact)
+
+    @extend_schema(request=shapes.RegulatorsAnswerSerializer)
+    @action(detail=True, methods=["post"])
+    def regulators(self, request: Request, pk: str) -> Response:
+        """Record the regulators' approval, which puts it into effect, or their refusal."""
+        motion, shape = self.get_object(), shapes.RegulatorsAnswerSerializer
+        self.perform(effects.record_regulators_answer, shape, request, motion)
+        return self.shown(motion)
 
     @extend_schema(methods=["get"], filters=False, responses=shapes.BallotSerializer(many=True))
     @extend_schema(

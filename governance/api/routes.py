@@ -1,6 +1,6 @@
 from rest_framework.routers import SimpleRouter
 
-from governance.api import costs, duties, meetings, members, motions
+from governance.api import costs, duties, meetings, members, motions, report
 
 router = SimpleRouter()
 router.register("platform", members.Platforms, "platform")
@@ -15,3 +15,4 @@ router.register("proxies", meetings.Proxies, "proxy")
 router.register("costs", costs.Costs, "cost")
 router.register("budgets", costs.Budgets, "budget")
 router.register("duties", duties.Duties, "duty")
+router.register("committee-report", report.CommitteeReport, "committee-report")

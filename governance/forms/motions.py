@@ -19,6 +19,7 @@ from governance.rules.voting import Vote
 from grid import queries as grid
 from grid.mistakes import not_taken_back
 from grid.models import Party, Tso
+from market.definitions import Authority
 from market.parameters import DEFINITIONS
 from web.forms import FilesField, LongSelect, MarketTimeField
 
@@ -52,8 +53,17 @@ class MotionForm(forms.Form):
         help_text="The steering committee approves it first, and then all TSOs decide (Art 14(3)).",
     )
 
-    def __init__(self, *arguments: Any, now: datetime, **options: Any) -> None:
+    def __init__(
+        self, *arguments: Any, now: datetime, has_parameters: bool = False, **options: Any
+    ) -> None:
         super().__init__(*arguments, **options)
+        self.initial = dict(self.initial)
+        if has_parameters:  # they decide who votes, so the page does not ask
+            self.fields["procedure"].required = False
+            for name in ("procedure", "is_methodology"):
+                self.fields[name].widget, self.initial[name] = forms.HiddenInput(), None
+            del self.fields["region"]
+            return
         self.fields["region"] = forms.MultipleChoiceField(
             label="The region, if a region decides",
             required=False,
@@ -81,21 +91,31 @@ class EffectForm(forms.Form):
 
 class ParametersForm(EffectForm):
     title = "The new parameters"
-    valid_from = DayField(help_text="After the last published month.")
+    valid_from = DayField(
+        help_text="After the last published month. Fill in only the parameters that change: "
+        "they decide who votes."
+    )
 
     def __init__(self, data: Any, *, now: datetime, motion: Motion | None) -> None:
         super().__init__(data, now=now, motion=motion)
         current = grid.parameters()
-        for name, each in DEFINITIONS.items():
+        votable = [each for each in DEFINITIONS.values() if each.changed_by.needs_vote]
+        for each in sorted(votable, key=lambda each: list(Authority).index(each.changed_by)):
+            name = each.name
             self.fields[name] = forms.CharField(
                 label=each.title,
                 max_length=50,
                 required=False,
-                help_text=f"{name} is now {current.at(name, now)} ({each.source}).",
+                help_text=f"{name} is now {current.at(name, now)} ({each.source}). "
+                f"It is changed by {each.changed_by.in_words}.",
             )
 
     def effect(self) -> Effect:
-        values = {name: text for name in DEFINITIONS if (text := self.cleaned_data[name])}
+        # A value for a parameter that has no field is kept too, so that it is refused aloud.
+        given = {name: self.data.get(self.add_prefix(name)) for name in DEFINITIONS}
+        values = {
+            name: text for name in given if (text := self.cleaned_data.get(name, given[name]))
+        }
         return ParameterChange(values, self.cleaned_data["valid_from"])
 
 

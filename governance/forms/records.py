@@ -6,12 +6,13 @@ from formats import checks
 from governance.forms.fields import DayField, SharesField, amount_field, text_field, tso_field
 from governance.models import Body, Meeting, Scope
 from governance.models.costs import KINDS
+from governance.models.meetings import MOST_MINUTES, USUAL_MINUTES
 from governance.rules.duties import MILESTONES
 from governance.rules.sharing import FIRST_COST_DAY
 from grid.forms import EditForm, stop_day_field
 from grid.models import Party, User
 from market.time import YEARS
-from web.forms import CheckedField, MarketTimeField
+from web.forms import CheckedField, FilesField, MarketTimeField
 
 
 class _FactForm(EditForm):
@@ -45,6 +46,12 @@ class RepresentativeForm(_FactForm):
 class PopulationForm(_FactForm):
     country = CheckedField(checks.clean_country, help_text="Two letters.")
     inhabitants = forms.IntegerField(min_value=1, max_value=10**10)
+    member_state = forms.NullBooleanField(
+        label="Member State of the Union",
+        required=False,
+        widget=forms.Select(choices=[("", "As its code says"), (True, "Yes"), (False, "No")]),
+        help_text="Where all TSOs vote, only Member States count.",
+    )
     source = forms.CharField(max_length=200)
 
 
@@ -72,20 +79,70 @@ class MeetingForm(forms.Form):
     kind = forms.ChoiceField(choices=Meeting.Kind.choices)
     title = forms.CharField(max_length=150)
     starts_at = MarketTimeField()
+    duration_minutes = forms.IntegerField(
+        label="Length (minutes)",
+        initial=USUAL_MINUTES,
+        min_value=5,
+        max_value=MOST_MINUTES,
+        required=False,
+    )
     place = forms.CharField(label="Place, or how to join", max_length=200, required=False)
+    items = text_field(
+        4,
+        label="Information items",
+        required=False,
+        help_text="One on each line. You can add more, with papers and motions, afterwards.",
+    )
+
+    def clean_items(self) -> list[str]:
+        return [line for line in self.cleaned_data["items"].splitlines() if line.strip()]
 
 
 class MoveForm(MeetingForm):
-    kind = title = None  # type: ignore[assignment]
+    kind = title = items = None  # type: ignore[assignment]
+
+
+class ItemForm(forms.Form):
+    title = forms.CharField(max_length=150)
+    text = text_field(4, label="Summary", required=False)
+    papers = FilesField(required=False)
+
+
+class PapersForm(forms.Form):
+    papers = FilesField()
+
+
+class ActionForm(forms.Form):
+    text = forms.CharField(label="What is to be done", max_length=200)
+    owner = tso_field(label="Owner", required=False, empty_label="The secretariat")
+    due_on = DayField()
+
+
+class PeriodForm(forms.Form):
+    first_day = DayField(label="From")
+    last_day = DayField(label="To")
 
 
 class CallOffForm(forms.Form):
     reason = text_field(3, help_text="Every TSO that may vote is told.")
 
 
+class RegulatorsAnswerForm(forms.Form):
+    is_approved = forms.TypedChoiceField(
+        label="Their answer",
+        choices=[("yes", "They approve it"), ("no", "They refuse it")],
+        coerce=lambda text: text == "yes",
+    )
+    reference = forms.CharField(label="Reference of their decision", max_length=200)
+    decided_on = DayField(
+        label="Date of their decision",
+        help_text="If each regulator decides for itself, the date of the last.",
+    )
+
+
 class MinutesForm(forms.Form):
     notes = text_field(
-        10, required=False, help_text="Attendance, proxies and decisions are added for you."
+        10, required=False, help_text="Attendance, agenda, decisions and actions are added for you."
     )
 
 

@@ -1,3 +1,4 @@
+from governance.models.agenda import Action, InformationItem, Invitation, ItemPaper
 from governance.models.costs import Budget, Cost, Portion, Scope, Split
 from governance.models.duties import Duty
 from governance.models.meetings import Attendance, Meeting
@@ -10,10 +11,18 @@ from governance.models.members import (
     Representative,
     VoteSplit,
 )
-from governance.models.motions import Enactment, Motion, MotionState, Paper, Withdrawal
+from governance.models.motions import (
+    Enactment,
+    Motion,
+    MotionState,
+    Paper,
+    RegulatorsAnswer,
+    Withdrawal,
+)
 from governance.models.votes import Ballot, Decision, Proxy, Voter
 
 __all__ = [
+    "Action",
     "Attendance",
     "Ballot",
     "Body",
@@ -23,6 +32,9 @@ __all__ = [
     "Decision",
     "Duty",
     "Enactment",
+    "InformationItem",
+    "Invitation",
+    "ItemPaper",
     "Meeting",
     "Member",
     "Motion",
@@ -32,6 +44,7 @@ __all__ = [
     "Population",
     "Portion",
     "Proxy",
+    "RegulatorsAnswer",
     "Representative",
     "Scope",
     "Split",

@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
+from governance.models.agenda import Action
 from governance.models.parts import filed_once
 from governance.rules.duties import KINDS, MILESTONES
 from grid.models import Tso
@@ -9,7 +10,7 @@ from grid.models.guards import fixed_but_for
 
 
 class Duty(models.Model):
-    """Something that a text requires, or a TSO's milestone on the accession roadmap."""
+    """Something that a text or a meeting requires, or a TSO's milestone on the roadmap."""
 
     kind = models.CharField(max_length=20, choices=[(k, each.title) for k, each in KINDS.items()])
     owner = models.ForeignKey(
@@ -19,6 +20,7 @@ class Duty(models.Model):
     started_on = models.DateField(null=True)
     done_on = models.DateField(null=True)
     note = models.TextField(blank=True)
+    action = models.OneToOneField(Action, models.PROTECT, null=True, related_name="duty")
 
     class Meta:
         ordering = ["due_on", "id"]
@@ -34,7 +36,7 @@ class Duty(models.Model):
         ]
 
     def __str__(self) -> str:
-        title = KINDS[self.kind].title
+        title = self.action.text if self.action else KINDS[self.kind].title
         return f"{self.owner}: {title}" if self.is_milestone else title
 
     def get_absolute_url(self) -> str:
@@ -46,4 +48,4 @@ class Duty(models.Model):
 
     @property
     def source(self) -> str:
-        return KINDS[self.kind].source
+        return f"Minutes of “{self.action.meeting}”" if self.action else KINDS[self.kind].source

@@ -6,6 +6,9 @@ from governance.models.parts import filed_once, only_if
 from grid.models import StoredFile, Tso, User
 from grid.models.guards import append_only, fixed_but_for
 
+USUAL_MINUTES = 120
+MOST_MINUTES = 5 * 24 * 60
+
 
 class Meeting(models.Model):
     class Kind(models.TextChoices):
@@ -15,6 +18,9 @@ class Meeting(models.Model):
     kind = models.CharField(max_length=10, choices=Kind)
     title = models.CharField(max_length=150)
     starts_at = models.DateTimeField()
+    duration_minutes = models.PositiveSmallIntegerField(
+        default=USUAL_MINUTES, db_default=USUAL_MINUTES, help_text="As planned, for calendars."
+    )
     place = models.CharField(max_length=200, blank=True)
     notes = models.TextField(blank=True)
     closed_at = models.DateTimeField(null=True)
@@ -23,7 +29,9 @@ class Meeting(models.Model):
     class Meta:
         ordering = ["-starts_at", "-id"]
         triggers = [
-            *fixed_but_for("starts_at", "place", "notes", "closed_at", "minutes"),
+            *fixed_but_for(
+                "starts_at", "duration_minutes", "place", "notes", "closed_at", "minutes"
+            ),
             filed_once("minutes"),
             pgtrigger.Protect(
                 name="frozen_when_closed",

@@ -5,6 +5,7 @@ from fractions import Fraction
 from django.db import models
 from django.db.models import F, Q
 
+from governance.rules.voting import is_member_state
 from grid.models import Dated, Party, Tso, User
 from grid.models.dated import one_at_a_time, superseded_once
 from grid.models.guards import append_only
@@ -72,17 +73,28 @@ class Representative(Dated):
 
 class Population(Dated):
     SUBJECT = ("country",)
-    VALUES = ("inhabitants", "source")
-    WORDING = {"inhabitants": "{} inhabitants", "source": "source: {}"}
+    VALUES = ("inhabitants", "source", "member_state")
+    WORDING = {
+        "inhabitants": "{} inhabitants",
+        "source": "source: {}",
+        "member_state": "Member State: {}",
+    }
 
     country = models.CharField(max_length=2)
     inhabitants = models.PositiveBigIntegerField()
+    member_state = models.BooleanField(
+        null=True, choices=[(None, "as its code says"), (True, "yes"), (False, "no")]
+    )
     source = models.CharField(max_length=200)
 
     class Meta:
         ordering = ["country", "valid"]
         constraints = one_at_a_time("country")
         triggers = superseded_once()
+
+    @property
+    def is_member_state(self) -> bool:
+        return is_member_state(self.country, self.member_state)
 
 
 class Consumption(Dated):

@@ -6,6 +6,7 @@ from django.db.models import Q
 from governance.models.meetings import Meeting
 from governance.models.parts import choices_of, motion_is, only_if
 from governance.rules import effects
+from governance.rules.authority import REGULATED
 from governance.rules.voting import Procedure
 from grid.models import StoredFile, Tso, User
 from grid.models.guards import append_only, kept
@@ -44,6 +45,14 @@ class Motion(models.Model):
     proposer = models.ForeignKey(Tso, models.PROTECT, null=True, related_name="+")
     state = models.CharField(max_length=10, choices=MotionState, default=MotionState.DRAFT)
     opened_at = models.DateTimeField(null=True)
+    applies_clause = models.BooleanField(
+        default=False,
+        db_default=False,
+        help_text="The blocking-minority clause, as at its opening.",
+    )
+    states_without_tso = models.JSONField(
+        default=dict, db_default={}, help_text="Their populations at its opening, if all TSOs vote."
+    )
 
     class Meta:
         ordering = ["-id"]
@@ -93,6 +102,14 @@ class Motion(models.Model):
         return self.is_methodology and not self.first_stage_id
 
     @property
+    def parameter_names(self) -> list[str]:
+        return list(self.effect_json["values"]) if self.effect_kind == "parameters" else []
+
+    @property
+    def needs_regulators(self) -> bool:
+        return any(name in REGULATED for name in self.parameter_names)
+
+    @property
     def forum(self) -> str:
         return self.meeting.title if self.meeting else "Circular resolution"
 
@@ -128,6 +145,20 @@ class Withdrawal(models.Model):
         triggers = append_only()
 
 
+class RegulatorsAnswer(models.Model):
+    """The regulators' approval or refusal of an adopted change to a methodology."""
+
+    motion = models.OneToOneField(Motion, models.PROTECT, related_name="regulators_answer")
+    is_approved = models.BooleanField()
+    reference = models.CharField(max_length=200)
+    decided_on = models.DateField()
+    at = models.DateTimeField()
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        triggers = append_only()
+
+
 class Enactment(models.Model):
     """That what an adopted motion carries has been done."""
 
@@ -136,6 +167,9 @@ class Enactment(models.Model):
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     effective_on = models.DateField()
     note = models.TextField()
+    is_void = models.BooleanField(
+        default=False, db_default=False, help_text="It could change nothing; the note says why."
+    )
 
     class Meta:
         ordering = ["id"]

@@ -6,7 +6,7 @@ from django.db.models import F, Q
 from governance.models.meetings import Meeting
 from governance.models.motions import Motion
 from governance.models.parts import choices_of, filed_once, motion_is, only_if
-from governance.rules.voting import Basis, Outcome, Vote, Weight
+from governance.rules.voting import Basis, Outcome, Vote, Weight, is_member_state
 from grid.models import StoredFile, Tso, User
 from grid.models.editions import edition_field
 from grid.models.guards import append_only, fixed_but_for
@@ -23,6 +23,7 @@ class Voter(models.Model):
     share_source = models.CharField(max_length=200)
     population = models.PositiveBigIntegerField(help_text="Of the whole country.")
     population_source = models.CharField(max_length=200)
+    member_state = models.BooleanField(null=True, help_text="Null: as its country's code says.")
 
     class Meta:
         ordering = ["country", "tso__code"]
@@ -34,7 +35,10 @@ class Voter(models.Model):
 
     @property
     def weight(self) -> Weight:
-        return Weight(self.tso.code, self.country, Fraction(self.share), self.population)
+        is_in_union = is_member_state(self.country, self.member_state)
+        return Weight(
+            self.tso.code, self.country, Fraction(self.share), self.population, is_in_union
+        )
 
 
 class Proxy(models.Model):

@@ -1,24 +1,27 @@
 """A motion, from its draft to the opening of its vote."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from formats.reading import Source
+from governance.declaration import BLOCKING_MINORITY_CLAUSE
 from governance.models import Meeting, Motion, MotionState, Paper, Voter
 from governance.operations.common import lock_governance, mail_delegates, required
-from governance.operations.effects import checked
+from governance.operations.effects import check_names, checked
 from governance.queries.impact import impact
-from governance.queries.members import electorate, is_members_delegate
+from governance.queries.members import electorate, is_members_delegate, states_without_tso
 from governance.queries.motions import may_edit, version_of
 from governance.rules import effects
+from governance.rules.authority import highest_authority, vote_of
 from governance.rules.voting import Procedure
 from governance.signals import motion_changed
 from grid import queries as grid
 from grid.acts import Act
+from grid.authorities import region_of
 from grid.mistakes import take_back_of
 from grid.models import StoredFile
 from grid.operations.mail import addresses, queue_mail
@@ -35,7 +38,7 @@ MOST_PAPER_MIB = 20
 class Wording:
     title: str
     text: str
-    procedure: str = Procedure.COMMITTEE
+    procedure: str = Procedure.COMMITTEE  # empty: the vote that its parameters need
     region: Sequence[str] = ()
     is_methodology: bool = False
     expert_opinion: str = ""
@@ -106,7 +109,24 @@ def _take_up(motion: Motion, act: Act) -> None:
         raise RefusedError(f"{motion} is {motion.state}, and only a draft can be changed.")
 
 
+def _with_its_body(wording: Wording, act: Act) -> Wording:
+    """Fill in who decides, where the drafter has left that to the parameters."""
+    if not isinstance(wording.effect, effects.ParameterChange):
+        return replace(wording, procedure=wording.procedure or Procedure.COMMITTEE)
+    check_names(wording.effect)
+    authority = highest_authority(wording.effect.values)
+    if not wording.procedure:
+        procedure, has_two_stages = vote_of(authority)
+        wording = replace(wording, procedure=procedure, is_methodology=has_two_stages, region=())
+    if wording.procedure == Procedure.REGIONAL and not wording.region:
+        if (region := region_of(authority, act.at)) == []:
+            raise RefusedError(f"This is for {authority.value}, and none is recorded yet.")
+        return replace(wording, region=region or ())
+    return wording
+
+
 def _word(motion: Motion, wording: Wording, act: Act) -> None:
+    wording = _with_its_body(wording, act)
     if (wording.procedure == Procedure.REGIONAL) != bool(wording.region):
         raise RefusedError("A regional motion names its region's TSOs, and no other motion does.")
     if wording.is_methodology and wording.procedure != Procedure.COMMITTEE:
@@ -119,7 +139,8 @@ def _word(motion: Motion, wording: Wording, act: Act) -> None:
     motion.procedure, motion.region = wording.procedure, sorted(set(wording.region))
     motion.is_methodology, motion.expert_opinion = wording.is_methodology, wording.expert_opinion
     if motion.region:
-        electorate(motion.procedure, motion.region, act.at)
+        members_only = not isinstance(wording.effect, effects.ParameterChange)
+        electorate(motion.procedure, motion.region, act.at, members_only=members_only)
     _carry(motion, wording.effect, act)
 
 
@@ -173,16 +194,20 @@ def withdraw(motion: Motion, *, reason: str = "No reason was given.", act: Act) 
 
 @transaction.atomic
 def open_vote(motion: Motion, *, version: str = "", act: Act) -> None:
-    """Freezes its text, its electorate and their weights."""
+    """Freezes its text, its electorate, their weights, and the reading of Art 14(8)."""
     act.require_operator()
     _take_up(motion, act)
     version_of(motion).require_seen(version)
     _schedule(motion, motion.meeting, motion.closes_at, act)
     _carry(motion, motion.effect, act)
-    voters = electorate(motion.procedure, motion.region, act.at)
+    members_only = not motion.parameter_names
+    voters = electorate(motion.procedure, motion.region, act.at, members_only=members_only)
     for voter in voters:
         voter.motion = motion
     Voter.objects.bulk_create(voters)
+    motion.applies_clause = grid.parameters().at(BLOCKING_MINORITY_CLAUSE.name, act.at) == "on"
+    if motion.procedure == Procedure.ALL_TSOS:
+        motion.states_without_tso = states_without_tso(act.at)
     motion.state, motion.opened_at = MotionState.OPEN, act.at
     motion.save()
     act.record("opened motion", motion, electorate=[voter.tso for voter in voters])

@@ -5,7 +5,7 @@ from datetime import date
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from governance.models import Duty, Platform
+from governance.models import Action, Duty, Platform
 from governance.operations.common import lock_governance, mail_delegates, required
 from governance.queries.duties import may_keep
 from governance.rules import duties
@@ -34,6 +34,21 @@ def start_calendar(platform: Platform, earlier: Platform | None, *, act: Act) ->
             _schedule(kind, due_on, None, act)
         elif not first.done_on and was.get(kind) != due_on:
             _change(first, act, due_on=due_on)
+
+
+def schedule_action(action: Action, *, act: Act) -> None:
+    """Put an action of the minutes in the calendar, and tell its owner."""
+    duty = Duty.objects.create(
+        kind=duties.ACTION, action=action, owner=action.owner, due_on=action.due_on
+    )
+    act.record("scheduled duty", duty, due_on=duty.due_on, owner=duty.owner, meeting=action.meeting)
+    mail_delegates(
+        [action.owner.code] if action.owner else [],
+        subject=f"Action for {action.owner}: {action}",
+        body=f"This is due on {day(duty.due_on)} ({duty.source}).",
+        path=duty.get_absolute_url(),
+        act=act,
+    )
 
 
 def _change(duty: Duty, act: Act, **values: object) -> None:
@@ -88,7 +103,7 @@ def complete(
     _take_up(duty, act)
     duties.check_done(duty.kind, started_on=started_on, done_on=done_on, today=market_date(act.at))
     later = Duty.objects.filter(kind=duty.kind, done_on__gt=done_on).last()
-    if later and not duty.is_milestone:
+    if later and duty.kind in duties.RECURRING:
         raise RefusedError(f"It was last done on {day(later.done_on)}. Give a later day.")
     notes = "\n".join(filter(None, [duty.note, note]))
     _change(duty, act, done_on=done_on, started_on=started_on, note=notes)
@@ -111,6 +126,6 @@ def send_reminders(*, act: Act) -> None:
             "key": f"duty {duty.pk} {duty.due_on} {stage}",
         }
         if duty.owner:
-            mail_delegates([duty.owner.code], **message, act=act)
+            mail_delegates([duty.owner.code], attachments=None, **message, act=act)
         if stage == "overdue" or not duty.owner:
             queue_mail(addresses(grid.operators()), attachments=None, **message, now=act.at)

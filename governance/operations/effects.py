@@ -6,24 +6,27 @@ from datetime import date
 
 from django.db import transaction
 
-from governance.models import Consumption, Cost, Enactment, Member, Motion, Scope
-from governance.operations.common import lock_governance
+from governance.models import Consumption, Cost, Enactment, Member, Motion, RegulatorsAnswer, Scope
+from governance.operations.common import lock_governance, mail_delegates, required
 from governance.operations.members import set_member
 from governance.queries.members import platform, weights_at
-from governance.queries.motions import awaiting_enactment
+from governance.queries.motions import adopted_and_not_enacted, awaiting_regulators
 from governance.queries.splits import Register
 from governance.rules import effects
+from governance.rules.authority import wrong_body
 from governance.rules.effects import Accession, CostProposal, Effect, ParameterChange
 from governance.rules.statement_files import SCHEME
 from governance.rules.voting import Procedure
 from grid.acts import Act
+from grid.authorities import region_of
 from grid.models import Parameter, Party, Tso
-from grid.operations.registry import set_parameter
+from grid.operations.dated import edit_timeline
 from grid.timelines import time_text, timeline_of
 from market.errors import RefusedError, refusing
 from market.horizon import require_near
 from market.parameters import DEFINITIONS
 from market.time import Month, market_date, midnight
+from market.timeline import Edit
 from settlement import schemes
 from settlement.models import Run, RunState
 from settlement.operations.runs import lock_month
@@ -52,7 +55,7 @@ def checked(effect: Effect | None, motion: Motion, act: Act) -> Effect | None:
     """In its one spelling. Raises RefusedError if it could not be done, or not by this vote."""
     if isinstance(effect, ParameterChange):
         require_near(effect.valid_from, act.at)
-        return _checked_parameters(effect, motion)
+        return _checked_parameters(effect, motion, act)
     if effect and (motion.is_methodology or motion.procedure == Procedure.ALL_TSOS):
         raise RefusedError("Costs and accessions are for the members alone to decide (Art 14(4)).")
     if isinstance(effect, CostProposal):
@@ -70,11 +73,35 @@ def checked(effect: Effect | None, motion: Motion, act: Act) -> Effect | None:
     return effect
 
 
-def _checked_parameters(change: ParameterChange, motion: Motion) -> ParameterChange:
-    if motion.region:
-        raise RefusedError("Parameters hold for every TSO, so a region cannot change them.")
+def check_names(change: ParameterChange) -> None:
+    """Refuse a change of no parameter, of an unknown one, or of one that takes no motion."""
     if not change.values or change.values.keys() - DEFINITIONS.keys():
-        raise RefusedError(f"Give a new value for one or more of: {', '.join(DEFINITIONS)}.")
+        names = [name for name, each in DEFINITIONS.items() if each.changed_by.needs_vote]
+        raise RefusedError(f"Give a new value for one or more of: {', '.join(names)}.")
+    if own := [name for name in change.values if not DEFINITIONS[name].changed_by.needs_vote]:
+        raise RefusedError(
+            f"{own[0]} is the settlement entity's own, and takes no motion. "
+            "An operator changes it under Registry, Parameters."
+        )
+
+
+def _check_body(change: ParameterChange, motion: Motion, act: Act) -> None:
+    remedy = (
+        "Leave open who decides, and the right vote is chosen. "
+        "Parameters of different bodies need a motion each."
+    )
+    if fault := wrong_body(change.values, motion.procedure, has_two_stages=motion.is_methodology):
+        raise RefusedError(f"{fault} {remedy}")
+    for name in change.values:
+        authority = DEFINITIONS[name].changed_by
+        if (region := region_of(authority, act.at)) is not None and region != motion.region:
+            tsos = ", ".join(region) or "none is recorded"
+            raise RefusedError(f"{name} is changed by {authority.value}: {tsos}. {remedy}")
+
+
+def _checked_parameters(change: ParameterChange, motion: Motion, act: Act) -> ParameterChange:
+    check_names(change)
+    _check_body(change, motion, act)
     with refusing(ValueError):
         values = {name: DEFINITIONS[name].clean(text) for name, text in change.values.items()}
     first = effects.first_open_day(change.valid_from, _published_months())
@@ -112,20 +139,23 @@ def _accede(accession: Accession, act: Act) -> tuple[date, str]:
     return accession.joins_on, f"{tso} is a member from {day(accession.joins_on)}."
 
 
-def _change_parameters(change: ParameterChange, act: Act) -> tuple[date, str]:
-    month = Month.of(effects.first_open_day(change.valid_from, _published_months()))
+def _change_parameters(change: ParameterChange, motion: Motion, act: Act) -> tuple[date, str]:
+    answer = getattr(motion, "regulators_answer", None)
+    earliest = max(change.valid_from, answer.decided_on) if answer else change.valid_from
+    month = Month.of(effects.first_open_day(earliest, _published_months()))
     while month.start <= act.at:  # so that none is published between the check and the change
         for scheme in schemes.registered():
             if scheme.code != SCHEME:
                 lock_month(scheme.code, month)
         month += 1
-    first = effects.first_open_day(change.valid_from, _published_months())
+    first = effects.first_open_day(earliest, _published_months())
     for name, value in change.values.items():
-        set_parameter(name=name, value=value, valid_from=midnight(first), act=act)
+        edit_timeline(Parameter, {"name": name}, Edit({"value": value}, midnight(first)), act=act)
     listed = ", ".join(f"{name} is {value}" for name, value in change.values.items())
     note = f"From {day(first)}, {listed}."
     if first != change.valid_from:
-        note += f" It was to be {day(change.valid_from)}, but no change reaches a published month."
+        why = "starts before its approval" if first == earliest else "reaches a published month"
+        note += f" It was to be {day(change.valid_from)}, but no change {why}."
     for name in change.values:
         if end := timeline_of(Parameter, {"name": name}).next_change(midnight(first)):
             note += f" A change to {name} that was already recorded follows on {time_text(end)}."
@@ -140,15 +170,35 @@ def _add_cost(proposal: CostProposal, motion: Motion, act: Act) -> tuple[date, s
     return cost.incurred_on, f"It is booked as the {cost.scope} cost {cost}."
 
 
+def _why_void(motion: Motion) -> str:
+    """Say why an adopted motion can change nothing, if that is so."""
+    answer = getattr(motion, "regulators_answer", None)
+    if answer and not answer.is_approved:
+        return "the regulators have refused it."
+    # Release 0.1.0 let any body vote on any parameter, and such a vote may still have been open.
+    return wrong_body(
+        motion.parameter_names, motion.procedure, has_two_stages=motion.is_methodology
+    )
+
+
+def waits_for_regulators(motion: Motion) -> bool:
+    return awaiting_regulators().filter(pk=motion.pk).exists() and not _why_void(motion)
+
+
 @transaction.atomic
 def enact(motion: Motion, *, act: Act) -> None:
     """Does nothing unless the motion is finally adopted, and not yet in effect."""
     act.require_operator()
     lock_governance()
-    if not (effect := motion.effect) or not awaiting_enactment().filter(pk=motion.pk).exists():
+    if not (effect := motion.effect) or not adopted_and_not_enacted().filter(pk=motion.pk).exists():
         return
-    if isinstance(effect, ParameterChange):
-        effective_on, note = _change_parameters(effect, act)
+    motion.refresh_from_db()
+    if waits_for_regulators(motion):
+        raise RefusedError(f"{motion} waits for the regulators. Record their approval first.")
+    if why_void := _why_void(motion):
+        effective_on, note = market_date(act.at), f"It changes nothing: {why_void}"
+    elif isinstance(effect, ParameterChange):
+        effective_on, note = _change_parameters(effect, motion, act)
     elif isinstance(effect, CostProposal):
         effective_on, note = _add_cost(effect, motion, act)
     elif Member.objects.at(midnight(effect.joins_on)).filter(tso__code=effect.tso).exists():
@@ -156,6 +206,41 @@ def enact(motion: Motion, *, act: Act) -> None:
     else:
         effective_on, note = _accede(effect, act)
     Enactment.objects.create(
-        motion=motion, at=act.at, user=act.user, effective_on=effective_on, note=note
+        motion=motion,
+        at=act.at,
+        user=act.user,
+        effective_on=effective_on,
+        note=note,
+        is_void=bool(why_void),
     )
     act.record("enacted motion", motion, note=note)
+
+
+@transaction.atomic
+def record_regulators_answer(
+    motion: Motion, *, reference: str, decided_on: date, is_approved: bool = True, act: Act
+) -> None:
+    """Record the regulators' approval, which puts the motion into effect, or their refusal."""
+    act.require_operator()
+    lock_governance()
+    if not awaiting_regulators().filter(pk=motion.pk).exists():
+        raise RefusedError(f"{motion} does not wait for the regulators.")
+    motion.refresh_from_db()
+    adopted_on = market_date(motion.decision.closed_at)
+    if not adopted_on <= decided_on <= market_date(act.at):
+        raise RefusedError(f"Give a day from {day(adopted_on)}, when it was adopted, to today.")
+    answer = {
+        "is_approved": is_approved,
+        "reference": required(reference, "Give the reference of the regulators' decision."),
+        "decided_on": decided_on,
+    }
+    RegulatorsAnswer.objects.create(motion=motion, **answer, at=act.at, user=act.user)
+    act.record("recorded regulators' answer", motion, **answer)
+    enact(motion, act=act)
+    mail_delegates(
+        motion.voters.values_list("tso__code", flat=True),
+        subject=f"The regulators have {'approved' if is_approved else 'refused'} {motion.name}",
+        body=f"Their decision is {reference}, of {day(decided_on)}. {motion.enactment.note}",
+        path=motion.get_absolute_url(),
+        act=act,
+    )

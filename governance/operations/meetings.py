@@ -1,6 +1,6 @@
 """Meetings and calls, attendance, and proxies."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from django.core.exceptions import PermissionDenied
@@ -8,11 +8,14 @@ from django.db import transaction
 from django.db.models import Q
 
 from governance.models import Attendance, Meeting, Motion, MotionState, Proxy
-from governance.operations.common import lock_governance, mail_delegates
+from governance.models.meetings import USUAL_MINUTES
+from governance.operations.agenda import add_item
+from governance.operations.common import mail_delegates, take_up_meeting
+from governance.operations.duties import schedule_action
+from governance.operations.inviting import send_invitation
 from governance.operations.voting import open_standing
 from governance.queries.motions import attendance_at, invited_to
 from grid.acts import Act
-from grid.mistakes import take_back_of
 from grid.models import Tso
 from market.errors import RefusedError
 from market.horizon import require_near
@@ -20,20 +23,45 @@ from web.templatetags.figures import moment
 
 
 @transaction.atomic
-def convene(*, kind: str, title: str, starts_at: datetime, place: str = "", act: Act) -> Meeting:
+def convene(
+    *,
+    kind: str,
+    title: str,
+    starts_at: datetime,
+    place: str = "",
+    duration_minutes: int | None = None,
+    items: Sequence[str] = (),
+    act: Act,
+) -> Meeting:
+    """Call a meeting and invite the delegates. `items` are the titles of information items."""
     act.require_operator()
     require_near(starts_at, act.at)
-    meeting = Meeting.objects.create(kind=kind, title=title, starts_at=starts_at, place=place)
+    meeting = Meeting.objects.create(
+        kind=kind,
+        title=title,
+        starts_at=starts_at,
+        place=place,
+        duration_minutes=duration_minutes or USUAL_MINUTES,
+    )
     act.record("convened meeting", meeting, starts_at=starts_at)
-    _invite(meeting, "Invitation", act)
+    for each in items:
+        add_item(meeting, title=each, act=act)
+    send_invitation(meeting, news="Invitation", act=act)
     return meeting
 
 
 @transaction.atomic
-def move(meeting: Meeting, *, starts_at: datetime, place: str | None = None, act: Act) -> None:
-    """Its agenda and proxies go with it. With no place, it keeps its own."""
+def move(
+    meeting: Meeting,
+    *,
+    starts_at: datetime,
+    place: str | None = None,
+    duration_minutes: int | None = None,
+    act: Act,
+) -> None:
+    """Its agenda and proxies go with it. With no place or duration, it keeps its own."""
     act.require_operator()
-    _take_up(meeting)
+    take_up_meeting(meeting)
     if any(attendance_at(meeting).values()) or meeting.motions.filter(state=MotionState.CLOSED):
         raise RefusedError(f"“{meeting}” has taken place: it has attendance or a decision.")
     if starts_at != meeting.starts_at and starts_at <= act.at:
@@ -44,38 +72,19 @@ def move(meeting: Meeting, *, starts_at: datetime, place: str | None = None, act
         names = ", ".join(map(str, early))
         raise RefusedError(f"The vote on {names} would close before the meeting starts.")
     place = meeting.place if place is None else place
-    before = {"starts_at": meeting.starts_at, "place": meeting.place}
-    if before != (after := {"starts_at": starts_at, "place": place}):
-        meeting.starts_at, meeting.place = starts_at, place
+    minutes = duration_minutes or meeting.duration_minutes
+    after = {"starts_at": starts_at, "place": place, "duration_minutes": minutes}
+    if (before := {name: getattr(meeting, name) for name in after}) != after:
+        meeting.starts_at, meeting.place, meeting.duration_minutes = starts_at, place, minutes
         meeting.save(update_fields=list(after))
         act.record("moved meeting", meeting, before=before, after=after)
-        _invite(meeting, "Moved", act)
-
-
-def _invite(meeting: Meeting, news: str, act: Act) -> None:
-    mail_delegates(
-        invited_to(meeting).values_list("code", flat=True),
-        subject=f"{news}: {meeting}",
-        body=f"{', '.join(filter(None, [moment(meeting.starts_at), meeting.place]))}. "
-        "If you cannot take part, give another member your proxy.",
-        path=meeting.get_absolute_url(),
-        act=act,
-    )
-
-
-def _take_up(meeting: Meeting) -> None:
-    lock_governance()
-    meeting.refresh_from_db()
-    if meeting.closed_at:
-        raise RefusedError(f"“{meeting}” is closed, and its minutes never change.")
-    if take_back_of(meeting):
-        raise RefusedError(f"“{meeting}” was taken back, and does not take place.")
+        send_invitation(meeting, news="Moved", act=act)
 
 
 @transaction.atomic
 def record_attendance(meeting: Meeting, present: Mapping[str, bool], *, act: Act) -> None:
     act.require_operator()
-    _take_up(meeting)
+    take_up_meeting(meeting)
     invited, known = invited_to(meeting).in_bulk(field_name="code"), attendance_at(meeting)
     if strangers := sorted(set(present) - set(invited)):
         raise RefusedError(f"{', '.join(strangers)} is not entitled to take part in “{meeting}”.")
@@ -92,7 +101,7 @@ def record_attendance(meeting: Meeting, present: Mapping[str, bool], *, act: Act
 @transaction.atomic
 def close_meeting(meeting: Meeting, *, notes: str = "", act: Act) -> None:
     act.require_operator()
-    _take_up(meeting)
+    take_up_meeting(meeting)
     if act.at < meeting.starts_at:
         raise RefusedError(f"“{meeting}” starts on {moment(meeting.starts_at)}.")
     if still_open := meeting.motions.filter(state=MotionState.OPEN).order_by("id"):
@@ -100,6 +109,8 @@ def close_meeting(meeting: Meeting, *, notes: str = "", act: Act) -> None:
     meeting.notes, meeting.closed_at = notes, act.at
     meeting.save(update_fields=["notes", "closed_at"])
     act.record("closed meeting", meeting)
+    for action in meeting.actions.select_related("owner"):
+        schedule_action(action, act=act)
 
 
 def _entitled(scope: Meeting | Motion, giver: Tso, act: Act) -> set[str]:
@@ -108,7 +119,7 @@ def _entitled(scope: Meeting | Motion, giver: Tso, act: Act) -> set[str]:
         raise PermissionDenied("Only a TSO's delegate, or the secretariat, handles its proxy.")
     if isinstance(scope, Motion):
         return set(open_standing(scope, act).voters)
-    _take_up(scope)
+    take_up_meeting(scope)
     return set(invited_to(scope).values_list("code", flat=True))
 
 

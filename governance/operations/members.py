@@ -137,15 +137,21 @@ def set_population(
     country: str,
     inhabitants: int,
     source: str,
+    member_state: bool | None = None,
     valid_from: date,
     valid_to: date | None = None,
     replace_later: bool = False,
     act: Act,
 ) -> bool:
+    """With no `member_state`, the country's code says whether it is in the Union."""
     with refusing(ValueError):
         subject = {"country": checks.clean_country(country)}
         population = cells.population(Decimal(inhabitants))
-    values = {"inhabitants": population, "source": required(source, _SOURCE)}
+    values = {
+        "inhabitants": population,
+        "source": required(source, _SOURCE),
+        "member_state": member_state,
+    }
     return _set(Population, subject, Edit.of_days(values, valid_from, valid_to, replace_later), act)
 
 

@@ -8,7 +8,7 @@ from django.db import transaction
 from governance.models import Ballot, Decision, Motion, MotionState, Proxy, Withdrawal
 from governance.operations import drafting
 from governance.operations.common import lock_governance, mail_delegates, required
-from governance.operations.effects import enact
+from governance.operations.effects import enact, waits_for_regulators
 from governance.queries.motions import version_of
 from governance.queries.standing import Standing
 from governance.rules import reasons
@@ -166,7 +166,7 @@ def close(motion: Motion, *, act: Act) -> Decision:
     mail_delegates(
         standing.voters,
         subject=f"{decision.get_outcome_display()}: {motion.name}",
-        body=decision.sentence,
+        body=decision.sentence + " It now waits for the regulators." * waits_for_regulators(motion),
         path=motion.get_absolute_url(),
         act=act,
     )
@@ -188,6 +188,8 @@ def _check_closing(motion: Motion, act: Act) -> None:
 def _follow_up(motion: Motion, act: Act) -> None:
     if motion.is_first_stage:
         drafting.draft_second_stage(motion, act=act)
+        return
+    if waits_for_regulators(motion):
         return
     try:
         enact(motion, act=act)

@@ -1,13 +1,19 @@
 """The calendar, and who may see and keep it."""
 
-from django.db.models import QuerySet
+from django.db.models import Exists, Q, QuerySet
 
 from governance.models import Duty
+from governance.queries.members import memberships_of
 from grid.models import User
 
 
 def visible_duties(user: User) -> QuerySet[Duty]:
-    duties = Duty.objects.select_related("owner")
+    """Actions are from the minutes, so a TSO outside the platform sees only its own."""
+    duties = Duty.objects.select_related("owner", "action__meeting")
+    if user.is_delegate:
+        return duties.filter(
+            Q(Exists(memberships_of(user.tso_id))) | Q(action=None) | Q(owner=user.tso)
+        )
     return duties if user.sees_governance else duties.none()
 
 

@@ -1,6 +1,6 @@
 """What other parameters would have done to months that are published."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from market.fixed import TooLargeError
 from market.time import as_array
 from reconciliation.queries.basis import inputs_of
 from reconciliation.rules.gaps import GapError
-from settlement.fskar.declaration import FSKAR
+from settlement.fskar.declaration import DECLARATION, FSKAR
 from settlement.fskar.queries.results import basis_of
 from settlement.fskar.rules.results import settle
 from settlement.models import Run, RunState
@@ -27,8 +27,14 @@ def runs_in_force(scheme_code: str) -> QuerySet[Run]:
     return published.exclude(corrections__state=RunState.PUBLISHED)
 
 
+def reaches_fskar(names: Iterable[str]) -> bool:
+    return any(map(DECLARATION.has_parameter, names))
+
+
 def impact(values: Mapping[str, str], known: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """For each of the last months, every party's total before and after. `known` is reused."""
+    if not reaches_fskar(values):
+        return []
     done = {each["run"]: each for each in known if each["values"] == values}
     return [done.get(run.pk) or _of_run(run, values) for run in runs_in_force(FSKAR)[:MONTHS]]
 

@@ -91,17 +91,33 @@ def weights_at(moment: datetime) -> dict[str, Voter]:
             share_source=split.source,
             population=populations.get(split.country, unknown).inhabitants,
             population_source=populations.get(split.country, unknown).source,
+            member_state=populations.get(
+                split.country, Population(country=split.country)
+            ).is_member_state,
         )
         for split in VoteSplit.objects.at(moment)
         for code, share in split.fractions.items()
     }
 
 
-def electorate(procedure: str, region: Collection[str], moment: datetime) -> list[Voter]:
-    """Unsaved. Raises RefusedError, naming what the registry lacks."""
+def states_without_tso(moment: datetime) -> dict[str, int]:
+    """Return the populations of the Member States whose vote is allotted to no TSO."""
+    rows = Population.objects.at(moment).exclude(
+        country__in=VoteSplit.objects.at(moment).values("country")
+    )
+    return {row.country: row.inhabitants for row in rows if row.is_member_state}
+
+
+def electorate(
+    procedure: str, region: Collection[str], moment: datetime, *, members_only: bool = True
+) -> list[Voter]:
+    """Build the voters, without saving them. Raises RefusedError, naming what the registry lacks.
+
+    A region that decides on its own methodology has TSOs that are no members of the platform.
+    """
     weights = weights_at(moment)
     members = set(member_tsos(moment).values_list("code", flat=True))
-    if strangers := sorted(set(region) - members):
+    if members_only and (strangers := sorted(set(region) - members)):
         raise RefusedError(f"The region names {', '.join(strangers)}: not a member.")
     entitled = members | set(weights) if procedure == Procedure.ALL_TSOS else set(region) or members
     if not entitled:

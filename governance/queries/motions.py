@@ -10,9 +10,10 @@ from text_unidecode import unidecode
 
 from governance.models import Ballot, Enactment, Meeting, Motion, MotionState, Paper, Proxy, Voter
 from governance.queries.members import has_membership, member_tsos
+from governance.rules.authority import REGULATED
 from governance.rules.voting import Outcome
 from grid.models import Tso, User
-from grid.origins import Origin
+from grid.origins import Origin, with_approval
 from market.time import midnight
 from web.templatetags.figures import moment
 from web.versions import Version
@@ -99,26 +100,46 @@ def search_minutes(user: User, words: str) -> QuerySet[Meeting]:
         return meetings
     decided = search_motions(Motion.objects.filter(state=MotionState.CLOSED), words)
     found = _holding(words, meetings.values_list("pk", "title", "notes", "place"))
+    for texts in (("items__title", "items__text"), ("actions__text",)):
+        found |= _holding(words, meetings.values_list("pk", *texts))
     return meetings.filter(found | Q(pk__in=decided.values("meeting")))
 
 
-def awaiting_enactment() -> QuerySet[Motion]:
+_LACKS_ANSWER = Q(effect_json__values__has_any_keys=REGULATED, regulators_answer=None)
+
+
+def adopted_and_not_enacted() -> QuerySet[Motion]:
     adopted = Motion.objects.filter(decision__outcome=Outcome.ADOPTED, enactment=None)
     return adopted.exclude(effect_kind="").exclude(is_methodology=True, first_stage=None)
 
 
+def awaiting_regulators() -> QuerySet[Motion]:
+    return adopted_and_not_enacted().filter(_LACKS_ANSWER)
+
+
+def awaiting_enactment() -> QuerySet[Motion]:
+    """Return those that wait for nobody, but could not be applied."""
+    return adopted_and_not_enacted().exclude(pk__in=awaiting_regulators())
+
+
+def _origin_title(motion: Motion) -> str:
+    if answer := getattr(motion, "regulators_answer", None):
+        return with_approval(f"Motion {motion}", answer.reference, answer.decided_on)
+    return f"Motion {motion}"
+
+
 def parameter_origins(user: User) -> list[Origin]:
     visible = set(visible_motions(user).values_list("pk", flat=True))
-    enacted = Enactment.objects.filter(motion__effect_kind="parameters").select_related("motion")
+    enacted = Enactment.objects.filter(motion__effect_kind="parameters", is_void=False)
     return [
         Origin(
             name,
             midnight(each.effective_on),
             value,
-            f"Motion {each.motion}",
+            _origin_title(each.motion),
             each.motion.get_absolute_url() if each.motion_id in visible else "",
         )
-        for each in enacted
+        for each in enacted.select_related("motion__regulators_answer")
         for name, value in each.motion.effect_json["values"].items()
     ]
 

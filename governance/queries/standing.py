@@ -97,6 +97,8 @@ class Standing:
             {tso: Vote(each.vote) for tso, each in self.ballots.items()},
             set(self.presence),
             self.motion.decision.edition if is_closed else DECLARATION.newest_edition,
+            self.motion.applies_clause,
+            self.motion.states_without_tso,
         )
 
     @property

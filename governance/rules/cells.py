@@ -32,6 +32,14 @@ def yes_or_no(text: str) -> bool:
     return text.lower() in _YES
 
 
+def member_state(text: str) -> bool:
+    if text.lower() not in (*_YES, *_NO):
+        raise ValueError(
+            f"{quoted(text)} does not say whether it is a Member State. Use yes or no."
+        )
+    return text.lower() in _YES
+
+
 def codes(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(re.findall(r"[^\s,;]+", text)))
 

@@ -9,6 +9,7 @@ from market.time import add_months
 CONSULTATION_MONTHS = 2
 REMINDER_DAYS = (30, 7)
 DEROGATION = "derogation"
+ACTION = "action"
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ MILESTONES = {
     "go_live": Kind("Go-live", "Art 5(4)(b)(vi)"),
     DEROGATION: Kind("Derogation ends", "Art 5(4)(b)(vii), EBGL Art 62"),
 }
-KINDS = RECURRING | MILESTONES
+KINDS = RECURRING | MILESTONES | {ACTION: Kind("Action from a meeting", "Its minutes")}
 
 
 def first_due(approved_on: date, operational_on: date | None) -> dict[str, date]:

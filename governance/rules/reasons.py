@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from formats.countries import MEMBER_STATES
 from governance.rules.voting import (
     POPULATION_NEEDED,
     Basis,
@@ -12,6 +13,7 @@ from governance.rules.voting import (
     percent,
 )
 from market.fixed import to_decimal, trimmed
+from market.schemes import FIRST_EDITION
 
 ARTICLES = {
     Procedure.COMMITTEE: "Art 14(8)",
@@ -33,7 +35,8 @@ def _majorities(tally: Tally) -> str:
         verdict = "reaching" if part >= needed else "short of"
         return f"{percent(part)}% of the {of}, {verdict} the {needed * 100}% needed"
 
-    countries = measured(tally.countries, tally.countries_needed, "countries")
+    whole = "Member States" if tally.counts_the_union else "countries"
+    countries = measured(tally.countries, tally.countries_needed, whole)
     population = measured(tally.population, POPULATION_NEEDED, "population")
     return f"those in favour hold {countries}, and {population}"
 
@@ -54,11 +57,15 @@ def reason(tally: Tally) -> str:
             )
         case _, Basis.CONSENSUS:
             lack = f"{', '.join(against)} voted against" if against else "nobody voted for it"
+            if tally.voting(Vote.FOR) and not against:
+                lack = f"too many are not in favour: {_majorities(tally)}"
             return f"a region of five countries or fewer needs consensus, and {lack} (Art 14(10))"
         case _, Basis.NO_BLOCKING_MINORITY:
+            enough = f"{percent(tally.countries)}% of the countries are in favour, "
             return (
+                f"{enough if tally.edition > FIRST_EDITION else ''}"
                 "it takes four countries to block, and those not in favour add up to "
-                f"{mixed(tally.countries_not_in_favour)} ({article})"
+                f"{mixed(tally.countries_not_in_favour)} ({ARTICLES[Procedure.ALL_TSOS]})"
             )
     return f"{_majorities(tally)} ({article})"
 
@@ -70,13 +77,48 @@ def sentence(tally: Tally, *, is_final: bool) -> str:
 
 
 def clause_remark(tally: Tally) -> str:
+    """Say so if the other reading of Art 14(8) would change the outcome."""
+    if tally.rests_on_clause:
+        return (
+            "Without the blocking-minority clause of EBGL Art 4(3) it would be rejected: those in "
+            f"favour hold {percent(tally.population)}% of the population, short of 65%. "
+            "The platform reads Art 14(8) with that clause."
+        )
     if not tally.clause_would_adopt:
         return ""
+    why_not = (
+        "Art 14(8) leaves that clause out, so it is not applied."
+        if tally.edition == FIRST_EDITION
+        else "The platform reads Art 14(8) without that clause."
+    )
     return (
         "Under the blocking-minority clause of EBGL Art 4(3) it would be adopted: the countries "
         f"present and not in favour add up to {mixed(tally.countries_not_in_favour)}, under four. "
-        "Art 14(8) leaves that clause out, so it is not applied."
+        f"{why_not}"
     )
+
+
+def union_remark(tally: Tally) -> str:
+    """Say where those who are counted differ from the electorate, or from the Union."""
+    if not tally.counts_the_union:
+        return ""
+    sentences = []
+    if third := [each.tso for each in tally.electorate if not tally.counts(each)]:
+        sentences.append(
+            f"Ballots of third countries are recorded, not counted: {', '.join(third)}."
+        )
+    if idle := ", ".join(sorted(tally.states_without_tso)):
+        sentences.append(f"Member States with no TSO count as not in favour: {idle}.")
+    if (known := len({each.country for each in tally.counted})) < len(MEMBER_STATES):
+        sentences.append(
+            f"Only {known} of the Union's {len(MEMBER_STATES)} Member States have a population "
+            "on record, so the count leaves out the rest."
+        )
+    return " ".join(sentences)
+
+
+def remark(tally: Tally) -> str:
+    return clause_remark(tally) or union_remark(tally)
 
 
 def outlook(tally: Tally) -> str:

@@ -10,13 +10,27 @@ from formats.output import rows_csv
 from formats.report import quoted
 from governance.declaration import DECLARATION
 from governance.rules import cells
-from governance.rules.voting import Procedure, Tally, Vote, Weight, check_shares, percent
+from governance.rules.voting import (
+    Procedure,
+    Tally,
+    Vote,
+    Weight,
+    check_shares,
+    is_member_state,
+    percent,
+)
+from market.schemes import FIRST_EDITION
 
 
 @dataclass(frozen=True)
 class CountryRecord:
     country: str
     population: int
+    member_state: bool | None = None
+
+    @property
+    def is_member_state(self) -> bool:
+        return is_member_state(self.country, self.member_state)
 
 
 @dataclass(frozen=True)
@@ -41,7 +55,13 @@ class BallotRecord:
     cast_by: str = ""
 
 
-COUNTRIES = ListKind("countries", CountryRecord, numbers={"population": cells.population})
+COUNTRIES = ListKind(
+    "countries",
+    CountryRecord,
+    {"member_state": cells.member_state},
+    {"population": cells.population},
+    rare_columns=("member_state",),
+)
 MEMBERS = ListKind("members", MemberRecord, {"share": cells.share})
 MOTIONS = ListKind(
     "motions",
@@ -54,9 +74,21 @@ KINDS = (COUNTRIES, MEMBERS, MOTIONS, BALLOTS)
 Ballots = dict[str, Row[BallotRecord]]  # by TSO
 
 
-def tallies(lists: Lists, edition: int | None = None) -> dict[str, Tally]:
+def tallies(
+    lists: Lists, edition: int | None = None, *, applies_clause: bool = False
+) -> dict[str, Tally]:
     """By motion. Raises ReadError."""
-    weights = _weights(lists)
+    edition = edition or DECLARATION.newest_edition
+    countries = {
+        name: row.record for name, row in cells.by_name(lists[COUNTRIES], "country").items()
+    }
+    weights = _weights(lists, countries)
+    represented = {each.country for each in weights.values()}
+    idle = [each for name, each in countries.items() if name not in represented]
+    if idle:
+        but = ", but for Member States where all TSOs vote" if edition > FIRST_EDITION else ""
+        names = ", ".join(each.country for each in idle)
+        lists.notes.append(f"Countries with no TSO do not count{but}: {names}.")
     motions = cells.by_name(lists[MOTIONS], "motion")
     electorates = {name: _electorate(row, weights) for name, row in motions.items()}
     ballots = _ballots(lists, electorates)
@@ -66,7 +98,9 @@ def tallies(lists: Lists, edition: int | None = None) -> dict[str, Tally]:
             row.record.procedure,
             list(electorates[name].values()),
             {tso: ballot.record.vote for tso, ballot in ballots[name].items()},
-            edition=edition or DECLARATION.newest_edition,
+            edition=edition,
+            applies_clause=applies_clause,
+            states_without_tso={e.country: e.population for e in idle if e.is_member_state},
         )
         for name, row in motions.items()
     }
@@ -82,23 +116,22 @@ def results_csv(counted: Mapping[str, Tally]) -> bytes:
     )
 
 
-def _weights(lists: Lists) -> dict[str, Weight]:
-    countries = cells.by_name(lists[COUNTRIES], "country")
+def _weights(lists: Lists, countries: Mapping[str, CountryRecord]) -> dict[str, Weight]:
     weights, by_country = {}, defaultdict(list)
     for tso, row in cells.by_name(lists[MEMBERS], "tso").items():
         country = row.record.country
         by_country[country].append(row)
         if country not in countries:
             row.fault(f"The country {quoted(country)} has no population. Add it to countries.csv.")
-        population = countries[country].record.population if country in countries else 0
-        weights[tso] = Weight(tso, country, row.record.share, population)
+        known = countries.get(country, CountryRecord(country, 0))
+        weights[tso] = Weight(
+            tso, country, row.record.share, known.population, known.is_member_state
+        )
     for country, rows in by_country.items():
         try:
             check_shares(country, {row.record.tso: row.record.share for row in rows})
         except ValueError as error:
             rows[-1].fault(str(error))
-    if idle := [country for country in countries if country not in by_country]:
-        lists.notes.append(f"Countries with no TSO do not count: {', '.join(idle)}.")
     return weights
 
 

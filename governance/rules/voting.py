@@ -10,8 +10,10 @@ from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
 
+from formats.countries import MEMBER_STATES, is_country, standard_country
 from governance.declaration import DECLARATION
 from market.fixed import to_decimal
+from market.schemes import FIRST_EDITION
 
 SMALL_REGION_COUNTRIES = 5
 BLOCKING_COUNTRIES = 4
@@ -51,10 +53,19 @@ class Weight:
     country: str
     share: Fraction
     population: int  # of the whole country
+    is_member_state: bool = True
 
     @property
     def inhabitants(self) -> Fraction:
         return self.share * self.population
+
+
+def is_member_state(country: str, stated: bool | None = None) -> bool:
+    """Return what is stated, or else look up an ISO code. Any other name is a Member State."""
+    if stated is not None:
+        return stated
+    code = standard_country(country.upper())
+    return code in MEMBER_STATES or not is_country(code)
 
 
 def percent(part: Fraction) -> Decimal:
@@ -81,9 +92,21 @@ class Tally:
     votes: Mapping[str, Vote]
     attending: Collection[str] = ()  # present or represented, even with no ballot
     edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the rules
+    applies_clause: bool = False  # the platform reads Art 14(8) with the blocking-minority clause
+    # The populations of the Member States that have no TSO in the electorate.
+    states_without_tso: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def counts_the_union(self) -> bool:
+        """Say whether it counts all Member States, and no third country (EBGL Art 4(3))."""
+        return self.procedure == Procedure.ALL_TSOS and self.edition > FIRST_EDITION
+
+    def counts(self, weight: Weight) -> bool:
+        return weight.is_member_state or not self.counts_the_union
 
     def voting(self, vote: Vote) -> list[Weight]:
-        return [each for each in self.electorate if self.votes.get(each.tso) == vote]
+        """Return those whose ballot is this, and counts."""
+        return [e for e in self.electorate if self.votes.get(e.tso) == vote and self.counts(e)]
 
     @cached_property
     def present(self) -> list[Weight]:
@@ -96,7 +119,10 @@ class Tally:
     @property
     def counted(self) -> Sequence[Weight]:
         """Those against whom the majorities are measured."""
-        return self.electorate if self.procedure == Procedure.ALL_TSOS else self.present
+        if not self.counts_the_union:
+            return self.electorate if self.procedure == Procedure.ALL_TSOS else self.present
+        without_tso = (Weight("", c, Fraction(1), n) for c, n in self.states_without_tso.items())
+        return [*filter(self.counts, self.electorate), *without_tso]
 
     @property
     def quorum(self) -> int:
@@ -125,9 +151,28 @@ class Tally:
         return countries_of(self.counted) - countries_of(self.voting(Vote.FOR))
 
     @property
+    def reaches_thresholds(self) -> bool:
+        return self.countries >= self.countries_needed and self.population >= POPULATION_NEEDED
+
+    @property
     def _has_consensus(self) -> bool:
-        is_complete = self.procedure != Procedure.ALL_TSOS or not self.pending
-        return is_complete and bool(self.voting(Vote.FOR)) and not self.voting(Vote.AGAINST)
+        if self.procedure == Procedure.ALL_TSOS and any(map(self.counts, self.pending)):
+            return False
+        is_first_edition = self.edition == FIRST_EDITION
+        has_support = bool(self.voting(Vote.FOR)) if is_first_edition else self.reaches_thresholds
+        return has_support and not self.voting(Vote.AGAINST)
+
+    @property
+    def _lacks_blocking_minority(self) -> bool:
+        """Apply the clause of EBGL Art 4(3). It makes up only for a lack of population."""
+        has_countries = self.edition == FIRST_EDITION or self.countries >= self.countries_needed
+        return has_countries and self.countries_not_in_favour < BLOCKING_COUNTRIES
+
+    @property
+    def _is_under_clause(self) -> bool:
+        if self.procedure == Procedure.COMMITTEE:
+            return self.applies_clause and self.edition > FIRST_EDITION
+        return self.procedure == Procedure.ALL_TSOS
 
     @cached_property
     def result(self) -> tuple[Outcome, Basis]:
@@ -137,10 +182,9 @@ class Tally:
             return Outcome.ADOPTED, Basis.CONSENSUS
         if self.is_small_region:
             return Outcome.REJECTED, Basis.CONSENSUS
-        if self.countries >= self.countries_needed and self.population >= POPULATION_NEEDED:
+        if self.reaches_thresholds:
             return Outcome.ADOPTED, Basis.QUALIFIED_MAJORITY
-        is_unblocked = self.countries_not_in_favour < BLOCKING_COUNTRIES
-        if self.procedure == Procedure.ALL_TSOS and is_unblocked:
+        if self._is_under_clause and self._lacks_blocking_minority:
             return Outcome.ADOPTED, Basis.NO_BLOCKING_MINORITY
         return Outcome.REJECTED, Basis.QUALIFIED_MAJORITY
 
@@ -150,12 +194,18 @@ class Tally:
 
     @property
     def clause_would_adopt(self) -> bool:
-        """Art 14(8) leaves out the Regulation's clause on a blocking minority."""
+        """Say whether the committee rejects it only because it does not apply the clause."""
         return (
             self.procedure == Procedure.COMMITTEE
             and self.result[0] == Outcome.REJECTED
-            and self.countries_not_in_favour < BLOCKING_COUNTRIES
+            and self._lacks_blocking_minority
         )
+
+    @property
+    def rests_on_clause(self) -> bool:
+        """Say whether the committee adopts it only because it applies the clause."""
+        is_by_clause = self.result[1] == Basis.NO_BLOCKING_MINORITY
+        return self.procedure == Procedure.COMMITTEE and is_by_clause
 
     def supposing(self, votes: Mapping[str, Vote]) -> Tally:
         return replace(self, votes={**self.votes, **votes})

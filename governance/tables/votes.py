@@ -1,18 +1,20 @@
 """A vote as bars and tables."""
 
 import math
+from collections.abc import Container
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
 from governance.models import Meeting, Motion, MotionState
-from governance.queries.motions import attendance_at, invited_to
+from governance.queries.meetings import ABSENT, REPRESENTED, Participation, participation_in
 from governance.queries.standing import Standing
 from governance.rules import voting
 from governance.rules.effects import Accession, CostProposal, ParameterChange, is_retroactive
 from governance.rules.reasons import mixed
 from governance.rules.voting import Tally, Vote, percent
 from market.parameters import DEFINITIONS
+from market.schemes import FIRST_EDITION
 from market.time import Month
 from web.tables import Badge, Column, Money, Table
 from web.templatetags.figures import day, moment, number
@@ -48,11 +50,16 @@ def _people(inhabitants: Fraction) -> str:
 def gauges(tally: Tally) -> list[Gauge]:
     present, entitled, in_favour = len(tally.present), len(tally.electorate), tally.voting(Vote.FOR)
     whose = "in all" if tally.procedure == voting.Procedure.ALL_TSOS else "present"
+    whose = "in the Union" if tally.counts_the_union else whose
 
     def majority(title: str, part: Fraction, needed: Fraction, figures: str) -> Gauge:
-        rule = "consensus decides" if tally.is_small_region else f"{needed * 100}% needed"
-        mark = None if tally.is_small_region else needed
-        return Gauge(title, f"{percent(part)}%", f"{figures} {whose}; {rule}", part, mark)
+        rule = f"{needed * 100}% needed"
+        if tally.is_small_region and tally.edition == FIRST_EDITION:
+            return Gauge(
+                title, f"{percent(part)}%", f"{figures} {whose}; consensus decides", part, None
+            )
+        rule += ", and none against" if tally.is_small_region else ""
+        return Gauge(title, f"{percent(part)}%", f"{figures} {whose}; {rule}", part, needed)
 
     groups = (in_favour, tally.counted)
     countries = " of ".join(mixed(voting.countries_of(each)) for each in groups)
@@ -83,6 +90,8 @@ def ballots_table(standing: Standing) -> Table:
             f"proxy given to {proxy.holder}" if proxy and is_open else "" if is_open else "absent"
         )
         presence = standing.presence.get(tso, absence)
+        if not standing.tally.counts(voter.weight):
+            presence = "; ".join(filter(None, [presence, "third country, not counted"]))
         is_recorded = ballot and ballot.is_recorded
         rows.append(
             [
@@ -118,6 +127,8 @@ def sources_table(standing: Standing) -> Table:
         each.country: [each.country, each.population, each.population_source, each.share_source]
         for each in standing.voters.values()
     }
+    for country, population in standing.motion.states_without_tso.items():
+        rows[country] = [country, population, "", "No TSO holds its vote"]
     columns = [
         Column("Country"),
         Column("Population", numeric=True),
@@ -127,21 +138,26 @@ def sources_table(standing: Standing) -> Table:
     return Table("weights", columns, list(rows.values()), title)
 
 
-def attendance_table(meeting: Meeting) -> Table:
-    present = attendance_at(meeting)
-    live = meeting.proxies.filter(revoked_at=None)
-    holders = dict(live.values_list("giver__code", "holder__code"))
+def attendance_table(meeting: Meeting, shown: Container[Motion] | None = None) -> Table:
+    """Build the list of attendance. With `shown`, it names only those motions."""
 
-    def state(tso: str) -> Badge:
-        if present.get(tso):
-            return Badge("Present", "good")
-        if present.get(holders.get(tso, "")):
-            return Badge("Represented", "info")
-        return Badge("Absent" if meeting.closed_at else "Not present")
+    def state(each: Participation) -> Badge:
+        if each.state == ABSENT:
+            return Badge("Absent" if meeting.closed_at else "Not present")
+        tone = "info" if each.state == REPRESENTED else "good"
+        return Badge(f"{each.state.capitalize()} {each.detail}".strip(), tone)
 
-    tsos = invited_to(meeting)
-    rows = [[each.code, each.name, state(each.code), holders.get(each.code, "")] for each in tsos]
-    columns = list(map(Column, ("TSO", "Name", "Attendance", "Proxy to")))
+    rows = [
+        [
+            each.tso.code,
+            each.tso.name,
+            state(each),
+            each.proxy_holder,
+            ", ".join(str(m) for m in each.counted_in if shown is None or m in shown),
+        ]
+        for each in participation_in(meeting)
+    ]
+    columns = list(map(Column, ("TSO", "Name", "Attendance", "Proxy to", "Took part in")))
     return Table("attendance", columns, rows, "Attendance", "The platform has no members yet.")
 
 

@@ -8,8 +8,10 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.text import capfirst
 
 from governance.models import Motion, MotionState
+from governance.rules.authority import highest_authority
 from governance.rules.voting import Outcome
 from grid.acts import Act
 from web.forms import refusals_shown_on
@@ -19,6 +21,7 @@ _TABS = {
     "motions": "Motions",
     "meetings": "Meetings",
     "decisions": "Decisions",
+    "committee-report": "Report",
     "costs": "Costs",
     "duties": "Calendar",
     "roadmap": "Roadmap",
@@ -81,6 +84,8 @@ def state_badge(motion: Motion) -> Badge:
 
 
 def who_decides(motion: Motion) -> str:
+    if motion.region and motion.parameter_names:
+        return capfirst(highest_authority(motion.parameter_names).value)
     if motion.region:
         return f"Region: {', '.join(motion.region)}"
     stage = f", stage {1 if motion.is_first_stage else 2} of 2" if motion.is_methodology else ""

@@ -9,11 +9,20 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from governance import documents
+from governance.calendar_file import calendar_file
 from governance.forms.motions import ProxyForm
 from governance.forms.records import MeetingForm, MinutesForm, MoveForm
 from governance.models import Meeting
 from governance.operations import meetings
+from governance.operations.inviting import send_invitation
 from governance.queries import motions as queries
+from governance.queries.meetings import (
+    agenda_text,
+    has_unsent_agenda,
+    sees_members_business,
+    visible_actions,
+    visible_items,
+)
 from governance.tables.votes import attendance_table
 from governance.views import frame
 from governance.views.votes import give_proxy
@@ -23,6 +32,7 @@ from grid.models import TakeBack
 from grid.views.taking_back import taken_back_badge
 from web.downloads import download
 from web.tables import Badge, Column, Link, Table, page, paged
+from web.templatetags.figures import day
 
 
 def _meeting(act: Act, pk: int) -> Meeting:
@@ -70,24 +80,51 @@ def new(request: HttpRequest) -> HttpResponse:
     return frame.form_page(request, form, meetings.convene, back=back, title="Convene a meeting")
 
 
+def _actions_table(meeting: Meeting, act: Act, may_change: bool) -> Table:
+    rows = []
+    for each in visible_actions(meeting, act.person):
+        if duty := getattr(each, "duty", None):
+            text = f"Done on {day(duty.done_on)}" if duty.done_on else "To do"
+            state: object = Link(text, duty.get_absolute_url())
+        elif may_change:
+            state = Link("", reverse("meeting-action-remove", args=[meeting.pk, each.pk]), "Remove")
+        else:
+            state = "Draft"
+        rows.append([each.text, str(each.owner or "Secretariat"), each.due_on, state])
+    columns = list(map(Column, ("Action", "Owner", "Due", "State")))
+    return Table("actions", columns, rows, "Actions")
+
+
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     act = frame.insider(request)
     user, meeting = act.person, _meeting(act, pk)
-    agenda = queries.visible_motions(user).filter(meeting=meeting).select_related("decision")
+    agenda = (
+        queries.visible_motions(user)
+        .filter(meeting=meeting)
+        .select_related("decision")
+        .order_by("id")
+    )
     rows = [
-        [frame.motion_link(e), e.title, frame.who_decides(e), frame.state_badge(e)]
-        for e in agenda.order_by("id")
+        [frame.motion_link(e), e.title, frame.who_decides(e), frame.state_badge(e)] for e in agenda
     ]
     columns = list(map(Column, ("Motion", "Title", "Who decides", "State")))
     invited, present = _invited(meeting), queries.attendance_at(meeting)
     may_give = user.is_operator or (user.is_delegate and str(user.tso) in invited)
     take_back = take_back_of(meeting)
+    is_live = not (meeting.closed_at or take_back)
+    may_change = is_live and user.is_operator
     context = {
         "meeting": meeting,
-        "is_live": not (meeting.closed_at or take_back),
+        "is_live": is_live,
         "state": _state(meeting, take_back, act),
-        "agenda": Table("agenda", columns, rows, "Agenda", "No motion yet. Draft one for it."),
-        "attendance": attendance_table(meeting),
+        "items": visible_items(meeting, user),
+        "agenda": Table("agenda", columns, rows, "For decision", "No motion is on the agenda."),
+        "has_unsent_agenda": may_change
+        and act.at < meeting.starts_at
+        and has_unsent_agenda(meeting),
+        "may_change": may_change,
+        "actions": _actions_table(meeting, act, may_change),
+        "attendance": attendance_table(meeting, list(agenda)),
         "roll": [(tso, present.get(tso, False)) for tso in invited],
         "proxies": meeting.proxies.filter(revoked_at=None).select_related("giver", "holder"),
         "proxy_form": may_give and ProxyForm(among=invited, own=user.tso),
@@ -110,6 +147,26 @@ def attendance(request: HttpRequest, pk: int) -> HttpResponse:
 def proxy(request: HttpRequest, pk: int) -> HttpResponse:
     meeting = _meeting(frame.insider(request), pk)
     return give_proxy(request, meeting, _invited(meeting))
+
+
+@require_POST
+def invite(request: HttpRequest, pk: int) -> HttpResponse:
+    act = frame.insider(request)
+    send_invitation(meeting := _meeting(act, pk), act=act)
+    messages.success(request, "The delegates get the agenda and a calendar file by e-mail.")
+    return redirect(meeting)
+
+
+def calendar_response(meeting: Meeting, act: Act) -> HttpResponse:
+    guest = None if sees_members_business(act.person) else act.person.tso
+    agenda, is_cancelled = agenda_text(meeting, guest=guest), bool(take_back_of(meeting))
+    content = calendar_file(meeting, agenda, act.at, is_cancelled=is_cancelled)
+    return download(f"meeting-{meeting.pk}.ics", content)
+
+
+def calendar(request: HttpRequest, pk: int) -> HttpResponse:
+    act = frame.insider(request)
+    return calendar_response(_meeting(act, pk), act)
 
 
 def move(request: HttpRequest, pk: int) -> HttpResponse:
@@ -139,7 +196,8 @@ def close(request: HttpRequest, pk: int) -> HttpResponse:
         back=meeting.get_absolute_url(),
         back_title=meeting.title,
         title="Write the minutes",
-        lead="This closes the meeting. Its minutes never change afterwards.",
+        lead="This closes the meeting, and its minutes never change afterwards. "
+        f"Add their actions first: they have {meeting.actions.count()} now.",
         button="Close the meeting",
     )
 

@@ -78,11 +78,17 @@ SECTIONS = {
     ),
     "populations": Section(
         "Populations",
-        "A vote keeps the figures of the moment at which it was opened.",
+        "A vote keeps the figures of the moment at which it was opened. Record every Member "
+        "State: a vote of all TSOs is counted against them all.",
         models.Population,
         forms.PopulationForm,
         operations.set_population,
-        {"country": _COUNTRY, "inhabitants": Column("Population", numeric=True), "source": _SOURCE},
+        {
+            "country": _COUNTRY,
+            "inhabitants": Column("Population", numeric=True),
+            "source": _SOURCE,
+            "is_member_state": Column("Member State"),
+        },
     ),
     "consumption": Section(
         "Consumption",

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from governance.forms.motions import EFFECT_FORMS, MotionForm, ScheduleForm
-from governance.forms.records import CallOffForm
+from governance.forms.records import CallOffForm, RegulatorsAnswerForm
 from governance.models import Decision, Motion, MotionState
 from governance.models.parts import choices_of
 from governance.operations import drafting, effects, voting
@@ -125,7 +125,7 @@ def register(request: HttpRequest) -> HttpResponse:
     words, outcome, year = (form.cleaned_data.get(name) or "" for name in form.fields)
     motions = queries.search_motions(queries.visible_motions(user), words)
     decisions = Decision.objects.filter(motion__in=motions).select_related("motion")
-    decisions = decisions.defer("presence", "motion__impact_json", "motion__effect_json")
+    decisions = decisions.defer("presence", "motion__impact_json")
     minutes = queries.search_minutes(user, words)
     if outcome:
         decisions = decisions.filter(outcome=outcome)
@@ -186,7 +186,7 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     data = request.POST or None
     known = vars(motion) | {"meeting": motion.meeting_id} if motion else request.GET.dict()
     schedule = ScheduleForm(data, request.FILES or None, initial=known)
-    main = MotionForm(data, now=act.at, initial=known)
+    main = MotionForm(data, now=act.at, has_parameters=kind == "parameters", initial=known)
     carried = EFFECT_FORMS[kind](data, now=act.at, motion=motion)
     is_worded = not (motion and motion.first_stage_id)
     shown = [main, carried, schedule] if is_worded else [schedule]
@@ -253,6 +253,23 @@ def call_off(request: HttpRequest, pk: int) -> HttpResponse:
         title=f"Call off the vote on {motion}",
         lead="Nothing is decided, and it cannot be opened again. Its ballots stay on record.",
         button="Call off the vote",
+    )
+
+
+def regulators(request: HttpRequest, pk: int) -> HttpResponse:
+    act = insider(request)
+    motion = motion_or_404(act, pk)
+    act.require_operator()
+    return form_page(
+        request,
+        RegulatorsAnswerForm(request.POST or None),
+        partial(effects.record_regulators_answer, motion),
+        back=motion.get_absolute_url(),
+        back_title=motion.name,
+        title=f"Record the regulators' answer to {motion}",
+        lead="An approval sets the parameters: from the motion's day, but not before the approval "
+        "or in a published month. After a refusal nothing changes. This cannot be undone.",
+        button="Record the answer",
     )
 
 

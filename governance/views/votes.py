@@ -11,9 +11,10 @@ from governance import documents
 from governance.forms.motions import VOTES, BallotForm, ProxyForm
 from governance.models import Decision, Meeting, Motion, MotionState
 from governance.operations import meetings, voting
-from governance.operations.effects import cost_of
+from governance.operations.effects import cost_of, waits_for_regulators
 from governance.queries import motions as queries
 from governance.queries.costs import current_split
+from governance.queries.impact import reaches_fskar
 from governance.queries.standing import Standing
 from governance.rules import reasons
 from governance.rules.effects import CostProposal
@@ -37,7 +38,7 @@ def _shares(cost: CostProposal, title: str, region: tuple[str, ...], month: Mont
 
 def _effect(motion: Motion, act: Act) -> dict[str, Any]:
     context: dict[str, Any] = {"effect": votes.effect_facts(motion), "previews": []}
-    if motion.effect_kind == "parameters":
+    if reaches_fskar(motion.parameter_names) or motion.impact_json:
         own = Membership.objects.at(act.at).filter(tso=act.person.tso)
         parties = set(own.values_list("party__code", flat=True))
         context["previews"] = [votes.impact_table(motion, parties)]
@@ -64,7 +65,7 @@ def _tally(request: HttpRequest, standing: Standing) -> dict[str, Any]:
         "tally": tally,
         "gauges": votes.gauges(tally),
         "sentence": reasons.sentence(tally, is_final=False) if supposed else standing.sentence,
-        "clause": reasons.clause_remark(tally),
+        "clause": reasons.remark(tally),
         "outlook": reasons.outlook(standing.tally),
         "pending": [each.tso for each in standing.tally.pending],
         "supposed": supposed,
@@ -107,6 +108,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "is_open": standing.takes_ballots(act.at),
         "awaits_enactment": motion.state == MotionState.CLOSED
         and queries.awaiting_enactment().filter(pk=pk).exists(),
+        "awaits_regulators": motion.state == MotionState.CLOSED
+        and motion.needs_regulators
+        and waits_for_regulators(motion),
         "first_stage": motion.first_stage_id and visible.filter(pk=motion.first_stage_id).first(),
         "second_stage": motion.is_first_stage and visible.filter(first_stage=motion).first(),
     }

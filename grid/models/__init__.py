@@ -1,6 +1,7 @@
 from grid.models.billing import BankChange, BillingDetails
 from grid.models.chain import AuditLink
 from grid.models.dated import Dated
+from grid.models.direct_changes import DirectChange
 from grid.models.people import Role, Token, User
 from grid.models.records import Attempt, AuditEntry, Installation, Mail, StoredFile
 from grid.models.registry import (
@@ -36,6 +37,7 @@ __all__ = [
     "BorderTerm",
     "Coded",
     "Dated",
+    "DirectChange",
     "FrequencyDuty",
     "Installation",
     "KFactor",

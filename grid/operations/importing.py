@@ -42,7 +42,8 @@ from grid.models import (
 )
 from grid.operations import registry
 from grid.operations.billing import pending_for, set_billing
-from grid.operations.dated import Fields, edit_timeline
+from grid.operations.dated import Fields, collecting_changes, edit_timeline
+from grid.operations.direct_changes import record_uncited, uncited_warnings
 from grid.operations.registry import C
 from grid.timelines import k_factor_edits, time_text, timeline_of
 from market.errors import RefusedError, refusing
@@ -249,8 +250,12 @@ class RegistryImport:
             with refusing(ValueError):
                 values = {"value": DEFINITIONS[record.name].clean(record.value)}
             edits[record.name].append(Edit(values, record.valid_from, None, self.replace_later))
-        for name, own in edits.items():
-            self._apply("parameters.csv", Parameter, {"name": name}, own)
+        with collecting_changes() as changes:
+            for name, own in edits.items():
+                self._apply("parameters.csv", Parameter, {"name": name}, own)
+        if changes:
+            record_uncited(changes, self.act)
+            self.notes += [f"parameters.csv: {text}" for text in uncited_warnings(self.act)]
 
     def billing(self, records: Sequence[BillingRecord]) -> None:
         for record in records:

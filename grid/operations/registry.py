@@ -28,7 +28,8 @@ from grid.models import (
     Zone,
     ZoneWeight,
 )
-from grid.operations.dated import INPUTS_LOCK, Fields, edit_timeline, end_entry
+from grid.operations.dated import INPUTS_LOCK, Fields, collecting_changes, edit_timeline, end_entry
+from grid.operations.direct_changes import Citation, check_citation, record_cited, record_uncited
 from grid.timelines import timeline_of
 from market.errors import RefusedError, refusing
 from market.parameters import DEFINITIONS
@@ -214,6 +215,7 @@ def set_k_factor(
     return _set(KFactor, {"area": area}, edit, act)
 
 
+@transaction.atomic
 def set_parameter(
     *,
     name: str,
@@ -221,11 +223,21 @@ def set_parameter(
     valid_from: datetime,
     valid_to: datetime | None = None,
     replace_later: bool = False,
+    citation: Citation | None = None,
     act: Act,
 ) -> bool:
+    """Set a parameter. One that takes a vote goes on record, with or without a `citation`."""
+    act.require_operator()
     with refusing(ValueError):
-        values = {"value": DEFINITIONS[name].clean(value)}
-    return _set(Parameter, {"name": name}, Edit(values, valid_from, valid_to, replace_later), act)
+        value = DEFINITIONS[name].clean(value)
+    if citation:
+        check_citation(name, citation, valid_from, act)
+    edit = Edit({"value": value}, valid_from, valid_to, replace_later)
+    changes = edit_timeline(Parameter, {"name": name}, edit, act=act)
+    if citation:
+        return record_cited(name, value, valid_from, citation, act) or bool(changes)
+    record_uncited(changes, act)
+    return bool(changes)
 
 
 def set_frequency_duty(
@@ -239,7 +251,12 @@ def set_frequency_duty(
     return _set(FrequencyDuty, {}, Edit({"tso": tso}, valid_from, valid_to, replace_later), act)
 
 
+@transaction.atomic
 def end(row: Dated, *, valid_to: datetime, replace_later: bool = False, act: Act) -> bool:
     """An area leaves the synchronous area, or a border closes."""
     act.require_operator()
-    return end_entry(row, valid_to=valid_to, replace_later=replace_later, act=act)
+    with collecting_changes() as changes:
+        changed = end_entry(row, valid_to=valid_to, replace_later=replace_later, act=act)
+    if isinstance(row, Parameter):
+        record_uncited(changes, act)
+    return changed

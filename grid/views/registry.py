@@ -1,5 +1,6 @@
 """The registry's pages."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -9,21 +10,27 @@ from django.forms import Form
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.text import capfirst
 
 from grid import origins, queries
 from grid.acts import Act
 from grid.forms import EndForm
 from grid.models import BillingDetails, BorderTerm, Parameter
 from grid.operations import billing, registry
+from grid.operations.direct_changes import uncited_warnings
 from grid.timelines import span_of, stretch_text
 from grid.views.dated import editor_page
 from grid.views.sections import SECTIONS, Section
 from market.fixed import trimmed
 from market.parameters import DEFINITIONS
 from web.forms import refusals_shown_on
-from web.tables import Column, Link, Table, page
+from web.tables import Badge, Column, Link, Table, page
 
 _LEAD = "What held before stays on record. A published month changes only through a review."
+_ENDING_REMARK = (
+    "This parameter takes a vote, and ending its entry goes on record as a change with no "
+    "decision. To cite one, enter the default as a new value instead."
+)
 _BANK_REMARK = "A new IBAN or BIC is only proposed: it counts once a second person confirms it."
 
 
@@ -42,8 +49,15 @@ def _value(row: Any, name: str) -> object:
     return value if isinstance(value, bool) else str(value)
 
 
-def _origin(origin: origins.Origin | None) -> object:
-    return origin and (Link(origin.title, origin.url) if origin.url else origin.title)
+def _decided_by(row: Parameter, origin: origins.Origin | None) -> object:
+    if origin:
+        return Link(origin.title, origin.url) if origin.url else origin.title
+    definition = DEFINITIONS[row.name]
+    if not definition.changed_by.needs_vote:
+        return "The operators"
+    return (
+        "The default" if row.value == definition.default else Badge("No decision is cited", "warn")
+    )
 
 
 def _table(slug: str, section: Section, act: Act) -> Table:
@@ -53,16 +67,17 @@ def _table(slug: str, section: Section, act: Act) -> Table:
     ]
     dates = ["valid_from", "valid_to"] if section.operation else []
     columns += [Column("Valid from"), Column("Valid until")] if dates else []
-    decided = origins.by_change(act.person) if section.model is Parameter else {}
-    columns += [Column("Decided by")] if decided else []
+    is_parameter = section.model is Parameter
+    decided = origins.by_change(act.person) if is_parameter else {}
+    columns += [Column("Decided by")] if is_parameter else []
     rows = []
     for row in section.rows(act.person):
         first, *rest = [_value(row, name) for name in section.columns]
         if act.is_operator:
             first = Link(first, reverse("registry-change", args=[slug, row.pk]))
         rows.append([first, *rest, *(getattr(row, name) for name in dates)])
-        if decided:
-            rows[-1].append(_origin(origins.of_row(row, decided.values())))
+        if is_parameter:
+            rows[-1].append(_decided_by(row, origins.of_row(row, decided.values())))
     empty = "Nothing is recorded. An operator can add an entry, or run “tieline import”."
     return Table(slug, columns, rows, section.title, empty)
 
@@ -75,9 +90,17 @@ def _parameters_now(act: Act) -> Table:
             *map(Column, ("Parameter", "Meaning", "Source")),
             Column("Default", numeric=True),
             Column("Now", numeric=True),
+            Column("Changed by"),
         ],
         [
-            [name, each.title, each.source, each.default, values.at(name, act.at)]
+            [
+                name,
+                each.title,
+                each.source,
+                each.default,
+                values.at(name, act.at),
+                capfirst(each.changed_by.in_words),
+            ]
             for name, each in DEFINITIONS.items()
         ],
         "In force now",
@@ -127,9 +150,8 @@ def change(request: HttpRequest, slug: str, pk: int | None = None) -> HttpRespon
             context |= {"remark": _BANK_REMARK, "next_page": partial(_bank_changes_page, form)}
         if row and section.can_end:
             context["end_url"] = reverse("registry-end", args=[slug, row.pk])
-        return editor_page(
-            request, form, partial(section.operation, act=act), lead=_LEAD, **context
-        )
+        save = partial(section.operation, act=act)
+        return _editor_page(request, section, form, save, act, lead=_LEAD, **context)
     if row:
         form.fields["code"].disabled = True
     if form.is_valid():
@@ -138,6 +160,22 @@ def change(request: HttpRequest, slug: str, pk: int | None = None) -> HttpRespon
             messages.success(request, "Saved." if form.has_changed() else "Nothing was changed.")
             return redirect(context["back"])
     return render(request, "web/form_page.html", {"form": form, **context})
+
+
+def _editor_page(
+    request: HttpRequest,
+    section: Section,
+    form: Form,
+    save: Callable[..., bool],
+    act: Act,
+    **context: Any,
+) -> HttpResponse:
+    """Serve the editor, and warn afterwards of a parameter that changed with no decision."""
+    response = editor_page(request, form, save, **context)
+    if section.model is Parameter and request.method == "POST":
+        for text in uncited_warnings(act):
+            messages.warning(request, text)
+    return response
 
 
 def _bank_changes_page(form: Form) -> str | None:
@@ -150,10 +188,14 @@ def end(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     if not section.can_end:
         raise Http404
     subject = _value(row, next(iter(section.columns)))
-    return editor_page(
+    takes_vote = isinstance(row, Parameter) and DEFINITIONS[row.name].changed_by.needs_vote
+    return _editor_page(
         request,
+        section,
         EndForm(request.POST or None),
         partial(registry.end, row, act=act),
+        act,
+        remark=_ENDING_REMARK * takes_vote,
         title=f"End {section.model._meta.verbose_name} {subject}",
         lead=f"This entry holds {stretch_text(span_of(row))}.",
         back=reverse("registry", args=[slug]),

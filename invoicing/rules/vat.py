@@ -3,14 +3,11 @@
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
-from formats.countries import standard_country
+from formats.countries import MEMBER_STATES, standard_country
 
 STANDARD, REVERSE_CHARGE, OUT_OF_SCOPE = "standard", "reverse_charge", "out_of_scope"
 
-EU = frozenset({
-    "AT", "BE", "BG", "CY", "CZ", "DE", "DK", "EE", "ES", "FI", "FR", "GR", "HR", "HU",
-    "IE", "IT", "LT", "LU", "LV", "MT", "NL", "PL", "PT", "RO", "SE", "SI", "SK",
-})  # fmt: skip
+EU = MEMBER_STATES
 # Monaco and Northern Ireland have codes, but no VAT of their own.
 _PART_OF = {"MC": "FR", "XI": "GB"}
 

@@ -83,10 +83,12 @@ class Committee:
             set_billing(**vars(record) | {"party": party}, act=self.act())
 
     def user(self, name):
+        if known := User.objects.filter(username=name).first():
+            return known
         code, _, role = name.partition("-")
         fields = {"role": role or "delegate", "tso": tso(code)} if code in TSOS else {"role": name}
         fields |= {"email": f"{name}@tieline.example", "password": make_password(PASSWORD)}
-        return User.objects.get_or_create(username=name, defaults=fields)[0]
+        return User.objects.create(username=name, **fields)
 
     def act(self, name="operator", at=None):
         return Act(self.user(name), at or timezone.now())

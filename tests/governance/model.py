@@ -4,8 +4,33 @@ from fractions import Fraction as F
 from math import floor
 
 
-def tally(procedure, tsos, votes):
-    """`tsos`: the entitled, as {code: (country, share, population)}."""
+def tally(procedure, tsos, votes, third_countries=(), clause=False):
+    """The second edition. `tsos`: the entitled, as {code: (country, share, population)}."""
+    if procedure == "all_tsos":
+        tsos = {tso: each for tso, each in tsos.items() if each[0] not in third_countries}
+        votes = {tso: vote for tso, vote in votes.items() if tso in tsos}
+    outcome, _, countries, people = first_tally(procedure, tsos, votes)
+    enough = 100 * countries >= (72 if procedure == "regional" else 55) and 100 * people >= 65
+    base = tsos if procedure == "all_tsos" else votes
+    few_others = sum(tsos[tso][1] for tso in base if votes.get(tso) != "for") < 4
+    has_clause = procedure == "all_tsos" or (clause and procedure == "committee")
+    if outcome == "no_quorum":
+        result = "no_quorum", "quorum"
+    elif enough and "against" not in votes.values() and len(votes) == len(base):
+        result = "adopted", "consensus"
+    elif procedure == "regional" and len({each[0] for each in tsos.values()}) < 6:
+        result = "rejected", "consensus"
+    elif enough:
+        result = "adopted", "qualified_majority"
+    elif has_clause and 100 * countries >= 55 and few_others:
+        result = "adopted", "no_blocking_minority"
+    else:
+        result = "rejected", "qualified_majority"
+    return (*result, countries, people)
+
+
+def first_tally(procedure, tsos, votes):
+    """The first edition."""
     base = list(tsos) if procedure == "all_tsos" else list(votes)
     ayes = [tso for tso in votes if votes[tso] == "for"]
 

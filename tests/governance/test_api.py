@@ -71,5 +71,5 @@ def test_the_secretariat_writes_each_record_and_an_auditor_only_reads(call):
         written = call("operator", path, body)
         assert all(written[name] == body[name] for name in body.keys() & written.keys()), path
         assert written in call("auditor", path)["results"]
-    for prefix, *_ in router.registry:
+    for prefix in [prefix for prefix, routes, _ in router.registry if hasattr(routes, "list")]:
         assert call("RTE-analyst", f"{prefix}/")["results"] == []

@@ -27,8 +27,8 @@ EXPECTED = {
 }
 
 
-def compute(tmp_path, command, files):
-    return invoke("compute", command, write(tmp_path / "in", files), tmp_path / "out")
+def compute(tmp_path, command, files, *options):
+    return invoke("compute", command, write(tmp_path / "in", files), tmp_path / "out", *options)
 
 
 def written(tmp_path):
@@ -37,9 +37,9 @@ def written(tmp_path):
 
 
 @needs_shared
-@pytest.mark.parametrize("command", FILES)
-def test_the_shared_cases_come_out_exactly(command, tmp_path):
-    case = SHARED / "cases" / f"{command}-small"
+@pytest.mark.parametrize("name", ["vote-small", "vote-union", "costs-small"])
+def test_the_shared_cases_come_out_exactly(name, tmp_path):
+    case, command = SHARED / "cases" / name, name.partition("-")[0]
     assert invoke("compute", command, case / "in", tmp_path).exit_code == 0
     assert_same_figures(tmp_path, case / "expected")
 
@@ -114,3 +114,44 @@ def test_a_misnamed_optional_column_and_a_missing_file_are_named_together(tmp_pa
     output = compute(tmp_path, "costs", files).output
     assert "There is no column for region" in output
     assert "tsos.csv: The file is missing" in output
+
+
+UNION = {
+    "members.csv": "tso,country,share\nRTE,FR,1\nELIA,BE,1\nCREOS,LU,1\nSWISSGRID,CH,1\n",
+    "motions.csv": "motion,procedure,region\nm,all_tsos,\n",
+    "ballots.csv": "motion,tso,vote,cast_by\nm,RTE,for,\nm,ELIA,for,\n"
+    "m,CREOS,for,\nm,SWISSGRID,against,\n",
+}
+CONSENSUS, MAJORITY = "adopted,consensus,100.00,100.00", "adopted,qualified_majority,75.00,90.00"
+
+
+@pytest.mark.parametrize(
+    ("countries", "edition", "result"),
+    [
+        ("\nFR,70\nBE,19\nLU,1\nCH,10", 2, CONSENSUS),
+        ("\nFR,70\nBE,19\nLU,1\nCH,10", 1, MAJORITY),
+        (",capital\nFR,70,Paris\nBE,19,Brussels\nLU,1,Luxembourg\nCH,10,Bern", 2, CONSENSUS),
+        (",Member State\nFR,70,\nBE,19,\nLU,1,\nCH,10,Yes", 2, MAJORITY),
+        ("\nFR,70\nBE,19\nLU,1\nCH,10\nMT,10\nNO,5", 2, "adopted,consensus,75.00,90.00"),
+    ],
+)
+def test_all_tsos_are_counted_against_the_member_states(countries, edition, result, tmp_path):
+    files = UNION | {"countries.csv": f"country,population{countries}\n"}
+    done = compute(tmp_path, "vote", files, "--edition", edition)
+    assert written(tmp_path).splitlines()[1] == f"m,{result}"
+    assert "There is no column" not in done.output
+
+
+def test_an_unclear_member_state_is_refused(tmp_path):
+    files = FILES["vote"] | {"countries.csv": "country,population,member_state\nX,3,yes\nY,1,EEA\n"}
+    assert (
+        "row 3: 'EEA' does not say whether it is a Member State"
+        in compute(tmp_path, "vote", files).output
+    )
+
+
+def test_the_committee_applies_the_blocking_minority_clause_only_if_told(tmp_path):
+    ballots = "motion,tso,vote,cast_by\n#1,X1,for,\n#1,X2,against,\n#1,Y1,for,\n"
+    for options, outcome in (((), "rejected"), (["--blocking-minority"], "adopted")):
+        compute(tmp_path, "vote", FILES["vote"] | {"ballots.csv": ballots}, *options)
+        assert rows(tmp_path / "out" / "results.csv")[0]["outcome"] == outcome

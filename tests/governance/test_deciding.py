@@ -173,7 +173,7 @@ def test_those_at_a_meeting_make_the_quorum_and_a_recorded_ballot_is_marked(comm
     assert mailed("A ballot was cast") == ["RTE"]
     with pytest.raises(RefusedError, match=f"Close the vote on {motion} first"):
         meetings.close_meeting(meeting, act=act)
-    assert voting.close(motion, act=act).basis == "consensus"
+    assert voting.close(motion, act=act).outcome == "rejected"  # one of the three is in favour
     meetings.record_attendance(meeting, {"ELIA": False}, act=act)
     assert len(Standing(motion).tally.present) == 3
     with pytest.raises(RefusedError, match="only at a meeting"):

@@ -13,18 +13,18 @@ from settlement.queries.reviews import totals_of
 from tests.governance.helpers import CLOSE, SINCE, Committee, cost, tso
 from tests.support import world
 
-SLOPE = "slope_eur_per_mwh_per_mhz"
+RAMP, LIMIT = "ramp_minutes", "afrr_price_limit_eur_per_mwh"
 APRIL = world.MARCH + 1
 
 
 def test_a_parameter_motion_shows_its_effect_and_never_reaches_a_published_month(imported, clock):
-    committee, change = Committee(), ParameterChange({SLOPE: "4.0"}, world.MARCH.first_day)
+    committee, change = Committee(), ParameterChange({RAMP: "4.0"}, world.MARCH.first_day)
     early = committee.open(effect=change)
     published = totals_of(world.publish(world.settle()))
     with pytest.raises(RefusedError, match="Start on 1 Apr 2025 or later"):
         committee.draft(effect=change)
 
-    motion = committee.open(effect=ParameterChange({SLOPE: "4"}, APRIL.first_day))
+    motion = committee.open(effect=ParameterChange({RAMP: "4"}, APRIL.first_day))
     (month,) = motion.impact_json
     before, after = (
         {row["party"]: Decimal(row[name]) for row in month["parties"]}
@@ -36,20 +36,23 @@ def test_a_parameter_motion_shows_its_effect_and_never_reaches_a_published_month
 
     assert "no change reaches a published month" in committee.carry(early).enactment.note
     values = queries.parameters()
-    assert [values.at(SLOPE, each.start) for each in (world.MARCH, APRIL)] == ["2", "4"]
+    assert [values.at(RAMP, each.start) for each in (world.MARCH, APRIL)] == ["10", "4"]
     link = f'href="{early.get_absolute_url()}"'
     assert link in committee.client("RTE").get("/registry/parameters/").text
     assert link not in committee.client("RTE-analyst").get("/registry/parameters/").text
 
 
-def test_a_methodology_takes_effect_only_after_its_second_stage(committee):
-    change = ParameterChange({SLOPE: "3"}, APRIL.first_day)
+def test_a_methodology_takes_effect_only_after_its_second_stage_and_the_regulators(committee):
+    change = ParameterChange({LIMIT: "3"}, APRIL.first_day)
     second = committee.adopt(effect=change, is_methodology=True).second_stage
     effects.enact(second.first_stage, act=committee.act())
     assert not Parameter.objects.exists()
     drafting.revise(second, None, closes_at=CLOSE, act=committee.act())
     drafting.open_vote(second, act=committee.act())
     committee.carry(second)
+    assert not Parameter.objects.exists()
+    act = committee.act(at=CLOSE)
+    effects.record_regulators_answer(second, reference="A-1", decided_on=CLOSE.date(), act=act)
     assert Parameter.objects.get().value == "3"
 
 

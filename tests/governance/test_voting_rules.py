@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from governance.rules import reasons
-from governance.rules.voting import Procedure, Tally, Vote, Weight, percent
+from governance.rules.voting import Procedure, Tally, Vote, Weight, is_member_state, percent
 from tests.governance import model
 from tests.support.cli import rows
 from tests.support.world import SHARED, needs_shared
@@ -18,17 +19,20 @@ MAJORITY, SHORT = ("adopted", "qualified_majority"), ("rejected", "qualified_maj
 def tallies(draw, most_countries=9):
     weights = []
     for country in range(draw(st.integers(1, most_countries))):
-        population = draw(st.integers(1, 12))
+        population, is_in_union = draw(st.integers(1, 12)), draw(st.integers(0, 3)) > 0
         parts = draw(st.lists(st.integers(1, 3), min_size=1, max_size=2))
         weights += [
-            Weight(f"{country}.{n}", str(country), Fraction(part, sum(parts)), population)
+            Weight(
+                f"{country}.{n}", str(country), Fraction(part, sum(parts)), population, is_in_union
+            )
             for n, part in enumerate(parts)
         ]
     procedure = draw(st.sampled_from(Procedure))
     if procedure == Procedure.REGIONAL and len(weights) > 1:
         weights = weights[draw(st.integers(0, 1)) :]  # perhaps only part of a country
     votes = {each.tso: draw(st.sampled_from([Vote.FOR, *Vote, None])) for each in weights}
-    return Tally(procedure, weights, {tso: vote for tso, vote in votes.items() if vote})
+    cast = {tso: vote for tso, vote in votes.items() if vote}
+    return Tally(procedure, weights, cast, applies_clause=draw(st.booleans()))
 
 
 def count(procedure, populations, ayes, others=Vote.AGAINST):
@@ -44,7 +48,11 @@ def equals(number):
 @given(tallies())
 def test_a_tally_agrees_with_a_plain_second_model(tally):
     tsos = {each.tso: (each.country, each.share, each.population) for each in tally.electorate}
-    expected = model.tally(tally.procedure, tsos, tally.votes)
+    first = replace(tally, edition=1)
+    expected = model.first_tally(tally.procedure, tsos, tally.votes)
+    assert (*first.result, first.countries, first.population) == expected
+    third = {each.country for each in tally.electorate if not each.is_member_state}
+    expected = model.tally(tally.procedure, tsos, tally.votes, third, tally.applies_clause)
     assert (*tally.result, tally.countries, tally.population) == expected
     assert ("would pass" in reasons.sentence(tally, is_final=False)) == (expected[0] == "adopted")
 
@@ -142,18 +150,61 @@ def test_the_quorum_is_more_than_half_of_the_tsos(entitled, present, outcome):
 def test_five_countries_need_consensus_and_six_do_not():
     assert count("regional", equals(5), equals(4)).result == ("rejected", "consensus")
     assert count("regional", equals(6), equals(5)).result == MAJORITY
-    assert count("regional", equals(5), equals(1), Vote.ABSTAIN).result == ("adopted", "consensus")
+    assert count("regional", equals(5), equals(4), Vote.ABSTAIN).result == ("adopted", "consensus")
+    assert "too many are not in favour" in reasons.reason(
+        count("regional", equals(5), equals(3), Vote.ABSTAIN)
+    )
     assert "nobody voted for it" in reasons.reason(count("regional", equals(5), (), Vote.ABSTAIN))
 
 
-def test_it_takes_four_countries_to_block_all_tsos_and_absence_counts_as_not_in_favour():
-    assert count("all_tsos", equals(6), equals(3), None).result == (
-        "adopted",
-        "no_blocking_minority",
+# Four small countries of seven hold 57% of the countries, and 12% of the population.
+UNEQUAL = equals(4) | dict.fromkeys("XYZ", 1000)
+UNBLOCKED = ("adopted", "no_blocking_minority")
+
+
+@pytest.mark.parametrize("procedure", Procedure)
+def test_one_vote_among_abstentions_was_a_consensus_only_in_the_first_edition(procedure):
+    tally = count(procedure, equals(9), equals(1), Vote.ABSTAIN)
+    assert tally.result == SHORT
+    assert replace(tally, edition=1).result == ("adopted", "consensus")
+
+
+def test_it_takes_four_countries_to_block_all_tsos_if_55_percent_are_in_favour():
+    assert count("all_tsos", UNEQUAL, equals(4), None).result == UNBLOCKED
+    assert count("all_tsos", UNEQUAL | equals(5) | {"W": 1}, equals(5), None).result == SHORT
+    half = count("all_tsos", equals(6), equals(3))
+    assert (half.result, replace(half, edition=1).result) == (SHORT, UNBLOCKED)
+
+
+def test_a_third_country_counts_in_the_committee_and_not_among_all_tsos():
+    union = count("all_tsos", equals(3), equals(3))
+    electorate = [*union.electorate, Weight("SWISSGRID", "CH", Fraction(1), 900, False)]
+    tally = Tally(union.procedure, electorate, {**union.votes, "SWISSGRID": Vote.AGAINST})
+    assert (tally.result, tally.population) == (("adopted", "consensus"), 1)
+    assert "not counted: SWISSGRID" in reasons.remark(tally)
+    assert replace(tally, procedure=Procedure.COMMITTEE).result == SHORT
+    assert not reasons.remark(replace(tally, edition=1))
+
+
+def test_a_member_state_with_no_tso_is_not_in_favour():
+    tally = replace(count("all_tsos", equals(3), equals(3)), states_without_tso={"MT": 20})
+    assert (tally.result[0], tally.countries, tally.population) == ("adopted", 0.75, 0.9375)
+    assert replace(tally, edition=1).countries == 1
+
+
+def test_a_code_says_whether_a_country_is_a_member_state_unless_that_is_stated():
+    names = ("DE", "el", "CH", "UK", "XK", "A", "AA", "Switzerland")
+    assert [name for name in names if not is_member_state(name)] == ["CH", "UK", "XK"]
+    assert (is_member_state("CH", True), is_member_state("DE", False)) == (True, False)
+
+
+def test_a_committees_tally_says_when_the_other_reading_would_change_it():
+    without = count("committee", UNEQUAL, equals(4))
+    under = replace(without, applies_clause=True)
+    assert (without.result, under.result) == (SHORT, UNBLOCKED)
+    assert "it would be adopted" in reasons.clause_remark(without)
+    assert "it would be rejected" in reasons.clause_remark(under)
+    assert not reasons.clause_remark(count("committee", equals(6), equals(3)))
+    assert not reasons.clause_remark(
+        replace(count("committee", equals(6), equals(5)), applies_clause=True)
     )
-    assert count("all_tsos", equals(7), equals(3), None).result == SHORT
-
-
-def test_a_committees_tally_says_when_the_blocking_clause_would_have_changed_it():
-    assert "it would be adopted" in reasons.clause_remark(count("committee", equals(6), equals(3)))
-    assert not reasons.clause_remark(count("committee", equals(7), equals(3)))

@@ -194,6 +194,7 @@ def test_a_parameter_reaches_the_months_that_read_it(
     name, value, since, is_reached, published, signed_in
 ):
     form = {"name": name, "value": value, "valid_from": f"{since}T00:00"}
+    form |= {"decision": "Minutes 4", "approval_reference": "A-1", "approved_on": "2024-01-01"}
     shown = preview(signed_in("operator"), "/registry/parameters/new/", form)
     assert published_in(shown) == ["FSkar, March 2025"] * is_reached
 

@@ -3,8 +3,23 @@ from decimal import Decimal
 
 from formats.reading import Source
 from governance import models
-from governance.operations import costs, drafting, duties, meetings, members, voting
+from governance.operations import agenda, costs, drafting, duties, meetings, members, voting
+from governance.rules.effects import ParameterChange
 from tests.governance.helpers import MEMBERS, SINCE, Committee, cost
+
+
+def _adopt_in_two_stages(committee, meeting):
+    def carry(motion):
+        for voter in motion.voters.all():
+            committee.cast(motion, voter.tso.code)
+        voting.close(motion, act=committee.act())
+
+    change = ParameterChange({"afrr_ramp_seconds": "200"}, date(2025, 9, 1))
+    carry(first := committee.open(meeting, effect=change, is_methodology=True))
+    drafting.revise(first.second_stage, None, meeting=meeting, act=committee.act())
+    drafting.open_vote(first.second_stage, act=committee.act())
+    carry(first.second_stage)
+    return first.second_stage
 
 
 def make(made):
@@ -21,6 +36,11 @@ def make(made):
     made.cost = models.Cost.objects.get()
     made.vote, made.circular = committee.open(made.meeting), committee.open()
     made.empty_meeting = committee.meeting()
+    paper = Source("paper.html", b"<p>")
+    made.item = agenda.add_item(made.empty_meeting, title="t", papers=[paper], act=act)
+    made.item_paper = made.item.papers.get()
+    made.action = agenda.add_action(made.empty_meeting, text="t", due_on=date(2025, 6, 1), act=act)
+    made.regulated = _adopt_in_two_stages(committee, made.meeting)
     made.motion = committee.draft(by="RTE")
     drafting.add_papers(made.motion, [Source("paper.html", b"<p>")], act=act)
     made.paper, made.text = made.motion.papers.get(), b"text"
@@ -95,6 +115,27 @@ in   200  403  404  404  403  404  GET /governance/meetings/$empty_meeting/close
 in   302  403  404  404  403  404  POST /governance/meetings/$empty_meeting/close/
      notes=n
 in   200  200  404  404  200  404  GET /governance/meetings/$past_meeting/minutes/
+in   200  403  404  404  403  404  GET /governance/motions/$regulated/regulators/
+in   302  403  404  404  403  404  POST /governance/motions/$regulated/regulators/
+     is_approved=yes&reference=r&decided_on=2025-04-10
+in   302  403  404  404  403  404  POST /governance/meetings/$meeting/invite/
+in   200  200  404  404  200  404  GET /governance/meetings/$meeting/calendar/
+in   200  403  404  404  403  404  GET /governance/meetings/$meeting/items/new/
+in   302  403  404  404  403  404  POST /governance/meetings/$meeting/items/new/
+     title=t&papers=@text
+in   200  403  404  404  403  404  GET /governance/meetings/$empty_meeting/items/$item/papers/
+in   302  403  404  404  403  404  POST /governance/meetings/$empty_meeting/items/$item/papers/
+     papers=@text
+in   200  403  404  404  403  404  GET /governance/meetings/$empty_meeting/items/$item/remove/
+in   302  403  404  404  403  404  POST /governance/meetings/$empty_meeting/items/$item/remove/
+in   200  200  404  404  200  404  GET /governance/meetings/$empty_meeting/papers/$item_paper/
+in   200  403  404  404  403  404  GET /governance/meetings/$meeting/actions/new/
+in   302  403  404  404  403  404  POST /governance/meetings/$meeting/actions/new/
+     text=t&owner=RTE&due_on=2025-06-01
+in   200  403  404  404  403  404  GET /governance/meetings/$empty_meeting/actions/$action/remove/
+in   302  403  404  404  403  404  POST /governance/meetings/$empty_meeting/actions/$action/remove/
+in   200  200  404  404  200  404  GET /governance/report/
+in   200  200  404  404  200  404  GET /governance/report/xlsx/
 in   200  200  404  404  200  404  GET /governance/costs/
 in   200  403  404  404  200  404  GET /governance/costs/new/
 in   302  403  404  404  302  404  POST /governance/costs/new/
@@ -178,6 +219,24 @@ in   302  403  404  404  403  404  POST /governance/members/members/$member/end/
      present.RTE=false
 401  200  403  404  404  403  404  POST /api/v1/meetings/$empty_meeting/close/
 401  200  200  404  404  200  404  GET /api/v1/meetings/$past_meeting/minutes/
+401  200  200  404  404  200  404  GET /api/v1/meetings/$meeting/participation/
+401  200  403  404  404  403  404  POST /api/v1/meetings/$meeting/invite/
+401  200  200  404  404  200  404  GET /api/v1/meetings/$meeting/calendar/
+401  200  200  404  404  200  404  GET /api/v1/meetings/$empty_meeting/items/
+401  201  403  404  404  403  404  POST /api/v1/meetings/$meeting/items/
+     title=t
+401  204  403  404  404  403  404  DELETE /api/v1/meetings/$empty_meeting/items/$item/
+401  200  403  404  404  403  404  POST /api/v1/meetings/$empty_meeting/items/$item/papers/
+     file=@text
+401  200  200  404  404  200  404  GET /api/v1/meetings/$empty_meeting/papers/$item_paper/
+401  200  200  404  404  nil  404  GET /api/v1/meetings/$empty_meeting/actions/
+401  201  403  404  404  403  404  POST /api/v1/meetings/$meeting/actions/
+     text=t&owner=RTE&due_on=2025-06-01
+401  204  403  404  404  404  404  DELETE /api/v1/meetings/$empty_meeting/actions/$action/
+401  200  200  404  404  200  404  GET /api/v1/committee-report/figures/
+401  200  200  404  404  200  404  GET /api/v1/committee-report/xlsx/
+401  200  403  404  404  403  404  POST /api/v1/motions/$regulated/regulators/
+     reference=r&decided_on=2025-04-10
 401  201  403  403  403  201  403  POST /api/v1/motions/
      title=t&text=t&procedure=committee&closes_at=2025-05-01T12:00
 401  200  403  404  404  200  404  PUT /api/v1/motions/$motion/

@@ -1,4 +1,4 @@
-"""A year of the platform: decisions, shared costs, a late joiner, and two open votes."""
+"""A year of the platform: decisions, shared costs, a late joiner, open votes and meetings."""
 
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
@@ -7,6 +7,7 @@ from decimal import Decimal
 from formats.reading import Source
 from governance.models import Meeting, Motion, Scope
 from governance.operations import costs, drafting, meetings, voting
+from governance.operations.agenda import add_action, add_item
 from governance.operations.drafting import Wording
 from governance.rules.effects import Accession, CostProposal, ParameterChange, Purpose
 from governance.rules.sharing import CostKind
@@ -55,6 +56,12 @@ class Year:
         for n, person in enumerate(entitled):
             voting.cast(motion, vote=votes[str(person.tso)], act=Act(person, at + n * _HOUR / 60))
 
+    def minute_action(self, meeting: Meeting, owner: Tso, at: datetime) -> None:
+        """Give a recent meeting an action that is still to do."""
+        if _DAY < self.now - at < 100 * _DAY:
+            text, due_on = "Send the expert group a note on late meter values", self.day(-2)
+            add_action(meeting, text=text, owner=owner, due_on=due_on, act=self.act(at))
+
     def meet(self, months_ago: int, agenda: list[tuple[Wording, Mapping[str, Vote]]]) -> Motion:
         """Returns the last motion. CREOS is represented by the TSO that it appointed."""
         start = midnight(self.day(months_ago) + 14 * _DAY) + 10 * _HOUR
@@ -72,6 +79,7 @@ class Year:
             if not wording.region:
                 voting.cast(motion, vote=Vote.FOR, tso="CREOS", act=self.act(start + 2 * _HOUR))
             voting.close(motion, act=self.act(start + 3 * _HOUR))
+        self.minute_action(meeting, tsos["APG"], start + 3 * _HOUR)
         notes = "The committee heard the expert group, and went through the accession roadmap."
         meetings.close_meeting(meeting, notes=notes, act=self.act(start + _DAY))
         return motion
@@ -85,6 +93,8 @@ def add(now: datetime) -> None:
     platform.keep_calendar(year.today, year.act(now))
     _share_costs(year)
     _open_votes(year, approved.second_stage)
+    _steepen_slope(year)
+    _convene_next(year)
 
 
 def _decide(year: Year) -> Motion:
@@ -101,18 +111,18 @@ def _decide(year: Year) -> Motion:
         "Fingrid becomes a member, and pays its share of implementing the platform.",
         effect=Accession(platform.JOINER, "FI", year.day(1)),
     )
-    slope = Wording(
-        "A steeper frequency component",
-        "The slope of the frequency component rises from 2 to 2.5 EUR/MWh per mHz.",
+    price_limit = Wording(
+        "A higher price limit for aFRR",
+        "The limit on the price of an aFRR bid rises from 15,000 to 20,000 EUR/MWh.",
         is_methodology=True,
         expert_opinion=_OPINION,
-        effect=ParameterChange({"slope_eur_per_mwh_per_mhz": "2.5"}, year.day(-2)),
+        effect=ParameterChange({"afrr_price_limit_eur_per_mwh": "20000"}, year.day(-6)),
     )
     return year.meet(2, [
         (year.cost("Hosting, second half-year", "252000.00", 5), _ALL_FOR),
         (year.cost("The project office", "64000.00", 0, Purpose.SUPPORT), _ALL_FOR),
         (accession, _ALL_FOR),
-        (slope, _ALL_FOR | {"APG": against}),
+        (price_limit, _ALL_FOR | {"APG": against}),
     ])  # fmt: skip
 
 
@@ -155,3 +165,35 @@ def _open_votes(year: Year, second_stage: Motion) -> None:
     drafting.open_vote(motion, act=act)
     votes = dict.fromkeys(("AMPRION", "TENNET_DE", "50HERTZ", "ELIA"), Vote.FOR)
     year.vote(motion, votes | {"CEPS": Vote.AGAINST, "APG": Vote.ABSTAIN}, year.now - _DAY)
+
+
+def _steepen_slope(year: Year) -> None:
+    """The TSOs of Continental Europe have adopted a change, which waits for the regulators."""
+    wording = Wording(
+        "A steeper frequency component",
+        "The slope of the frequency component rises from 2 to 2.5 EUR/MWh per mHz.",
+        Procedure.REGIONAL,
+        expert_opinion=_OPINION,
+        effect=ParameterChange({"slope_eur_per_mwh_per_mhz": "2.5"}, year.day(-2)),
+    )
+    act, closes_at = year.act(year.now - 9 * _DAY), year.now - 4 * _DAY
+    motion = drafting.draft(wording, closes_at=closes_at, act=act)
+    drafting.open_vote(motion, act=act)
+    taking_part = motion.region[: len(motion.region) // 2 + 2]
+    votes = dict.fromkeys([*taking_part, "RTE"], Vote.FOR) | {"APG": Vote.AGAINST}
+    year.vote(motion, votes, closes_at - _DAY)
+    voting.close(motion, act=year.act(closes_at))
+
+
+def _convene_next(year: Year) -> None:
+    start, act = midnight(year.day(-1) + 14 * _DAY) + 10 * _HOUR, year.act(year.now)
+    meeting = meetings.convene(
+        kind=Meeting.Kind.MEETING,
+        title=f"Steering committee of {(year.month + 1).name}",
+        starts_at=start,
+        place="Vienna",
+        items=["Late data, cases, reviews and arrears"],
+        act=act,
+    )
+    paper = Source("roadmap.txt", b"A note on the roadmap, made up for the demonstration.\n")
+    add_item(meeting, title="The accession roadmap", papers=[paper], act=act)

@@ -1,6 +1,6 @@
 """The demonstration's platform: its members, their figures and their calendar.
 
-Only the populations are real. Who is a member, and all else, is made up.
+Only the Member States' populations are real. Who is a member, and all else, is made up.
 """
 
 from datetime import date, timedelta
@@ -26,6 +26,13 @@ _POPULATIONS = {
     "RO": 19036031, "NL": 18191086, "BE": 11900123, "CZ": 10921096, "PT": 10749635,
     "GR": 10409547, "HU": 9539502, "AT": 9180000, "BG": 6437360, "DK": 5985790,
     "FI": 5626971, "SK": 5456246, "HR": 3874350, "SI": 2130850, "LU": 680084,
+    "SE": 10583000, "IE": 5440278, "LT": 2890664, "LV": 1860565,
+    "EE": 1369995, "CY": 982966, "MT": 574250,
+}  # fmt: skip
+_ROUNDED = "Rounded, for the demonstration"
+_THIRD_COUNTRIES = {
+    "TR": 85_000_000, "CH": 9_000_000, "RS": 6_600_000, "BA": 3_400_000, "AL": 2_400_000,
+    "MK": 1_800_000, "XK": 1_600_000, "ME": 600_000,
 }  # fmt: skip
 # Few, since each gets an invoice, and the demonstration must be up in a minute.
 FOUNDERS_TWH = {
@@ -50,15 +57,17 @@ def add(today: date, act: Act) -> None:
         act=act,
     )
     tsos = Tso.objects.in_bulk(field_name="code")
-    for country, inhabitants in _POPULATIONS.items():
+    for country, inhabitants in (_POPULATIONS | _THIRD_COUNTRIES).items():
         codes = [code for code, tso in tsos.items() if tso.country == country]
-        shares = dict.fromkeys(codes, Fraction(1, len(codes)))
+        source = _COUNCIL if country in _POPULATIONS else _ROUNDED
         members.set_population(
-            country=country, inhabitants=inhabitants, source=_COUNCIL, valid_from=since, act=act
+            country=country, inhabitants=inhabitants, source=source, valid_from=since, act=act
         )
-        members.set_vote_split(
-            country=country, shares=shares, source=_MADE_UP, valid_from=since, act=act
-        )
+        if codes:
+            shares = dict.fromkeys(codes, Fraction(1, len(codes)))
+            members.set_vote_split(
+                country=country, shares=shares, source=_MADE_UP, valid_from=since, act=act
+            )
     for code, twh in (FOUNDERS_TWH | {JOINER: 85}).items():
         mwh = Decimal(twh * 10**6)
         members.set_consumption(
