@@ -10,8 +10,8 @@ from typing import cast
 from django.db import transaction
 
 from formats.reading import Options, ReadError, Reading, Source
-from formats.records import ENTITY, RECORDS, AreaRecord, BillingRecord
-from formats.registry_workbook import read_workbook, subject_of
+from formats.records import ENTITY, RECORDS, BillingRecord, Record
+from formats.registry_workbook import Lists, read_workbook, subject_of
 from formats.report import listed
 from grid import queries as grid
 from grid.acts import Act
@@ -21,6 +21,7 @@ from grid.operations.dated import INPUTS_LOCK
 from grid.operations.previews import carry_out
 from grid.timelines import Preview
 from market.errors import RefusedError
+from market.time import EPOCH
 from reconciliation.models import Upload
 from reconciliation.operations.importing import import_folder
 from reconciliation.queries.plans import printable
@@ -77,8 +78,9 @@ def _import(upload: Upload, act: Act) -> Effect:
     try:
         options = Options(codes=grid.codes(), parameters=grid.parameters())
         readings, notes = read_workbook(source, options)
-        notes += _rows_left_out(readings, act.at)
         filled = {kind: each for kind, each in readings.items() if each.records}
+        if "parameters" in filled:
+            filled["parameters"] = _without_recorded_rows(filled["parameters"])
         if "billing" in filled:
             filled["billing"] = _with_changes_dated(filled["billing"], upload.uploaded_at)
         imported, timelines = carry_out(lambda: import_folder(filled, again=True, act=act))
@@ -87,8 +89,10 @@ def _import(upload: Upload, act: Act) -> Effect:
     # The import also describes the timelines, which a page shows in full.
     shown = (*(f"{change.title}. " for change in timelines.changes), timelines.published_text)
     notes += [note for note in imported.notes if not note.startswith(shown)]
+    stored = registry_lists(act.at)
+    notes += _rows_left_out(readings, stored)
     if "areas" in filled:
-        notes += _names_kept(cast(list[AreaRecord], filled["areas"].records), act.at)
+        notes += _names_kept(filled["areas"].records, stored["areas"])
     added = {model: list(model._default_manager.exclude(pk__in=known[model])) for model in _CODED}
     return Effect(
         new_entries={model: entries for model, entries in added.items() if entries},
@@ -96,6 +100,12 @@ def _import(upload: Upload, act: Act) -> Effect:
         notes=[_for_a_page(note, source) for note in notes],
         changes_anything=bool(imported.submissions),
     )
+
+
+def _without_recorded_rows(parameters: Reading) -> Reading:
+    """The download writes an entry's end as a row with the default, which must not become one."""
+    recorded = set(grid.parameter_records(EPOCH))
+    return replace(parameters, records=[row for row in parameters.records if row not in recorded])
 
 
 def _with_changes_dated(billing: Reading, uploaded_at: datetime) -> Reading:
@@ -109,8 +119,8 @@ def _with_changes_dated(billing: Reading, uploaded_at: datetime) -> Reading:
     return replace(billing, records=list(records))
 
 
-def _rows_left_out(readings: Mapping[str, Reading], now: datetime) -> Iterator[str]:
-    for kind, held in registry_lists(now).items():
+def _rows_left_out(readings: Mapping[str, Reading], stored: Lists) -> Iterator[str]:
+    for kind, held in stored.items():
         if kind in readings:
             sent = set(map(subject_of, readings[kind].records))
             lasting = [row for row in held if not getattr(row, "valid_to", None)]
@@ -121,12 +131,11 @@ def _rows_left_out(readings: Mapping[str, Reading], now: datetime) -> Iterator[s
                 )
 
 
-def _names_kept(sent: Sequence[AreaRecord], now: datetime) -> Iterator[str]:
+def _names_kept(sent: Sequence[Record], held: Sequence[Record]) -> Iterator[str]:
     """Tell of names and codes that were edited. An import leaves those that are recorded alone."""
-    held = cast(list[AreaRecord], registry_lists(now)["areas"])
     for column in ("tso", "tso_name", "tso_eic", "area_eic", "country"):
-        stored = {(row.area, getattr(row, column)) for row in held}
-        given = [(row.area, getattr(row, column)) for row in sent if getattr(row, column)]
+        stored = {(subject_of(row), getattr(row, column)) for row in held}
+        given = [(subject_of(row), getattr(row, column)) for row in sent if getattr(row, column)]
         if areas := listed(area for area, value in given if (area, value) not in stored):
             yield (
                 f"areas.csv: the registry has another {column} for {areas}, and keeps it. "

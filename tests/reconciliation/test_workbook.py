@@ -7,6 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from formats import catalogue
+from formats.records import RECORDS
 from formats.registry_workbook import write_workbook
 from grid import queries
 from grid.models import Area, AuditEntry, BillingDetails, BorderTerm, KFactor, Membership, Tso
@@ -71,6 +72,27 @@ def test_a_registry_with_a_history_comes_back_unchanged(imported, operator, act)
     assert [note for note in shown.context["effect"].notes if "Not filled in" not in note] == []
     led_by_france = [row for row in book.rows("borders") if row["valid_from"] == "2025-04-01"]
     assert [(row["area"], row["neighbour"]) for row in led_by_france] == [("FR", "BE")]
+
+
+def test_every_sheet_is_stored_and_comes_back_in_the_download(operator):
+    book = Book(write_workbook(catalogue.starting_point([*world.AREAS, "IT"]))).fill_in_the_world()
+    book.add("tie_lines", area="FR", neighbour="BE", tie_line="001", valid_to="2025-05-01")
+    book.add("tie_lines", area="FR", neighbour="IT", tie_line="Piossasco", kind="HVDC")
+    book.add("borders", area="BE", neighbour="CH", metered="no")
+    book.add("zone_weights", area="IT", bidding_zone="IT-North", weight=0.625)
+    book.add("zone_weights", area="IT", bidding_zone="IT-South", weight=0.375)
+    book.add("parameters", name="ramp_minutes", valid_from="2025-04-01", value="5")
+    shown = preview(operator, book)
+    assert "Piossasco" in shown.text
+    confirm(operator, shown)
+
+    back = downloaded(operator)
+    assert [kind for kind in RECORDS if not back.rows(kind)] == []
+    lines = [(row["tie_line"], row["kind"], row["valid_to"]) for row in back.rows("tie_lines")]
+    assert lines == [("001", "AC", "2025-05-01"), ("Piossasco", "HVDC", None)]
+    assert [row["weight"] for row in back.rows("zone_weights")] == [0.625, 0.375]
+    assert [row["neighbour"] for row in back.rows("borders") if row["metered"]] == ["CH"]
+    assert "This workbook changes nothing" in preview(operator, back).text
 
 
 def test_the_preview_tells_what_changes_and_what_does_not(published, operator, clock):
