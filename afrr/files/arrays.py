@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from afrr.declaration import DECLARATION
 from afrr.files.pack import PARAMETERS
 from afrr.rules.inputs import Inputs
 from afrr.rules.model import Grid, Member
@@ -70,6 +71,7 @@ class Snapshot:
             grid_from(about),
             Parameters((name, EPOCH, value) for name, value in about["parameters"].items()),
             sets=tuple(frozenset(map(tuple, each)) for each in about["sets"]),
+            edition=DECLARATION.newest_edition,  # a stored day puts its own in place of this
             **{name: arrays[name] for name in _ARRAYS},
         )
         return cls(inputs, arrays["sources"], arrays["activated"])
