@@ -209,6 +209,6 @@ def _without_unfilled_rows(table: Table, given: Sequence[str]) -> Table:
         return table
     is_filled = np.logical_or.reduce(others)
     if len(unfilled := np.flatnonzero(~is_filled)):
-        names = listed(table.columns[own[-1]][row] for row in unfilled)
+        names = listed(table.columns[own[-1]][int(row)] for row in unfilled)
         table.report.note(f"Not filled in, and so left out: {names}.")
     return table.where(is_filled)

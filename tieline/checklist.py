@@ -165,7 +165,8 @@ def _billing(now: datetime, memberships: Sequence[Membership]) -> Step:
     if not memberships:
         return Step(title, "Invoices need your own address and account, and those of each party.")
     held = set(BillingDetails.objects.at(now).values_list("party", flat=True))
-    names = {None: "the settlement entity", **{e.party_id: e.party.code for e in memberships}}
+    names: dict[int | None, str] = {None: "the settlement entity"}
+    names |= {each.party_id: each.party.code for each in memberships}
     if not (lacking := listed(name for pk, name in names.items() if pk not in held)):
         return Step(title, "The settlement entity and every party have theirs.", is_done=True)
     detail = f"They are missing for {lacking}. You can publish without them, but invoices wait."

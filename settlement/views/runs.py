@@ -81,7 +81,9 @@ def month_page(request: HttpRequest, scheme: str, month: Month) -> HttpResponse:
         return run_page(request, run.pk)
     if not user.sees_everything:
         raise Http404
-    return render(request, "settlement/unsettled.html", {"scheme": _scheme(scheme), "month": month})
+    row = months.MonthRow(_scheme(scheme), month, Act.of(request).at, [])
+    context = {"scheme": row.scheme, "month": month, "row": row}
+    return render(request, "settlement/unsettled.html", context)
 
 
 @compiled
