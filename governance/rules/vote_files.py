@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+from formats.countries import is_country, standard_country
 from formats.declared import ListKind, Lists, Row
 from formats.output import rows_csv
 from formats.report import quoted
@@ -83,12 +84,7 @@ def tallies(
         name: row.record for name, row in cells.by_name(lists[COUNTRIES], "country").items()
     }
     weights = _weights(lists, countries)
-    represented = {each.country for each in weights.values()}
-    idle = [each for name, each in countries.items() if name not in represented]
-    if idle:
-        but = ", but for Member States where all TSOs vote" if edition > FIRST_EDITION else ""
-        names = ", ".join(each.country for each in idle)
-        lists.notes.append(f"Countries with no TSO do not count{but}: {names}.")
+    states_without_tso = _states_without_tso(lists, countries, weights, edition)
     motions = cells.by_name(lists[MOTIONS], "motion")
     electorates = {name: _electorate(row, weights) for name, row in motions.items()}
     ballots = _ballots(lists, electorates)
@@ -100,7 +96,7 @@ def tallies(
             {tso: ballot.record.vote for tso, ballot in ballots[name].items()},
             edition=edition,
             applies_clause=applies_clause,
-            states_without_tso={e.country: e.population for e in idle if e.is_member_state},
+            states_without_tso=states_without_tso,
         )
         for name, row in motions.items()
     }
@@ -133,6 +129,29 @@ def _weights(lists: Lists, countries: Mapping[str, CountryRecord]) -> dict[str, 
         except ValueError as error:
             rows[-1].fault(str(error))
     return weights
+
+
+def _states_without_tso(
+    lists: Lists,
+    countries: Mapping[str, CountryRecord],
+    weights: Mapping[str, Weight],
+    edition: int,
+) -> dict[str, int]:
+    """Return the populations of the Member States that have no TSO, and note the other countries.
+
+    A mere name is not enough here, since a row such as "Total" has no TSO either.
+    """
+    represented = {each.country for each in weights.values()}
+    idle = [each for name, each in countries.items() if name not in represented]
+    states = {
+        each.country: each.population
+        for each in idle
+        if edition > FIRST_EDITION and each.is_member_state
+        if each.member_state or is_country(standard_country(each.country.upper()))
+    }
+    if others := [each.country for each in idle if each.country not in states]:
+        lists.notes.append(f"Countries with no TSO do not count: {', '.join(others)}.")
+    return states
 
 
 def _electorate(row: Row[MotionRecord], weights: dict[str, Weight]) -> dict[str, Weight]:

@@ -132,7 +132,7 @@ CONSENSUS, MAJORITY = "adopted,consensus,100.00,100.00", "adopted,qualified_majo
         ("\nFR,70\nBE,19\nLU,1\nCH,10", 1, MAJORITY),
         (",capital\nFR,70,Paris\nBE,19,Brussels\nLU,1,Luxembourg\nCH,10,Bern", 2, CONSENSUS),
         (",Member State\nFR,70,\nBE,19,\nLU,1,\nCH,10,Yes", 2, MAJORITY),
-        ("\nFR,70\nBE,19\nLU,1\nCH,10\nMT,10\nNO,5", 2, "adopted,consensus,75.00,90.00"),
+        ("\nFR,70\nBE,19\nLU,1\nCH,10\nMT,10\nNO,5\nTotal,115", 2, "adopted,consensus,75.00,90.00"),
     ],
 )
 def test_all_tsos_are_counted_against_the_member_states(countries, edition, result, tmp_path):
