@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from market.series import Key, border_key
-
 # The `party` of the settlement entity's own row in billing.csv.
 ENTITY = "SETTLEMENT-ENTITY"
 
@@ -57,8 +55,9 @@ class TieLineRecord:
     valid_to: datetime | None = None
 
     @property
-    def key(self) -> Key:
-        return border_key(self.area, self.neighbour, self.tie_line)
+    def key(self) -> tuple[str, ...]:
+        """Return the line's `border_key`. Importing that would load NumPy for every command."""
+        return (*sorted((self.area, self.neighbour)), self.tie_line)
 
     @property
     def is_hvdc(self) -> bool:

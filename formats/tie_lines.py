@@ -30,7 +30,8 @@ def totals_and_lines(
     service = defaultdict(list)
     for record in registered:
         service[record.key].append(record)
-    totals, by_line = {}, {}
+    totals: dict[Key, Series] = {}
+    by_line: dict[Key, Series] = {}
     for border, lines in borders.items():
         given = lines.pop(border, None)
         total = given

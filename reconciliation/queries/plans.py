@@ -6,7 +6,7 @@ from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import groupby
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from django.db.models import Q
@@ -56,7 +56,7 @@ class Parcel:
 
 
 def unpacked(kind: str, source: Source, options: Mapping[str, str]) -> Parcel:
-    given = {name: value for name, value in options.items() if value}
+    given: dict[str, Any] = {name: value for name, value in options.items() if value}
     source = Source(printable(source.name), source.content)
     try:
         whole = Options(codes=grid.codes(), parameters=grid.parameters(), **given)

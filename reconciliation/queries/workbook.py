@@ -21,7 +21,7 @@ def registry_lists(now: datetime) -> dict[str, list[Record]]:
         *grid.link_records(EPOCH, _END_OF_TIME),
     )
     lists: dict[str, Any] = {kind: getattr(registry, kind) for kind in REGISTRY_FILES}
-    return lists | {
+    lists |= {
         "tie_lines": grid.tie_line_records(),
         "zone_weights": grid.zone_weight_records(EPOCH, _END_OF_TIME),
         "areas": _with_names(registry.areas),
@@ -29,6 +29,7 @@ def registry_lists(now: datetime) -> dict[str, list[Record]]:
         "parameters": [row for row in grid.parameter_records(EPOCH) if row.valid_from > EPOCH],
         "billing": _billing_records(now),
     }
+    return lists
 
 
 def _with_names(records: list[AreaRecord]) -> list[AreaRecord]:

@@ -86,7 +86,8 @@ def _first_stretch(run: Run, case: Case) -> range:
     periods = as_array(case.month.periods)
 
     def values(series: SeriesByKind) -> Ints:
-        return Inputs(Registry(), series).table(case.series_kind, [case.series_key], periods)[0, 0]
+        table = Inputs(Registry(), series).table(case.series_kind, [case.series_key], periods)
+        return np.asarray(table[0, 0])
 
     own = {"kind": case.kind, "key": case.key}
     billed = values(load(versions_of(basis_of(run)).filter(**own)))

@@ -1,5 +1,9 @@
 """`tieline compute fskar` and `tieline compute findings`."""
 
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +14,22 @@ from settlement.fskar.declaration import DECLARATION
 
 if TYPE_CHECKING:
     from reconciliation.rules.inputs import Inputs
+
+
+@contextmanager
+def _as_a_short_process() -> Iterator[None]:
+    """Skip work that pays off only in a long process. Enter before Arrow and NumPy are imported.
+
+    Clearing their huge memory pages takes longer than parsing the files, and a search for garbage
+    only walks the modules that are being loaded.
+    """
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _read_inputs(source: Path, edition: int) -> "Inputs":
@@ -28,6 +48,7 @@ def _read_inputs(source: Path, edition: int) -> "Inputs":
 
 
 @job(DECLARATION)
+@_as_a_short_process()
 def fskar(source: Path, target: Path, edition: int) -> None:
     """Settle the periods that IN/meters.csv covers, and write the results to OUT."""
     from market.fixed import TooLargeError

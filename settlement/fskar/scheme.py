@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from formats import kinds
 from grid.compiled import compiled_exists
-from grid.models import BorderTerm, FrequencyDuty, KFactor, Membership, User
+from grid.models import BorderTerm, FrequencyDuty, KFactor, Membership, TieLine, User, ZoneWeight
 from market.time import Month
 from reconciliation.operations.reconciling import check_ready
 from reconciliation.queries.basis import changes_since, inputs_of
@@ -37,7 +37,7 @@ class Fskar(Scheme):
     legal_basis = "Articles 50(3) and 51(1) of Regulation (EU) 2017/2195"
     steps = (Step("Reconciling the volumes", reconcile_run), Step("Pricing", price_run))
     reviewer = FskarReviewer()
-    dated_facts = (Membership, BorderTerm, KFactor, FrequencyDuty)
+    dated_facts = (Membership, BorderTerm, TieLine, ZoneWeight, KFactor, FrequencyDuty)
 
     def audience(self, user: User) -> Q:
         """The analysts of TSOs that have, or have had, an area in Continental Europe."""

@@ -12,6 +12,7 @@ from settlement.fskar.operations.preliminary import make_preliminary
 from settlement.fskar.rules.results import settle
 from settlement.models import Run
 from settlement.operations import reviews
+from settlement.queries.checks import check_of
 from settlement.queries.previews import Question
 from settlement.queries.reviews import compare, totals_of
 from settlement.queries.runs import evidence
@@ -92,6 +93,28 @@ def test_a_month_of_edition_1_is_corrected_with_lines_and_weights(db, clock, act
     assert not any(each.rules_eur for each in found)
     verdict = verify_pack(evidence(old))
     assert (verdict.faults, verdict.notes) == ([], [])
+
+
+def test_a_new_line_or_weight_says_that_it_reaches_the_published_month(run):
+    for name, text in (
+        ("tie_lines.csv", "area,neighbour,tie_line,valid_from\nBE,FR,North,2025-03-20\n"),
+        ("zone_weights.csv", "area,bidding_zone,weight,valid_from\nBE,FR,1,2025-03-20\n"),
+    ):
+        assert "reaches published results" in world.import_files({name: text}).notes[-1]
+
+
+def test_a_draft_shows_each_fallback_and_each_zone_that_lacks_a_price(db, clock, signed_in):
+    start, end = iso_period(START), iso_period(START + 2)
+    weights = f"CH,CH,1,,\nCH,Nowhere,1,,\nDE-TBW,Nowhere,1,{start},{end}\n"
+    header = "area,bidding_zone,weight,valid_from,valid_to\n"
+    world.import_files(world.files() | {"zone_weights.csv": header + weights})
+    draft = world.settle()
+    listed = rows_of(evidence(draft)["out/fallbacks.csv"])
+    assert listed == [{"start": iso_period(START + n), "area": "DE-TBW"} for n in (0, 1)]
+    warned = [each.text for each in check_of(draft).warnings if each.kind == "fallback_price"]
+    assert sorted(text.split("block ")[1].split()[0] for text in warned) == ["CH", "DE_DK1_LU"]
+    table = signed_in("operator").get(f"{draft.get_absolute_url()}?download=fallbacks").text
+    assert table.splitlines()[1] == f"DE-TBW,{start},{end},2"
 
 
 def _padded_to_its_month(folder):

@@ -34,10 +34,14 @@ _ITALY = {
 }
 
 
+def _check_digit(stem: str) -> str:
+    return str(eic.calc_check_digit(stem))
+
+
 def made_up_eic(number: int) -> str:
     """Return a valid EIC that says that it is made up. Each number gets its own."""
     stems = (f"10T-DEMO-{number:04}{letter}0" for letter in "AB")
-    return next(stem + digit for stem in stems if (digit := eic.calc_check_digit(stem)) != "-")
+    return next(stem + digit for stem in stems if (digit := _check_digit(stem)) != "-")
 
 
 def records() -> list[TieLineRecord]:
