@@ -27,11 +27,12 @@ def write_month(folder: Path) -> None:
 def main() -> bool:
     with tempfile.TemporaryDirectory(prefix="tieline-bench-") as scratch:
         write_month(source := Path(scratch) / "in")
+        # pandas is installed with its bytecode. The warm-up round gives a checkout its own too.
+        cached = ["/usr/bin/env", "PYTHONDONTWRITEBYTECODE=", f"PYTHONPYCACHEPREFIX={scratch}/pyc"]
+        compute = [*cached, str(TIELINE), "compute", "fskar", str(source), f"{scratch}/out"]
+        script = [*cached, sys.executable, "-m", "benchmarks.pandas_script", str(source), scratch]
         ours, pandas = side_by_side(
-            lambda: run_process([TIELINE, "compute", "fskar", source, Path(scratch) / "out"]),
-            lambda: run_process(
-                [sys.executable, "-m", "benchmarks.pandas_script", source, scratch]
-            ),
+            lambda: run_process(compute), lambda: run_process(script), repeats=9
         )
     what = f"compute a month of {LINE_COUNT} tie-lines"
     met = report_ratio(f"{what} / pandas", ours.seconds, pandas.seconds, most=1)

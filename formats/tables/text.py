@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -37,11 +38,17 @@ def text_table(content: bytes, report: Report, names: Sequence[str] = ()) -> Tab
         content[offset:], separator, report
     )
     if not content.isascii() or any(each in content for each in b' "\t\v\f'):
-        cells = [pc.utf8_trim_whitespace(column) for column in cells]
+        cells = list(map(_trimmed, cells))
     table = framed(head, cells, report, separator)
     if b'"' in content:
         _refuse_open_quotes(table)
     return table
+
+
+def _trimmed(column: pa.Array) -> pa.Array:
+    """Trim the cells, unless all are visible ASCII. In a large table, most columns are."""
+    data = np.frombuffer(column.buffers()[2] or b"", np.int8)  # other letters are negative here
+    return column if data.min(initial=127) > ord(" ") else pc.utf8_trim_whitespace(column)
 
 
 def _head_with(
