@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.utils.text import Truncator
 from text_unidecode import unidecode
 
 from governance.models import Ballot, Enactment, Meeting, Motion, MotionState, Paper, Proxy, Voter
@@ -149,8 +148,8 @@ def version_of(motion: Motion, papers: Iterable[Paper] | None = None) -> Version
     papers = list(motion.papers.all() if papers is None else papers)
     facts = {
         "Title": motion.title,
-        "Text": Truncator(motion.text).chars(_MOST_DESCRIBED_CHARACTERS),
-        "Expert opinion": Truncator(motion.expert_opinion).chars(_MOST_DESCRIBED_CHARACTERS),
+        "Text": _beginning_of(motion.text),
+        "Expert opinion": _beginning_of(motion.expert_opinion),
         "Who decides": " ".join([motion.get_procedure_display(), *motion.region]),
         "Closing time": moment(motion.closes_at) if motion.closes_at else "",
         "Papers": ", ".join(each.name for each in papers),
@@ -158,6 +157,10 @@ def version_of(motion: Motion, papers: Iterable[Paper] | None = None) -> Version
     }
     whole = (motion.text, motion.expert_opinion, motion.is_methodology, motion.meeting_id)
     return Version(facts, hidden=(*whole, [each.file_id for each in papers]))
+
+
+def _beginning_of(text: str) -> str:
+    return text[:_MOST_DESCRIBED_CHARACTERS] + "…" * (len(text) > _MOST_DESCRIBED_CHARACTERS)
 
 
 def _in_words(value: object) -> str:

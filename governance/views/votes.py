@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
@@ -119,6 +120,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     elif motion.opened_at:
         context |= _tally(request, standing)
     if context["is_open"]:
+        prefetch_related_objects([motion], "papers")  # the ballot's version and the page list them
         context |= _ballot_box(standing, act)
     return page(request, "governance/motion.html", context)
 

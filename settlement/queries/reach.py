@@ -9,6 +9,7 @@ from settlement.models import Run, RunState
 
 # These are read when a month is published, and not for the days that it settles.
 _READ_AT_PUBLICATION = ("review_months", "payment_days", "acknowledge_warnings")
+_READ_FOR_EVERY_SCHEME = ("vat_percent",)
 
 
 def months_reached(changes: Sequence[Change]) -> Iterator[Published]:
@@ -26,6 +27,6 @@ def _is_reached(run: Run, change: Change) -> bool:
     name = change.subject["name"]
     if name in _READ_AT_PUBLICATION:
         return change.reaches_moment(run.publication.published_at)
-    owners = [code for code, declared in declarations().items() if declared.has_parameter(name)]
-    is_concerned = run.scheme_code in owners or not owners
+    declared = declarations().get(run.scheme_code)
+    is_concerned = name in _READ_FOR_EVERY_SCHEME or bool(declared and declared.has_parameter(name))
     return is_concerned and change.reaches(run.month.start, run.month.end)

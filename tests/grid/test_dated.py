@@ -186,6 +186,7 @@ def test_a_preview_shows_both_timelines_and_the_published_months_and_saves_nothi
         ("ramp_minutes", "5", "2025-03-31", True),
         ("afrr_ramp_seconds", "5", "2025-03-01", False),
         ("vat_percent", "20", "2025-03-01", True),
+        ("credit_line_eur", "20", "2025-03-01", False),
         ("payment_days", "20", "2025-04-10", True),
         ("payment_days", "20", "2025-04-11", False),
     ],
