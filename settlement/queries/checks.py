@@ -68,6 +68,10 @@ def check_of(run: Run, changed_inputs: Sequence[str] | None = None) -> Check:
         return accepted_check(run)
     if changed_inputs is None:
         changed_inputs = run.scheme.changes_since(run)
+    if run.corrects and changed_inputs:
+        # A correction's own values differ from the stored ones too, but they are the newer ones.
+        late = run.scheme.changes_since(run.corrects)
+        changed_inputs = [name for name in changed_inputs if name in late]
     found = [*run.scheme.warnings(run), *_against_past_months(run), *_newer_data(changed_inputs)]
     return Check(run, largest_first(found))
 

@@ -128,7 +128,8 @@ def test_every_page_opens_down_to_a_cycle_and_names_only_ones_own_bids(run, sign
         for name in re.findall(r'<table id="([^"]+)"', text):
             joined = f"{url}{'&' if '?' in url else '?'}download={name}"
             assert b"FR-secret" not in client.get(joined).content
-        assert signed_in("be-delegate").get(url).status_code == 404
+        is_own_result = url == f"{run.get_absolute_url()}parties/BE/"
+        assert signed_in("be-delegate").get(url).status_code == (200 if is_own_result else 404)
     text = client.get(f"{quarter}0/").content.decode()
     for part in ("BE-secret-up in BE", "a bid in FR", "Binding", "(−60.000) MW exported × 150.00"):
         assert part in text

@@ -13,16 +13,17 @@ from formats.reading import Source
 from grid.acts import Act
 from grid.models import Mail
 from market.series import Series
-from market.time import day_periods
+from market.time import PERIOD, day_periods
 from reconciliation.models import Channel
 from reconciliation.operations.submitting import submit
 from reconciliation.queries.plans import unpacked
 from settlement.fskar.scheme import Fskar
 from settlement.models import Acceptance, Approval
-from settlement.operations import publishing
+from settlement.operations import publishing, reviews
 from settlement.operations.keeping import keep_evidence
 from settlement.queries.checks import check_of
 from settlement.queries.kept import EVIDENCE, kept_file
+from settlement.queries.previews import Question
 from settlement.queries.reviews import totals_of
 from settlement.queries.runs import evidence, evidence_entries
 from settlement.rules.checks import DraftWarning
@@ -134,6 +135,17 @@ def test_newer_data_shows_in_the_api_of_an_outdated_draft(draft, api):
     (warning,) = api("auditor").get(f"/api/v1/runs/{draft.pk}/check/").json()["warnings"]
     assert (warning["kind"], warning["eur"]) == ("newer_data", None)
     assert "Day-ahead prices, FR" in warning["text"]
+
+
+def test_a_correction_s_own_values_are_no_newer_data(published, act):
+    question = Question("meters/FR/BE", MARCH.start, MARCH.start + PERIOD, "12.5")
+    review = reviews.ask(published, question, reason="Wrong.", act=act("operator"))
+    reviews.accept(review, text="Checked.", act=act("operator"))
+    correction = world.settle()
+    assert of_kind("newer_data", correction) == []
+    world.import_files({"day_ahead_prices.csv": prices("FR", 1)})
+    (warning,) = of_kind("newer_data", correction)
+    assert warning.text == "The run does not use the latest of: Day-ahead prices, FR."
 
 
 def test_an_approval_covers_only_the_warnings_that_were_on_the_screen(draft, warnings, signed_in):
