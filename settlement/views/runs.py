@@ -38,7 +38,8 @@ def month_list(request: HttpRequest) -> HttpResponse:
     if not act.person.sees_settlement:
         raise Http404
     is_analyst = act.person.is_analyst
-    shown = paged(request, months.overview(act.person, act.at), 24)
+    index = months.MonthIndex(act.person, act.at)
+    shown = paged(request, index.keys, 24)
     rows = [
         [
             Link(str(row.month), row.url, row.month.name),
@@ -50,7 +51,7 @@ def month_list(request: HttpRequest) -> HttpResponse:
             row.moved_eur,
             *([None if row.own_eur is None else Money(row.own_eur, own=True)] * is_analyst),
         ]
-        for row in shown
+        for row in index.rows(shown.object_list)
     ]
     columns = [
         *map(Column, ("Month", "Scheme", "State", "Published", "Review deadline")),
