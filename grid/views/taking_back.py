@@ -18,6 +18,7 @@ from market.errors import RefusedError
 from web.forms import ask_first, refusals_shown_on
 from web.tables import Badge, Link
 from web.templatetags.figures import moment
+from web.versions import seen_in
 
 
 class TakeBackForm(forms.Form):
@@ -38,7 +39,7 @@ def take_back(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     form.fields = deepcopy(mistake.fields) | form.fields
     if form.is_valid():
         with refusals_shown_on(form):
-            version = request.POST.get("version")
+            version = seen_in(request)
             entry = taking_back.take_back(row, **form.cleaned_data, version=version, act=act)
             messages.success(request, f"You took back {entry.subject}. It stays on record.")
             return redirect(back)

@@ -14,6 +14,7 @@ from invoicing.queries.documents import visible_documents, with_balances
 from invoicing.queries.interest import interest_to_invoice
 from web.forms import refusals_shown_on
 from web.tables import Column, Table, page
+from web.versions import seen_in
 
 
 def _document(request: HttpRequest, pk: int) -> Document:
@@ -27,7 +28,7 @@ def write_off(request: HttpRequest, pk: int) -> HttpResponse:
     form = ReasonForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
-            version = request.POST.get("version")
+            version = seen_in(request)
             write_offs.write_off(document, **form.cleaned_data, version=version, act=act)
             messages.success(request, f"The rest of {document} is written off.")
             return redirect(document)
@@ -50,7 +51,7 @@ def undo_write_off(request: HttpRequest, pk: int) -> HttpResponse:
 def interest(request: HttpRequest, pk: int) -> HttpResponse:
     document = _document(request, pk)
     if request.method == "POST":
-        new = invoice_interest(document, version=request.POST.get("version"), act=Act.of(request))
+        new = invoice_interest(document, version=seen_in(request), act=Act.of(request))
         messages.success(request, f"{new} is issued for the interest on {document}.")
         return redirect(new)
     accrued = next((each for each in interest_to_invoice() if each.document == document), None)

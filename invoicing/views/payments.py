@@ -30,7 +30,7 @@ from web.downloads import download_upload
 from web.forms import refusals_shown_on
 from web.tables import Badge, Column, Link, Table, page, paged
 from web.templatetags.figures import day
-from web.versions import Version
+from web.versions import Version, seen_in
 
 _LATEST_STATEMENTS = 5
 _MOST_NOTES = 30
@@ -141,7 +141,7 @@ def _assign_unless_warned(
     """Assign the line, or else return the warnings, which the user has not seen yet."""
     (act := Act.of(request)).require_operator()
     warnings = payments.preview_assignment(line, **chosen).warnings
-    seen_id = request.POST.get("version", "").partition(".")[0]
+    seen_id = seen_in(request).partition(".")[0]
     if warnings and seen_id != _version_of(warnings).id:
         return warnings
     payments.assign(line, **chosen, confirmed=bool(warnings), act=act)

@@ -20,6 +20,7 @@ from web.forms import refusals_shown_on
 from web.paths import path_to
 from web.tables import Column, Link, Table, page, paged
 from web.templatetags.figures import unsigned
+from web.versions import seen_in
 
 
 def _row(transfer: Transfer, doubles: dict[int, Transfer], act: Act) -> list[object]:
@@ -83,7 +84,7 @@ def create(request: HttpRequest) -> HttpResponse:
     act.require_operator()
     if not (form := PayoutForm(request.POST)).is_valid():
         raise RefusedError("Tick the documents to pay.")
-    version = request.POST.get("version")
+    version = seen_in(request)
     payout = payouts.create_payout(form.cleaned_data["documents"], version=version, act=act)
     if payout.needs_approval:
         messages.success(request, f"{payout} is made. Its file waits for a second operator.")
@@ -95,7 +96,7 @@ def create(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def set_off(request: HttpRequest) -> HttpResponse:
-    total_eur = payouts.book_set_offs(version=request.POST.get("version"), act=Act.of(request))
+    total_eur = payouts.book_set_offs(version=seen_in(request), act=Act.of(request))
     messages.success(request, f"{unsigned(total_eur)} EUR is set off, and the parties are told.")
     return redirect("payouts")
 
@@ -112,7 +113,7 @@ def file(request: HttpRequest, pk: int) -> HttpResponse:
 def approve(request: HttpRequest, pk: int) -> HttpResponse:
     act, payout = Act.of(request), _payout(request, pk)
     if request.method == "POST":
-        payouts.approve_payout(payout, version=request.POST.get("version"), act=act)
+        payouts.approve_payout(payout, version=seen_in(request), act=act)
         messages.success(
             request, f"{payout} is approved. Download it, and send it to the bank once."
         )

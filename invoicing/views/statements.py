@@ -16,6 +16,7 @@ from web.forms import refusals_shown_on
 from web.paths import path_to
 from web.tables import Badge, Column, Link, Table, page, paged
 from web.templatetags.figures import day
+from web.versions import seen_in
 
 
 def _badge(each: Compared) -> Badge:
@@ -77,7 +78,7 @@ def gap(request: HttpRequest, pk: int) -> HttpResponse:
     form = ReasonForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
-            accept_gap(after, **form.cleaned_data, version=request.POST.get("version"), act=act)
+            accept_gap(after, **form.cleaned_data, version=seen_in(request), act=act)
             messages.success(request, "Accepted. The gap no longer stops payouts.")
             return redirect("payments")
     found = next((each for each in reconcile().gaps if each.page.id == pk), None)

@@ -39,7 +39,7 @@ from web.charts import Chart, Curve, line_chart
 from web.downloads import download
 from web.forms import refusals_shown_on
 from web.tables import Badge, Column, Link, Money, Table
-from web.versions import FIELD_NAME
+from web.versions import seen_in
 
 _TONES = {FindingState.OPEN: "warn", FindingState.ANSWERED: "info", FindingState.CLOSED: "good"}
 
@@ -111,7 +111,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     form = AnswerForm(request.POST) if request.method == "POST" else AnswerForm()
     if form.is_valid():
         with refusals_shown_on(form):
-            version = request.POST.get(FIELD_NAME)
+            version = seen_in(request)
             operations.answer(finding, **form.cleaned_data, version=version, act=act)
             messages.success(request, "Your answer is recorded.")
             return redirect(finding)
