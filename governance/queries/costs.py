@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from django.db.models import Exists, OuterRef, QuerySet
 
 from governance.models import Budget, Cost, Portion
-from governance.queries.impact import runs_in_force
 from governance.queries.members import has_membership
 from governance.queries.splits import Register, published_items
 from governance.rules.statement import Item
 from governance.rules.statement_files import SCHEME
 from grid.models import User
 from market.time import Month
-from settlement.queries.runs import visible_runs
+from settlement.queries.runs import runs_in_force, visible_runs
 
 
 def sees_costs(user: User) -> bool:

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import QuerySet
-
 from formats.records import ParameterRecord
 from market.fixed import TooLargeError
 from market.time import as_array
@@ -14,17 +12,12 @@ from reconciliation.rules.gaps import GapError
 from settlement.fskar.declaration import DECLARATION, FSKAR
 from settlement.fskar.queries.results import basis_of
 from settlement.fskar.rules.results import settle
-from settlement.models import Run, RunState
+from settlement.models import Run
 from settlement.queries.reviews import totals_of
+from settlement.queries.runs import runs_in_force
 from settlement.rules.comparing import totals_eur
 
 MONTHS = 3
-
-
-def runs_in_force(scheme_code: str) -> QuerySet[Run]:
-    """Each month's latest published run, the latest month first."""
-    published = Run.objects.filter(scheme_code=scheme_code, state=RunState.PUBLISHED)
-    return published.exclude(corrections__state=RunState.PUBLISHED)
 
 
 def reaches_fskar(names: Iterable[str]) -> bool:

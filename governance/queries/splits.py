@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from governance.models import Consumption, Cost, Member, Scope, Split
-from governance.queries.impact import runs_in_force
 from governance.rules.sharing import CostKind
 from governance.rules.statement import Basis, Item, Key, cents_of
 from governance.rules.statement_files import SCHEME
@@ -19,6 +18,7 @@ from market.errors import RefusedError
 from market.fixed import trimmed
 from market.time import Month, market_date, midnight
 from settlement.models import Run
+from settlement.queries.runs import runs_in_force
 from settlement.schemes import IncompleteError, Missing
 from web.caching import cached_result
 

@@ -1,6 +1,5 @@
 """The check before publishing: a draft's warnings, and who has accepted them."""
 
-import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,17 +7,15 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 
-from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 
 from grid import queries as grid
 from grid.models import User
-from market.time import iso_utc
 from settlement.models import Acceptance, Position, Run, RunState
+from settlement.queries.runs import acceptances_of, runs_in_force
 from settlement.rules.checks import DraftWarning, largest_first, listed, unusual_totals
 from web.versions import Version
 
-APPROVALS_FILE = "approvals.json"
 _PAST_MONTHS = 12
 
 
@@ -89,8 +86,7 @@ def _newer_data(changed_inputs: Sequence[str]) -> Iterator[DraftWarning]:
 
 
 def _against_past_months(run: Run) -> Iterator[DraftWarning]:
-    published = Run.objects.filter(scheme_code=run.scheme_code, state=RunState.PUBLISHED)
-    in_force = published.filter(~Exists(published.filter(corrects=OuterRef("pk"))))
+    in_force = runs_in_force(run.scheme_code)
     past = in_force.filter(first_day__lt=run.first_day).values_list("pk", flat=True)
     positions = Position.objects.filter(statement_id__in=[run.pk, *past[:_PAST_MONTHS]])
     by_month: dict[date, dict[str, Decimal]] = defaultdict(dict)
@@ -106,26 +102,6 @@ def _against_past_months(run: Run) -> Iterator[DraftWarning]:
         yield replace(warning, url=url)
 
 
-def acceptances_of(run: Run) -> QuerySet[Acceptance]:
-    return Acceptance.objects.filter(approval__run=run)
-
-
 def must_acknowledge(now: datetime) -> bool:
     """Say whether a caller has to name the version of the warnings that it accepts."""
     return grid.parameters().at("acknowledge_warnings", now) == "on"
-
-
-def approvals_file(run: Run) -> dict[str, bytes]:
-    """Write who accepted which warnings, for the pack. Runs of release 0.1.0 have no such file."""
-    approvals = [
-        {
-            "by": each.username or None,
-            "at": iso_utc(each.at),
-            "version": each.version,
-            "acknowledged": each.is_acknowledged,
-            "warnings": [warning.to_json() for warning in each.warnings],
-        }
-        for each in acceptances_of(run)
-    ]
-    content = json.dumps({"approvals": approvals}, indent=2, ensure_ascii=False) + "\n"
-    return {APPROVALS_FILE: content.encode()} if approvals else {}

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from grid.models import Parameter
 from grid.timelines import Change, Published
 from market.schemes import declarations
-from settlement.models import Run, RunState
+from settlement.models import Run
+from settlement.queries.runs import runs_in_force
 
 # These are read when a month is published, and not for the days that it settles.
 _READ_AT_PUBLICATION = ("review_months", "payment_days", "acknowledge_warnings")
@@ -14,9 +15,7 @@ _READ_FOR_EVERY_SCHEME = ("vat_percent",)
 
 def months_reached(changes: Sequence[Change]) -> Iterator[Published]:
     """Yield each published month of any scheme that a change reaches, with its run in force."""
-    published = Run.objects.filter(state=RunState.PUBLISHED).select_related("publication")
-    in_force = published.exclude(corrections__state=RunState.PUBLISHED)
-    for run in in_force.order_by("first_day", "scheme_code"):
+    for run in runs_in_force().select_related("publication").order_by("first_day", "scheme_code"):
         if any(_is_reached(run, change) for change in changes):
             yield Published(f"{run.scheme.title}, {run.month.name}", run.get_absolute_url())
 

@@ -6,16 +6,17 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import chain
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from formats import pack
 from grid.models import Installation, User
-from market.time import Month
+from market.time import Month, iso_utc
 from settlement import schemes
-from settlement.models import Position, Run, RunState
-from settlement.queries.checks import approvals_file
+from settlement.models import Acceptance, Position, Run, RunState
 from settlement.queries.kept import EVIDENCE, kept_file
 from settlement.rules.statements import LineDraft, PositionDraft
+
+APPROVALS_FILE = "approvals.json"
 
 
 def visible_runs(user: User) -> QuerySet[Run]:
@@ -44,6 +45,13 @@ def runs_of(scheme_code: str, month: Month) -> QuerySet[Run]:
     return Run.objects.filter(scheme_code=scheme_code, first_day=month.first_day)
 
 
+def runs_in_force(scheme_code: str | None = None) -> QuerySet[Run]:
+    """Select each month's latest published run, of one scheme or all. The latest month is first."""
+    published = Run.objects.filter(state=RunState.PUBLISHED)
+    in_force = published.filter(~Exists(published.filter(corrects=OuterRef("pk"))))
+    return in_force if scheme_code is None else in_force.filter(scheme_code=scheme_code)
+
+
 def latest_published(scheme_code: str, month: Month) -> Run | None:
     return runs_of(scheme_code, month).filter(state=RunState.PUBLISHED).first()
 
@@ -59,6 +67,26 @@ def as_draft(position: Position) -> PositionDraft:
         for line in position.lines.all()
     ]
     return PositionDraft(position.party.code, position.tsos, lines, position.annex)
+
+
+def acceptances_of(run: Run) -> QuerySet[Acceptance]:
+    return Acceptance.objects.filter(approval__run=run)
+
+
+def approvals_file(run: Run) -> dict[str, bytes]:
+    """Write who accepted which warnings, for the pack. Runs of release 0.1.0 have no such file."""
+    approvals = [
+        {
+            "by": each.username or None,
+            "at": iso_utc(each.at),
+            "version": each.version,
+            "acknowledged": each.is_acknowledged,
+            "warnings": [warning.to_json() for warning in each.warnings],
+        }
+        for each in acceptances_of(run)
+    ]
+    content = json.dumps({"approvals": approvals}, indent=2, ensure_ascii=False) + "\n"
+    return {APPROVALS_FILE: content.encode()} if approvals else {}
 
 
 def evidence_entries(run: Run, *, is_approved: bool = False) -> Iterator[tuple[str, bytes]]:

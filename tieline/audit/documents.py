@@ -12,7 +12,8 @@ from invoicing.operations.numbering import content_sha256
 from invoicing.rules.content import document_number
 from invoicing.rules.differences import ZERO_EUR, Kind
 from market.time import Month, market_date
-from settlement.models import Position, Run, RunState
+from settlement.models import Position
+from settlement.queries.runs import runs_in_force
 from tieline.audit.trail import recorded
 
 _ISSUED = [f"issued {kind.label.lower()}" for kind in Kind]
@@ -87,10 +88,7 @@ def _total_faults(parties: dict[int, str]) -> Iterator[str]:
     of_runs = Document.objects.filter(interest_on=None)
     for scheme, day, party, net_eur in of_runs.values_list(*key, "net_eur"):
         invoiced[scheme, day, party] += net_eur
-    in_force = Run.objects.filter(state=RunState.PUBLISHED).exclude(
-        corrections__state=RunState.PUBLISHED
-    )
-    positions = Position.objects.filter(statement__run__in=in_force).values_list(
+    positions = Position.objects.filter(statement__run__in=runs_in_force()).values_list(
         "statement__run__scheme_code", "statement__run__first_day", "party_id", "amount_eur"
     )
     published = {(scheme, day, party): eur for scheme, day, party, eur in positions}
