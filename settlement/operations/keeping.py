@@ -9,9 +9,8 @@ from formats import pack
 from grid.db import lock
 from grid.models import StoredFile
 from settlement.models import Run, RunFilePart
-from settlement.queries.checks import approvals_file
 from settlement.queries.kept import APPROVED_EVIDENCE, EVIDENCE, KeptFile, kept_file
-from settlement.queries.runs import evidence_entries
+from settlement.queries.runs import approvals_file, evidence_entries
 
 
 def keep(run: Run, name: str, make_parts: Callable[[], Iterable[bytes]]) -> KeptFile:

@@ -17,9 +17,9 @@ from settlement.models import Acceptance, Approval, Position, Publication, Run, 
 from settlement.operations.keeping import keep_approved_evidence
 from settlement.operations.reviews import mark_corrected
 from settlement.operations.runs import lock_month
-from settlement.queries.checks import Check, acceptances_of, check_of, must_acknowledge
+from settlement.queries.checks import Check, check_of, must_acknowledge
 from settlement.queries.reviews import awaiting_correction
-from settlement.queries.runs import runs_of, stored_pack
+from settlement.queries.runs import acceptances_of, runs_of, stored_pack
 from settlement.rules.deadlines import review_deadline
 from web.templatetags.figures import day
 from web.versions import ChangedError

@@ -7,8 +7,13 @@ from django.db.models import QuerySet
 from grid.models import AuditEntry
 from settlement import schemes
 from settlement.models import Publication, Run, RunState
-from settlement.queries.checks import APPROVALS_FILE, approvals_file
-from settlement.queries.runs import as_draft, positions_of, stored_pack
+from settlement.queries.runs import (
+    APPROVALS_FILE,
+    approvals_file,
+    as_draft,
+    positions_of,
+    stored_pack,
+)
 from settlement.rules.result_files import have_same_figures
 from settlement.rules.statements import PositionDraft
 from tieline import packs
