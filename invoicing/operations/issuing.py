@@ -12,7 +12,8 @@ from invoicing.operations.numbering import issue
 from invoicing.queries.documents import documents_of_month
 from invoicing.queries.terms import LackingError, Registry
 from invoicing.rules.content import Basis, Content, Correction, Reference
-from invoicing.rules.differences import Figures, Kind, documents_due, total
+from invoicing.rules.credits import split_by_vat, vat_of_reissued_credit
+from invoicing.rules.differences import Figures, documents_due, total
 from invoicing.rules.vat import Vat
 from settlement.models import Position, Publication, Run
 from settlement.queries.runs import as_draft, positions_of
@@ -60,15 +61,14 @@ def _invoice(run: Run, party: Party, registry: Registry, act: Act) -> None:
     published = Figures(tuple(draft.lines), tuple(draft.annex)) if draft else Figures()
     invoiced = total(each.content.figures for each in earlier)
     standing = _standing(earlier)
+    whole = documents_due(invoiced if earlier else None, published)
     # All terms first: a party gets all its documents for a run, or none.
     due = [
-        (
-            kind,
-            figures,
-            registry.terms(party, run.month, vat=_vat_so_far(kind, standing), kind=kind),
-        )
-        for kind, figures in documents_due(invoiced if earlier else None, published)
+        (kind, part, registry.terms(party, run.month, vat=vat, kind=kind))
+        for kind, figures in whole
+        for part, vat in split_by_vat(kind, figures, [each.content for each in standing])
     ]
+    remark = _remark(run, changes_direction=len(whole) > 1, is_split=len(due) > len(whole))
     before_eur = invoiced.net_eur
     for kind, figures, terms in due:
         content = Content(
@@ -76,7 +76,7 @@ def _invoice(run: Run, party: Party, registry: Registry, act: Act) -> None:
             kind=kind,
             basis=_basis(run),
             figures=figures,
-            remark=_remark(run, parts=len(due)) if earlier else "",
+            remark=remark if earlier else "",
             references=tuple(Reference(each.number, each.content.issued_on) for each in standing),
             correction=Correction(before_eur, published.net_eur) if earlier else None,
             **vars(terms),
@@ -95,28 +95,29 @@ def vat_kept_on_reissue(document: Document) -> Vat | None:
     """Return the VAT that a replacement must have, or None if the registry decides."""
     if document.content.interest:
         return document.content.vat
+    if not document.kind.is_credit:
+        return None
     of_month = documents_of_month(document.run).filter(party=document.party)
     # An invoice of a later run is none that it credits.
-    credited = of_month.filter(run__number__lte=document.run.number)
-    return _vat_so_far(document.kind, _standing(list(credited)))
+    standing = _standing(list(of_month.filter(run__number__lte=document.run.number)))
+    others = [each.content for each in standing if each != document]
+    return vat_of_reissued_credit(document.content, others)
 
 
-def _vat_so_far(kind: Kind, standing: list[Document]) -> Vat | None:
-    """A credit note gives back VAT as it was charged, whatever the registry says by now."""
-    credited = [each for each in standing if kind.is_credit and each.kind == kind.opposite]
-    return credited[-1].content.vat if credited else None
-
-
-def _remark(run: Run, *, parts: int) -> str:
-    if parts == 1:
-        return (
+def _remark(run: Run, *, changes_direction: bool, is_split: bool) -> str:
+    if changes_direction:
+        remark = (
+            f"Run {run.number} corrects this month, and its total changes direction. "
+            "All that was invoiced is credited, and the new total is invoiced."
+        )
+    else:
+        remark = (
             f"Run {run.number} corrects this month, and only the difference is invoiced. "
             "Where a price has moved, an amount changes though its energy does not."
         )
-    return (
-        f"Run {run.number} corrects this month, and its total changes direction. One document "
-        "credits all that was invoiced, and the next invoices the new total."
-    )
+    if is_split:
+        remark += " The month's invoices differ in VAT, so each VAT has a credit note of its own."
+    return remark
 
 
 def _basis(run: Run) -> Basis:

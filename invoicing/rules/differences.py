@@ -67,6 +67,10 @@ class Figures:
     def is_nothing(self) -> bool:
         return not any(line.amount_eur or line.quantity_mwh for line in self.lines)
 
+    def without_empty_rows(self) -> Figures:
+        rows = [row for row in self.annex if row.amount_eur or any(row.quantities_mwh.values())]
+        return replace(self, annex=tuple(rows))
+
     def __neg__(self) -> Figures:
         lines = [
             replace(line, amount_eur=-line.amount_eur, quantity_mwh=_negated(line.quantity_mwh))
@@ -132,9 +136,8 @@ def documents_due(invoiced: Figures | None, published: Figures) -> list[tuple[Ki
     before_eur = invoiced.net_eur
     if before_eur * published.net_eur < 0:
         return [(Kind.of(self_billing=before_eur > 0, credit=True), -invoiced), _whole(published)]
-    days = [row for row in difference.annex if row.amount_eur or any(row.quantities_mwh.values())]
     kind = Kind.of(
         self_billing=(before_eur or difference.net_eur) > 0,
         credit=before_eur * difference.net_eur < 0,
     )
-    return [(kind, replace(difference, annex=tuple(days)))]
+    return [(kind, difference.without_empty_rows())]

@@ -122,6 +122,31 @@ def test_a_credit_note_gives_back_vat_as_it_was_charged(invoiced):
     assert documents("BE")[1].vat_eur == Decimal("10.50")
 
 
+@pytest.mark.parametrize(
+    ("corrected_eur", "net_and_vat_eur"),
+    [
+        (-110, [(10, 0)]),
+        (-70, [(20, 0), (30, Decimal("6.30"))]),
+        (40, [(20, 0), (100, 21), (40, 0)]),
+    ],
+)
+def test_invoices_that_differ_in_vat_are_each_credited_at_their_own(
+    invoiced, corrected_eur, net_and_vat_eur
+):
+    change_details("BE", on(4, 11), vat_treatment="reverse_charge")
+    publish(act=on(4, 12), BE="-120", FR="120")
+    publish(act=on(4, 13), BE=corrected_eur, FR=-corrected_eur)
+    new = documents("BE")[2:]
+    assert [(each.net_eur, each.vat_eur) for each in new] == net_and_vat_eur
+    for each in new:
+        assert sum(row.amount_eur for row in each.content.figures.annex) == each.net_eur
+        _, again = cancel_and_reissue(each, reason="Address", act=on(4, 14))
+        assert again.vat_eur == each.vat_eur
+    publish(act=on(4, 15), CH="1", FR="-1")
+    assert sum(each.vat_eur for each in documents("BE")) == 0
+    check_deferred()
+
+
 def test_reissuing_mends_the_vat_and_leaves_the_total_alone(invoiced, act):
     take_in(bank.paying(original := documents("BE")[0]))
     change_details("BE", on(5, 14), vat_treatment="reverse_charge", legal_name="Right Name")
