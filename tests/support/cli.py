@@ -62,7 +62,7 @@ def serving(home, command, *, variables=None, program=TIELINE):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     process = subprocess.Popen(
-        [program, command, "--port", str(port)],
+        [program, *command.split(), "--port", str(port)],
         env=environment(home, variables),
         cwd="/",
         stdout=subprocess.PIPE,

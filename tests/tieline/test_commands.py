@@ -144,7 +144,7 @@ def test_the_demonstration_takes_a_newcomer_to_an_invoice_and_moves_to_outside_s
     """One test, as filling a demonstration is slow. It runs from a wheel, then from a git URL."""
     source = installing.repository(tmp_path / "source")
     from_wheel = installing.install(installing.wheel(source), tmp_path / "wheel")
-    with cli.serving(home, "demo", program=from_wheel) as (address, printed):
+    with cli.serving(home, "demo --months=2", program=from_wheel) as (address, printed):
         deployment.assert_assets_are_served(address)
         assert all(word in printed for word in (address, "operator", "auditor", "fr-analyst"))
         assert all(json.loads(cli.get(f"{address}/healthz")).values())

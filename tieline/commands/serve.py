@@ -147,7 +147,14 @@ def serve(port: int, host: str) -> None:
 
 @click.command()
 @port_option
-def demo(port: int) -> None:
+@click.option(
+    "--months",
+    default=6,
+    show_default=True,
+    type=click.IntRange(2, 24),
+    help="Published months to make up at the first start. Each takes a few seconds.",
+)
+def demo(port: int, months: int) -> None:
     """Serve a demonstration on loopback, with made-up data for 29 areas."""
     _claim(LOOPBACK, port)
     gc.set_threshold(50_000, 20, 100)  # a first start makes millions of objects, and few cycles
@@ -155,7 +162,7 @@ def demo(port: int) -> None:
         from tieline.demo import seed
 
         def prepare() -> str:
-            seed.ensure(services)
+            seed.ensure(services, months)
             return seed.logins()
 
         _serve(services, LOOPBACK, port, prepare)

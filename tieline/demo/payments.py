@@ -40,6 +40,12 @@ def add(now: datetime) -> None:
     send_reminders(act=Act(None, now))
 
 
+def pay_all() -> None:
+    """Let everything that is open be paid on the day when the last of it is due."""
+    documents = list(open_items(Document.objects.all()))
+    pay(max(each.due_on for each in documents), documents, [], documents[0].content.entity.iban)
+
+
 def _late_invoice(due: list[Document]) -> Document:
     """Choose a debt of middling size, among those that no set-off can settle."""
     owed_eur: dict[int, Decimal] = defaultdict(Decimal)

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from tieline.services import Services
 
 PASSWORD = "demo"
+FEWEST_MONTHS = 2
 _DESIGNATED_TSO = "AMPRION"
 
 
@@ -52,7 +53,7 @@ def logins() -> str:
     )
 
 
-def ensure(services: "Services") -> None:
+def ensure(services: "Services", published_months: int = FEWEST_MONTHS) -> None:
     """The worker makes the PDFs afterwards; one that is asked for sooner is made on the spot."""
     with transaction.atomic():
         lock("demonstration")
@@ -62,25 +63,31 @@ def ensure(services: "Services") -> None:
                     f"{services.home.path} holds data that is no demonstration. Serve that with "
                     "`tieline serve`, or set TIELINE_HOME to another folder."
                 )
-            click.echo("Making up three months of data…", err=True)
+            click.echo(f"Making up {published_months + 1} months of data…", err=True)
             services.start_worker()
-            fill(timezone.now())
+            fill(timezone.now(), published_months)
 
 
 @transaction.atomic
-def fill(now: datetime) -> None:
-    """Two months published and invoiced, the first of them corrected; and one ready to settle.
+def fill(now: datetime, published_months: int = FEWEST_MONTHS) -> None:
+    """Publish and invoice some months, correct the last but one, and leave one ready to settle.
 
-    That one has a wrong meter, which waits as a finding.
+    That one has a wrong meter, which waits as a finding. The oldest month comes first, because an
+    invoice's number must follow its date.
     """
     Installation.objects.create(demonstration_began_at=now)
     ready = Month.of(market_date(now)) + -1
-    first, second = ready + -2, ready + -1
-    _import(first, Act(None, first.end + timedelta(days=1, hours=9)))
-    _add_people(Act(None, first.end + timedelta(days=1, hours=10)))
+    *older, first, second = (ready + -age for age in range(published_months, 0, -1))
+    oldest = ready + -published_months
+    _import(oldest, Act(None, oldest.end + timedelta(days=1, hours=9)))
+    _add_people(Act(None, oldest.end + timedelta(days=1, hours=10)))
     operator = User.objects.get(username="operator")
-    duty = Act(operator, first.end + timedelta(days=1, hours=11))
-    set_frequency_duty(tso=Tso.objects.get(code=_DESIGNATED_TSO), valid_from=first.start, act=duty)
+    duty = Act(operator, oldest.end + timedelta(days=1, hours=11))
+    set_frequency_duty(tso=Tso.objects.get(code=_DESIGNATED_TSO), valid_from=oldest.start, act=duty)
+    for month in older:
+        _settle_and_publish(month, Act(operator, month.end + timedelta(days=8, hours=10)))
+        payments.pay_all()
+        _import(month + 1, Act(None, (month + 1).end + timedelta(days=1, hours=9)))
     run = _settle_and_publish(first, Act(operator, first.end + timedelta(days=8, hours=10)))
     accepted_at = reviews.accept_a_wrong_meter(run)
     _settle_and_publish(first, Act(operator, accepted_at + timedelta(hours=2)))
