@@ -1,7 +1,7 @@
 """Charts as inline SVG: no script, and they print. Floats here place pixels, never figures."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -17,6 +17,7 @@ from web.templatetags.figures import number
 _LEFT, _RIGHT, _TOP, _BOTTOM = 66, 10, 10, 24
 WIDE, HALF = 1140, 556
 _HEIGHT = 190
+_TONES = 5
 
 
 @dataclass(frozen=True)
@@ -140,6 +141,13 @@ def line_chart(
     return chart
 
 
+def _bar(chart: Chart, index: int, start: float, end: float) -> str:
+    return (
+        f"M{chart.x(index + 0.15):.1f} {chart.y(start):.1f}V{chart.y(end):.1f}"
+        f"H{chart.x(index + 0.85):.1f}V{chart.y(start):.1f}Z"
+    )
+
+
 def money_chart(
     title: str,
     labels: Sequence[str],
@@ -153,8 +161,7 @@ def money_chart(
     chart = _frame(title, "EUR", [Curve("", cents, 2)], spots, WIDE)
     for style, way in (("in", 1), ("out", -1)):
         bars = [
-            f"M{chart.x(n + 0.15):.1f} {chart.y(0):.1f}V{chart.y(value / 100):.1f}"
-            f"H{chart.x(n + 0.85):.1f}V{chart.y(0):.1f}Z"
+            _bar(chart, n, 0, value / 100)
             for n, value in enumerate(cents.tolist())
             if value * way > 0
         ]
@@ -164,4 +171,27 @@ def money_chart(
         ("out", "you pay" if own else "pays"),
     ]
     chart.x_ticks = [(round(chart.x(n + 0.5)), label) for n, label in enumerate(labels) if label]
+    return chart
+
+
+def stacked_chart(
+    title: str,
+    unit: str,
+    labels: Sequence[str],
+    parts: Mapping[str, Sequence[Decimal]],
+    *,
+    spots: Sequence[Spot] = (),
+    width: int = WIDE,
+) -> Chart:
+    """Draw a bar for each label. Its positive parts pile up from zero, and the others down."""
+    values = np.array([[int(each * 1000) for each in part] for part in parts.values()], np.int64)
+    ups, downs = np.maximum(values, 0).cumsum(axis=0), np.minimum(values, 0).cumsum(axis=0)
+    chart = _frame(title, unit, [Curve("", ups[-1], 3), Curve("", downs[-1], 3)], spots, width)
+    ends = np.where(values > 0, ups, downs)
+    for n, name in enumerate(parts):
+        spans = enumerate(zip((ends[n] - values[n]) / 1000, ends[n] / 1000, strict=True))
+        bars = [_bar(chart, index, start, end) for index, (start, end) in spans if start != end]
+        chart.paths.append((f"bar tone{n % _TONES}", "".join(bars)))
+        chart.legend.append((f"tone{n % _TONES}", name))
+    chart.x_ticks = [(round(chart.x(n + 0.5)), label) for n, label in enumerate(labels)]
     return chart

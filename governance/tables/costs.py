@@ -68,6 +68,10 @@ def key_words(item: Item, tso: str) -> list[str]:
     return [country, f"{number(keys.counted_mwh)} / {number(keys.total_mwh)}", equal]
 
 
+def formulas_name(item: Item, tso: str) -> str:
+    return f"{item.cost.lower()}-{list(item.owed_cents).index(tso) + 1}"
+
+
 def formulas_table(item: Item, tso: str) -> Table:
     """One TSO's way from a cost to what it pays now."""
     cost_eur, rows = number(to_decimal(item.amount_cents, 2)), list[list[object]]()
@@ -86,8 +90,7 @@ def formulas_table(item: Item, tso: str) -> Table:
     total = owed_eur(item.owed_cents[tso])[-1]
     columns = [Column("Part"), Column("Cost × part × key"), Column("Pays", "EUR")]
     verdict = [f"{tso} {'gets back' if total < 0 else 'pays'}", "", abs(total)]
-    name = f"{item.cost.lower()}-{list(item.owed_cents).index(tso) + 1}"
-    return Table(name, columns, rows, item.label, total=verdict)
+    return Table(formulas_name(item, tso), columns, rows, item.label, total=verdict)
 
 
 def costs_table(costs: Sequence[Cost], billed: Collection[int]) -> Table:
