@@ -47,10 +47,8 @@ class BorderDayForm(WithChoices):
     border = forms.ChoiceField(required=False)
 
 
-class BidForm(WithChoices):
+class EditBidForm(forms.Form):
     name = forms.CharField(max_length=NAME_LENGTH)
-    start = QuarterHourField(label="Quarter-hour from")
-    area = forms.ChoiceField()
     direction = forms.ChoiceField(choices=[("up", "Upward"), ("down", "Downward")])
     mw = forms.IntegerField(label="Volume (MW)", min_value=1, max_value=MOST_BID_MW)
     eur_per_mwh = forms.DecimalField(
@@ -60,6 +58,16 @@ class BidForm(WithChoices):
         max_value=Decimal(TECHNICAL_PRICE_CENTS) / 100,
         help_text="Positive: the TSO pays for upward energy, and is paid for downward energy.",
     )
+
+
+class BidForm(WithChoices, EditBidForm):
+    field_order = ["name", "start", "area"]
+
+    name = forms.CharField(
+        max_length=NAME_LENGTH, help_text="It replaces a bid of the same name and direction."
+    )
+    start = QuarterHourField(label="Quarter-hour from")
+    area = forms.ChoiceField()
 
 
 class ChangeForm(forms.Form):

@@ -15,13 +15,13 @@ from afrr.queries.inputs import standing_demands
 from afrr.reviewer import AfrrReviewer
 from afrr.rules.inputs import in_parallel
 from afrr.views import panels
-from grid.compiled import compiled_exists
 from grid.days import compiled_months
 from grid.models import BorderTerm, Membership, User
 from grid.timelines import Change
 from market.errors import RefusedError
 from market.time import Month
 from settlement.models import Position, Run
+from settlement.queries.audience import months_until_leaving
 from settlement.rules.checks import DraftWarning
 from settlement.schemes import Scheme, Step
 from web.templatetags import figures
@@ -29,10 +29,11 @@ from web.templatetags import figures
 _months_with_demands = compiled_months(standing_demands)
 
 
-@compiled_exists
-def _takes_part(tso_id: Any) -> QuerySet[Membership]:
-    areas: QuerySet[Membership] = Membership.objects.current()
-    return areas.filter(tso=tso_id, area__in=Participation.objects.current().values("area"))
+@months_until_leaving
+def _takes_part(tso_id: Any) -> QuerySet[Participation]:
+    areas = Membership.objects.current().filter(tso=tso_id).values("area")
+    terms: QuerySet[Participation] = Participation.objects.current()
+    return terms.filter(area__in=areas)
 
 
 class Afrr(Scheme):
@@ -59,7 +60,7 @@ class Afrr(Scheme):
         return is_in_month and all(members.filter(area=area).exists() for area in areas)
 
     def audience(self, user: User) -> Q:
-        """The analysts of TSOs that take part, or have."""
+        """The analysts of TSOs that take part, or did in the run's month or later."""
         return super().audience(user) & _takes_part(user.tso_id)
 
     def months_with_data(self) -> list[Month]:

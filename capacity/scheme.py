@@ -14,18 +14,18 @@ from capacity.queries.checks import warnings_of
 from capacity.queries.days import days_of, published
 from capacity.reviewer import CapacityReviewer
 from capacity.views import money_panels
-from grid.compiled import compiled_exists
 from grid.days import compiled_months
 from grid.models import User
 from market.errors import RefusedError
 from market.time import Month, day_of
 from settlement import schemes
 from settlement.models import Position, Run
+from settlement.queries.audience import months_until_leaving
 from settlement.rules.checks import DraftWarning
 from settlement.schemes import Scheme, Step
 from web.templatetags import figures
 
-_has_zone = compiled_exists(lambda tso_id: MarketZone.objects.current().filter(tso=tso_id))
+_has_zone = months_until_leaving(lambda tso_id: MarketZone.objects.current().filter(tso=tso_id))
 _months_with_auctions = compiled_months(published)
 
 
@@ -38,7 +38,7 @@ class CapacityMarket(Scheme):
     dated_facts = (MarketZone, MarketBorder)
 
     def audience(self, user: User) -> Q:
-        """The analysts of TSOs that have, or had, a zone in the market."""
+        """The analysts of TSOs that have a zone in the market, or had in the run's month."""
         return super().audience(user) & _has_zone(user.tso_id)
 
     def months_with_data(self) -> list[Month]:

@@ -99,6 +99,12 @@ def iso_period(period: int) -> str:
     return iso_utc(start_of(period))
 
 
+def in_market_time(moment: datetime) -> str:
+    """Write a moment for a person to read: `1 May 2024, 12:15 CEST`."""
+    there = moment.astimezone(MARKET_TZ)
+    return f"{there.day} {calendar.month_abbr[there.month]} {there:%Y, %H:%M %Z}"
+
+
 def add_months(day: date, months: int) -> date:
     """The same day of a later month, or that month's last day if it has no such day."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)

@@ -1,7 +1,7 @@
 """A table that shows on a page and downloads as CSV, from one description."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from html import escape
@@ -58,6 +58,14 @@ class Badge:
     note: str = ""  # shown after it
 
 
+@dataclass(frozen=True)
+class Actions:
+    """Links that act on a row. A screen reader hears `subject` with each; a file gets none."""
+
+    subject: str
+    urls: Mapping[str, str]  # by the text of the link
+
+
 def _html(cell: object) -> str:
     """By hand, as `format_html` would be half of a long page's time. All text is escaped."""
     match cell:
@@ -65,6 +73,12 @@ def _html(cell: object) -> str:
             return cell if isinstance(cell, SafeString) else escape(cell)
         case Link():
             return f'<a href="{escape(cell.url)}">{_html(cell.text or cell.value)}</a>'
+        case Actions():
+            return " · ".join(
+                f'<a href="{escape(url)}" aria-label="{escape(f"{text} {cell.subject}")}">'
+                f"{escape(text)}</a>"
+                for text, url in cell.urls.items()
+            )
         case Money():
             return figures.money(cell.value, cell.own)
         case Badge():
@@ -82,6 +96,8 @@ def _html(cell: object) -> str:
 
 def plain(cell: object) -> object:
     """A cell's bare value, for a file."""
+    if isinstance(cell, Actions):
+        return ""
     if isinstance(cell, Badge) and cell.note:
         return f"{cell.value}. {cell.note}"
     return plain(cell.value) if isinstance(cell, Link | Money | Badge) else cell
@@ -98,6 +114,16 @@ class Table:
     empty: str = "Nothing here yet."
     total: Sequence[object] = ()
     page: Page[Any] | None = None
+
+    def without_unit(self, unit: str) -> "Table":
+        """Return it without the columns that have this unit."""
+        kept = [n for n, column in enumerate(self.columns) if column.unit != unit]
+        return replace(
+            self,
+            columns=[self.columns[n] for n in kept],
+            rows=[[row[n] for n in kept] for row in self.rows],
+            total=[self.total[n] for n in kept] if self.total else (),
+        )
 
     def _rows(self, rows: Sequence[Sequence[object]]) -> SafeString:
         tags = ['<td class="num">' if column.is_numeric else "<td>" for column in self.columns]

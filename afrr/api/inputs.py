@@ -15,10 +15,10 @@ from afrr.files.bids import COLUMNS
 from afrr.models import BidChange, CapacityPart, Upload
 from afrr.operations import bids, capacity, live
 from afrr.operations.sending import SENDERS
-from afrr.queries.bids import bids_in_force, names_for
+from afrr.queries.bids import visible_bids
 from afrr.queries.inputs import parts_kw
 from afrr.queries.platform import Platform
-from afrr.queries.visible import for_all_tsos, named_bids, visible_uploads
+from afrr.queries.visible import for_all_tsos, named_bids, visible_changes, visible_uploads
 from afrr.rules.capacity import Part, limits_kw
 from afrr.rules.gates import LateChange
 from afrr.rules.model import DIRECTIONS
@@ -73,15 +73,18 @@ class Files(PlainViewSet):
 
 
 class Bids(PlainViewSet):
-    """A quarter-hour's bids in the order submitted. Sending replaces an area's list for it."""
+    """A quarter-hour's bids in the order submitted. Sending replaces an area's list for it.
+
+    A member sees other TSOs' bids, without their names, once the quarter-hour is over.
+    """
 
     serializer_class = shapes.AfrrBid
 
     @extend_schema(parameters=[shapes.AfrrPeriod])
     def list(self, request: Request) -> Response:
-        platform, periods = self.asked_period()
-        found, sources = bids_in_force(platform.grid, periods)
-        rows = zip(found, sources.tolist(), names_for(user_of(request), sources), strict=True)
+        act, (_, periods) = Act.of(request), self.asked_period()
+        platform, found, sources, names = visible_bids(act.person, periods.start, act.at)
+        rows = zip(found, sources.tolist(), names, strict=True)
         return self.respond(
             [
                 {
@@ -110,13 +113,13 @@ class Bids(PlainViewSet):
 
 
 class BidChanges(VisibleViewSet):
-    """Changes after the gate, with their reasons (Art 9)."""
+    """Restrictions of bids, before the gate or after it, with their reasons (Art 9)."""
 
     queryset = BidChange.objects.select_related("bid_list__area")
     serializer_class = shapes.AfrrBidChange
 
     def visible(self, user: User) -> QuerySet[BidChange]:
-        return for_all_tsos(user, super().visible(user))
+        return visible_changes(user, Act.of(self.request).at).select_related("bid_list__area")
 
     def create(self, request: Request) -> Response:
         act, data = (

@@ -65,12 +65,14 @@ class AfrrBidChange(ModelSerializer):
     area = serializers.CharField(source="bid_list.area.code", read_only=True)
     start = PeriodField(source="bid_list.period", read_only=True)
     available = serializers.BooleanField()
+    after_the_gate = serializers.BooleanField(source="is_late", read_only=True)
 
     class Meta:
         model = BidChange
         fields = (
             *("id", "bid_list", "position", "area", "start", "mw", "available", "reason"),
             *("requested_by", "operator_name", "security_limit", "thermal_limit", "impact", "at"),
+            "after_the_gate",
         )
         read_only_fields = ("at",)
 

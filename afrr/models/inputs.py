@@ -65,6 +65,10 @@ class BidChange(models.Model):
         ordering = ["-id"]
         triggers = append_only()
 
+    @property
+    def is_late(self) -> bool:
+        return self.at > gates.tso_gate(self.bid_list.period)
+
 
 class CapacityPart(models.Model):
     upload = models.ForeignKey(Upload, models.PROTECT, related_name="+")

@@ -1,6 +1,6 @@
-"""Taking bids, and changing them after the gate (Art 9)."""
+"""Taking bids, correcting them before the gate, and restricting them (Art 9)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from datetime import datetime
 from decimal import Decimal
@@ -13,18 +13,19 @@ from afrr.files import bids as files
 from afrr.models import BidChange, BidList, Upload
 from afrr.models.inputs import NAME_LENGTH
 from afrr.operations.uploads import Rights, record, report_on
-from afrr.queries.bids import bids_in_force, lists_in_force, names_for
+from afrr.queries.bids import TypedBid, bids_in_force, lists_in_force, standing_rows
 from afrr.queries.platform import Platform, reading_context
 from afrr.rules import gates
-from afrr.rules.model import DIRECTIONS, MOST_AREAS, NETTING_ONLY, Rows
+from afrr.rules.model import MOST_AREAS, NETTING_ONLY, Rows
 from formats.output import rows_csv, undefused
 from formats.reading import ReadError, Source
 from grid.acts import Act, require_sender
 from grid.db import copy_rows, lock, pack
 from market.errors import RefusedError
-from market.fixed import Ints, to_decimal
-from market.time import day_of, iso_period, period_of, start_of
+from market.fixed import Ints
+from market.time import day_of, in_market_time, iso_period, period_of, start_of
 
+BIDS_LOCK = "afrr bids"
 _COLUMNS = {
     **{"upload_id": "int8", "area_id": "int8", "tso_id": "int8", "period": "int4"},
     **{"names": "varchar[]", "places": "bytea", "signed_mw": "bytea"},
@@ -47,10 +48,27 @@ def submit_bids(source: Source, *, area: str = "", act: Act) -> tuple[Upload, li
     report.check()
     bids = np.concatenate([each.bids for each in lists])
     names = [undefused(name) for each in lists for name in each.names.cells.to_pylist()]
+    if withheld := np.count_nonzero(~bids["available"]):
+        report.note(
+            f"Unavailable bids: {withheld:,}. Art 9(4) asks for a reason for each: give it with "
+            "“Restrict” in the list."
+        )
+    lock(BIDS_LOCK)
     is_late = act.at > gates.tso_gate(int(bids["period"].min()))
     upload = record("bids", source, act, bids=len(bids), after_the_gate=is_late)
     copy_rows(BidList, _COLUMNS, list(_rows(upload, bids, names, areas, rights)))
     return upload, [f"{len(bids):,} bids are in force.", *report.notes]
+
+
+def typed_csv(rows: Iterable[TypedBid]) -> bytes:
+    return rows_csv((*files.COLUMNS, "available"), rows)
+
+
+def _send_again(rows: Sequence[TypedBid], act: Act) -> None:
+    try:
+        submit_bids(Source("typed.csv", typed_csv(rows)), act=act)
+    except ReadError as error:
+        raise RefusedError(error.faults[-1].message.replace(" Remove the row.", "")) from None
 
 
 @transaction.atomic
@@ -63,21 +81,72 @@ def add_bid(
     mw: int,
     eur_per_mwh: Decimal,
     act: Act,
+) -> bool:
+    """Add a bid to its area's list, and say whether it replaced one of its name and direction."""
+    lock(BIDS_LOCK)
+    rows = standing_rows(area, period_of(start))
+    new = TypedBid(name, start, area, direction, mw, eur_per_mwh)
+    same = [n for n, each in enumerate(rows) if (each.name, each.direction) == (name, direction)]
+    if len(same) > 1:
+        raise RefusedError(
+            f"{len(same)} bids already have this name. Edit one in the list, or use another name."
+        )
+    if same:
+        rows[same[0]] = new._replace(available=rows[same[0]].available)
+    _send_again(rows if same else [*rows, new], act)
+    return bool(same)
+
+
+def _require_standing(bid_list: BidList, position: int, act: Act) -> None:
+    require_sender(act)
+    if not act.is_operator and act.person.tso != bid_list.tso:
+        raise PermissionDenied("Only the connecting TSO changes a bid.")
+    lock(BIDS_LOCK)
+    period = bid_list.period
+    if not lists_in_force(range(period, period + 1)).filter(pk=bid_list.pk).exists():
+        raise RefusedError("A later list has replaced this bid. Open the list again.")
+    if not 0 <= position < len(bid_list.names):
+        raise RefusedError("The list has no such bid.")
+
+
+def _rows_to_correct(bid_list: BidList, position: int, act: Act) -> list[TypedBid]:
+    _require_standing(bid_list, position, act)
+    if act.at > gates.tso_gate(bid_list.period):
+        advice = "The bid can now only be restricted, with a reason."
+        raise RefusedError(f"{gates.closed_gate(bid_list.period)} (Art 9(1)). {advice}")
+    return standing_rows(bid_list.area.code, bid_list.period)
+
+
+@transaction.atomic
+def edit_bid(
+    bid_list: BidList,
+    position: int,
+    *,
+    name: str,
+    direction: str,
+    mw: int,
+    eur_per_mwh: Decimal,
+    act: Act,
 ) -> None:
-    """Sends the area's list for that quarter-hour again, with this bid at its end."""
-    lock(f"afrr bids {area}")
-    period, rows = period_of(start), []
-    grid = Platform.on(day_of(period)).grid
-    bids, sources = bids_in_force(grid, range(period, period + 1))
-    for bid, own_name in zip(bids, names_for(act.person, sources), strict=True):
-        if own_name and grid.areas[bid["area"]] == area:
-            sizes = (int(bid["mw"]), to_decimal(bid["price_cents"], 2), bool(bid["available"]))
-            rows.append((own_name, start, area, DIRECTIONS[bid["sign"]], *sizes))
-    rows.append((name, start, area, direction, mw, eur_per_mwh, True))
-    try:
-        submit_bids(Source("typed.csv", rows_csv((*files.COLUMNS, "available"), rows)), act=act)
-    except ReadError as error:
-        raise RefusedError(error.faults[-1].message.replace(" Remove the row.", "")) from None
+    """Correct what was entered for a bid, until the gate."""
+    rows = _rows_to_correct(bid_list, position, act)
+    changed = rows[position]._replace(name=name, direction=direction, mw=mw)
+    rows[position] = changed._replace(eur_per_mwh=eur_per_mwh)
+    _send_again(rows, act)
+
+
+@transaction.atomic
+def withdraw_bid(bid_list: BidList, position: int, *, act: Act) -> None:
+    """Take a bid off its area's list, until the gate."""
+    rows = _rows_to_correct(bid_list, position, act)
+    del rows[position]
+    if rows:
+        _send_again(rows, act)
+        return
+    upload = record("bids", None, act, bids=0, withdrawn=bid_list.names[position])
+    arrays = ("names", "places", "signed_mw", "prices_cents", "available")
+    where = {"area": bid_list.area, "tso": bid_list.tso, "period": bid_list.period}
+    BidList.objects.create(upload=upload, **where, **{name: [] for name in arrays})
 
 
 def _groups(bids: Rows) -> tuple[Ints, Ints]:
@@ -124,22 +193,33 @@ def _rows(
         )
 
 
+def _check_offers_no_more(
+    bid_list: BidList, position: int, change: gates.LateChange, act: Act
+) -> None:
+    gate, sent_mw = gates.tso_gate(bid_list.period), abs(bid_list.signed_mw[position])
+    if act.at <= gate:
+        change.check_within(sent_mw, may_be_available=True, is_late=False)
+        return
+    in_time = bid_list.changes.filter(position=position, at__lte=gate)
+    sent = (sent_mw, bool(bid_list.available[position]))
+    mw, available = in_time.values_list("mw", "available").first() or sent
+    change.check_within(mw, may_be_available=available, is_late=True)
+
+
 @transaction.atomic
 def change_bid(
     bid_list: BidList, position: int, change: gates.LateChange, *, act: Act
 ) -> BidChange:
-    """Until the quarter-hour starts (assumed: Art 9(2) leaves the time to the TSOs)."""
-    require_sender(act)
+    """Restrict a bid for a reason of Art 9(4), until its quarter-hour starts.
+
+    That time is assumed: Art 9(2) leaves it to the TSOs.
+    """
+    _require_standing(bid_list, position, act)
     period = bid_list.period
-    if not act.is_operator and act.person.tso != bid_list.tso:
-        raise PermissionDenied("Only the connecting TSO changes a bid.")
-    if not lists_in_force(range(period, period + 1)).filter(pk=bid_list.pk).exists():
-        raise RefusedError("A later list has replaced this bid.")
-    if not 0 <= position < len(bid_list.names):
-        raise RefusedError("The list has no such bid.")
     if not act.is_operator and act.at >= start_of(period):
-        raise RefusedError(f"The quarter-hour from {iso_period(period)} has started.")
+        raise RefusedError(f"The quarter-hour from {in_market_time(start_of(period))} has started.")
     change.check()
+    _check_offers_no_more(bid_list, position, change, act)
     bids, sources = bids_in_force(Platform.on(day_of(period)).grid, range(period, period + 1))
     if len(own := bids[sources[:, 0] == bid_list.pk]):
         change.check_order(own, position)

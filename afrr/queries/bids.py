@@ -1,17 +1,22 @@
 """The bids in force."""
 
 from collections.abc import Iterable
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 from django.db.models import Max, QuerySet
 
 from afrr.models import BidChange, BidList, Upload
-from afrr.queries.visible import named_bids
-from afrr.rules.model import BID, NETTING_ONLY, Grid, Rows
+from afrr.queries.platform import Platform
+from afrr.queries.visible import named_bids, sees_others_bids
+from afrr.rules.model import BID, DIRECTIONS, NETTING_ONLY, Grid, Rows
 from grid.db import fetch, packed, unpack
 from grid.mistakes import taken_back_ids
 from grid.models import User
-from market.fixed import Ints
+from market.fixed import Ints, to_decimal
+from market.time import day_of, start_of
 
 _ARRAYS = ("places", "signed_mw", "prices_cents", "available")
 
@@ -58,3 +63,51 @@ def names_for(user: User, sources: Iterable[Iterable[int]]) -> list[str | None]:
     lists = named_bids(user).filter(pk__in={pk for pk, _ in pairs})
     names = dict(lists.values_list("id", "names"))
     return [names[pk][position] if pk in names else None for pk, position in pairs]
+
+
+def visible_bids(
+    user: User, period: int, now: datetime
+) -> tuple[Platform, Rows, Ints, list[str | None]]:
+    """Return the platform, and the bids in force that the user may see, with sources and names."""
+    platform = Platform.on(day_of(period))
+    bids, sources = bids_in_force(platform.grid, range(period, period + 1))
+    names = names_for(user, sources)
+    if sees_others_bids(user, platform.tsos, period, now):
+        return platform, bids, sources, names
+    own = [n for n, name in enumerate(names) if name is not None]
+    return platform, bids[own], sources[own], [names[n] for n in own]
+
+
+class TypedBid(NamedTuple):
+    """A row of our table of bids."""
+
+    name: str
+    start: datetime
+    area: str
+    direction: str
+    mw: int
+    eur_per_mwh: Decimal
+    available: bool = True
+
+
+def standing_rows(area: str, period: int) -> list[TypedBid]:
+    """Return an area's list in force for a quarter-hour."""
+    held = lists_in_force(range(period, period + 1)).filter(area__code=area).first()
+    return rows_of(held) if held else []
+
+
+def rows_of(held: BidList) -> list[TypedBid]:
+    """Return a list's bids, with their restrictions applied."""
+    start, area = start_of(held.period), held.area.code
+    columns = zip(held.names, held.signed_mw, held.prices_cents, held.available, strict=True)
+    rows = [
+        TypedBid(
+            *(name, start, area, DIRECTIONS[1 if mw > 0 else -1], abs(mw)),
+            *(to_decimal(cents, 2), bool(available)),
+        )
+        for name, mw, cents, available in columns
+    ]
+    for change in held.changes.order_by("id"):
+        n = change.position
+        rows[n] = rows[n]._replace(mw=change.mw, available=change.available)
+    return rows

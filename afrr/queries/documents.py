@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
 
 from afrr.files import documents
 from afrr.files.pack import input_files
@@ -13,6 +14,7 @@ from afrr.models import Day
 from afrr.queries.days import adjusted_kw, whole_outcome
 from afrr.queries.inputs import snapshot_of
 from afrr.queries.platform import Platform
+from afrr.queries.visible import sees_bids_of
 from afrr.rules.explaining import prices_by_direction
 from afrr.rules.model import NETTING_ONLY, Grid, Outcome
 from formats import pack
@@ -22,7 +24,7 @@ from grid.acts import Act
 from grid.models import Area, User
 from market.errors import RefusedError
 from market.fixed import MISSING, Ints
-from market.time import day_of, day_periods, iso_period, midnight, start_of
+from market.time import day_of, day_periods, in_market_time, midnight, start_of
 
 FORMS = ("inputs", "cycles", "entsoe", "deviations")
 
@@ -31,6 +33,8 @@ def day_file(day: Day, form: str, area: str, reader: User) -> tuple[str, bytes]:
     """A zip, and its name. The documents are one area's."""
     name = f"afrr-{day.day}-{day.number}-{form}"
     if form == "inputs":
+        if not sees_bids_of(day, reader, day_periods(day.day)[-1]):
+            raise PermissionDenied("The inputs hold all bids. Members get them after the day.")
         return f"{name}.zip", pack.zipped(input_files(day.snapshot.inputs))
     if form == "deviations":
         return f"{name}.zip", pack.zipped({"deviations.csv": _deviations_csv(day)})
@@ -70,7 +74,9 @@ def quarter_file(period: int, area: str, act: Act) -> tuple[str, bytes]:
     if area not in platform.members:
         raise RefusedError(f"{area} does not take part on {day}.")
     if act.at < start_of(period + 1):
-        raise RefusedError(f"The quarter-hour from {iso_period(period)} has not ended yet.")
+        raise RefusedError(
+            f"The quarter-hour from {in_market_time(start_of(period))} has not ended yet."
+        )
     grid, inputs = platform.grid, snapshot_of(platform, day, range(period, period + 1)).inputs
     if lacking := np.array(grid.areas)[(inputs.demands_kw == MISSING).any(axis=0)].tolist():
         raise RefusedError(f"Demands of {', '.join(lacking)} are missing in that quarter-hour.")

@@ -14,7 +14,7 @@ from grid import queries as registry
 from grid.models import BorderTerm, Membership, User
 from market.fixed import Bools
 from market.parameters import Parameters
-from market.time import EPOCH, midnight
+from market.time import EPOCH, market_date, midnight
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,32 @@ class Platform:
     def parties(self) -> dict[str, list[str]]:
         return {code: [each.party.code, each.tso.code] for code, each in self.members.items()}
 
+    @property
+    def tsos(self) -> set[str]:
+        return {each.tso.code for each in self.members.values()}
+
     def speaks_for(self, user: User | None, area: str) -> bool:
         if user is None or user.is_operator:
             return True
         return user.is_analyst and area in self.members and self.members[area].tso == user.tso
+
+
+def platforms_from(day: date) -> list[tuple[date, Platform]]:
+    """Return the platform on this day, and on each later day on which an area joins it."""
+    starts = (each.valid_from for each in Participation.objects.during(midnight(day), None))
+    days = {day} | {max(market_date(start), day) for start in starts if start}
+    return [(each, Platform.on(each)) for each in sorted(days)]
+
+
+def arcs_from(day: date, user: User) -> list[tuple[str, str]]:
+    """Return the directions of the user's borders on the platform, on this day or later."""
+    arcs = (
+        arc
+        for _, platform in platforms_from(day)
+        for arc in platform.grid.arcs
+        if any(platform.speaks_for(user, area) for area in arc)
+    )
+    return list(dict.fromkeys(arcs))
 
 
 def reading_context(area: str = "") -> Context:

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from afrr.rules.model import MOST_BID_MW, Rows
 from market.errors import RefusedError
-from market.time import iso_period, iso_utc, start_of
+from market.time import in_market_time, start_of
 
 PROVIDER_GATE_S = 25 * 60  # Art 8(2)
 TSO_GATE_S = 10 * 60  # Art 9(1)
@@ -23,24 +23,30 @@ def tso_gate(period: int) -> datetime:
     return start_of(period) - timedelta(seconds=TSO_GATE_S)
 
 
+def closed_gate(period: int, lead_s: int = TSO_GATE_S) -> str:
+    """Say when a quarter-hour's gate closed, in market time."""
+    start = start_of(period)
+    gate = start - timedelta(seconds=lead_s)
+    return f"The gate for {in_market_time(start)} closed on {in_market_time(gate)}"
+
+
 def provider_gate_message(period: int) -> str:
-    gate = start_of(period) - timedelta(seconds=PROVIDER_GATE_S)
     return (
-        f"The bid came from its provider after the gate for {iso_period(period)}, which closed at "
-        f"{iso_utc(gate)} (Art 8(2)). Remove it."
+        f"{closed_gate(period, PROVIDER_GATE_S)} for providers (Art 8(2)), and the bid came "
+        "after the gate. Remove it."
     )
 
 
 def tso_gate_message(period: int) -> str:
     return (
-        f"The gate for {iso_period(period)} closed at {iso_utc(tso_gate(period))} (Art 9(1)). "
-        "Remove the row. A bid sent in time can still change its volume or availability."
+        f"{closed_gate(period)} (Art 9(1)). Remove the row. "
+        "A bid sent in time can still be restricted, with a reason."
     )
 
 
 @dataclass(frozen=True)
 class LateChange:
-    """All that may change, with the details of Art 9(6)."""
+    """A restriction of a bid, before the gate or after it, with the details of Art 9(6)."""
 
     mw: int
     available: bool
@@ -67,6 +73,14 @@ class LateChange:
             raise RefusedError(
                 "Give the thermal limit of the network element, or write “none” (Art 9(6)(c))."
             )
+
+    def check_within(self, most_mw: int, *, may_be_available: bool, is_late: bool) -> None:
+        """Refuse to offer more than was sent or, after the gate, more than stood at the gate."""
+        if self.mw > most_mw:
+            when = "stood at the gate" if is_late else "were sent"
+            raise RefusedError(f"A change cannot offer more than the {most_mw:,} MW that {when}.")
+        if self.available and not may_be_available:
+            raise RefusedError("The bid was unavailable at the gate, so it cannot be offered now.")
 
     def check_order(self, own: Rows, position: int) -> None:
         """Art 9(7), on the area's bids in force. Only the TSO knows which bear on the element."""

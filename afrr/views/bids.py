@@ -3,29 +3,34 @@
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlencode
 
-from afrr.forms import BidForm, ChangeForm, GermanUploadForm, PeriodForm, UploadForm
-from afrr.models import BidChange
-from afrr.operations.bids import add_bid, change_bid
+from afrr.forms import BidForm, ChangeForm, EditBidForm, GermanUploadForm, PeriodForm, UploadForm
+from afrr.models import BidList, CapacityPart, Upload
+from afrr.operations.bids import add_bid, change_bid, edit_bid, typed_csv, withdraw_bid
 from afrr.operations.sending import SENDERS
-from afrr.queries.bids import bids_in_force, names_for, standing_lists
-from afrr.queries.platform import Platform
-from afrr.queries.visible import for_all_tsos, named_bids, visible_uploads
+from afrr.queries.bids import names_for, rows_of, standing_lists, standing_rows, visible_bids
+from afrr.queries.platform import platforms_from
+from afrr.queries.visible import named_bids, sees_others_bids, visible_changes, visible_uploads
 from afrr.rules import gates
 from afrr.rules.merit import merit_order
-from afrr.rules.model import DIRECTIONS, Rows
+from afrr.rules.model import DIRECTIONS, NETTING_ONLY, Rows
 from afrr.views.common import merit_charts, price, sender, viewer
+from grid.acts import Act
 from grid.models import User
 from grid.views.uploads import uploads_table
 from market.fixed import Ints
-from market.time import day_of, iso_period, local, market_date, period_of, start_of
+from market.time import day_of, day_periods, iso_period, local, market_date, period_of, start_of
+from web.downloads import download
 from web.forms import form_page
-from web.tables import Badge, Column, Link, Table, page, paged
+from web.tables import Actions, Badge, Column, Table, page, paged
+from web.templatetags.figures import clock, moment
 
 _LEADS = {
     "bids": (
@@ -35,6 +40,10 @@ _LEADS = {
     "capacity": "A table with start, end, area, neighbour, part, mw and perhaps reason.",
     "demands": "A table with time, area, mw and perhaps activated_mw: a row for each cycle.",
 }
+_CORRECTING = (
+    "This is for a mistake in what was entered, or for a change by the provider. To hold back a "
+    "provider's bid, use “Restrict” in the list, which takes the reason that Art 9(4) asks for."
+)
 _BACK = {"bids": "afrr-bids", "capacity": "afrr-capacity", "demands": "afrr-days"}
 
 
@@ -46,47 +55,69 @@ def _next_open(now: datetime) -> int:
     return period_of(now) + (1 if now <= gates.tso_gate(period_of(now) + 1) else 2)
 
 
-def _usual_period(now: datetime) -> int:
-    """The latest with bids, up to the next whose gate is open."""
-    periods = standing_lists().filter(period__lte=_next_open(now)).values_list("period", flat=True)
-    return periods.order_by("-period").first() or _next_open(now)
+def _usual_period(user: User, now: datetime) -> int:
+    """A TSO's next bids whose gate is open; or else the latest bids, up to the next open gate."""
+    periods = standing_lists().order_by("period").values_list("period", flat=True)
+    first_open = _next_open(now)
+    coming = user.tso_id and periods.filter(tso=user.tso_id, period__gte=first_open).first()
+    return coming or periods.filter(period__lte=first_open).last() or first_open
 
 
-def _bids_table(request: HttpRequest, areas: list[str], bids: Rows, sources: Ints) -> Table:
+def _asked_period(request: HttpRequest) -> int | None:
+    form = PeriodForm(request.GET)
+    return period_of(form.cleaned_data["start"]) if form.is_valid() else None
+
+
+def _actions(user: User, period: int, now: datetime) -> dict[str, str]:
+    """Return what can still be done with a bid: the names of the routes, by their links' texts."""
+    may_restrict = user.is_operator or (user.is_analyst and now < start_of(period))
+    actions = {"Restrict": "afrr-change"} if may_restrict else {}
+    if actions and now <= gates.tso_gate(period):
+        return {"Edit": "afrr-edit-bid", "Withdraw": "afrr-withdraw-bid", **actions}
+    return actions
+
+
+def _bids_table(
+    request: HttpRequest,
+    period: int,
+    areas: list[str],
+    bids: Rows,
+    sources: Ints,
+    names: list[str | None],
+) -> Table:
     user = viewer(request)
-    names = names_for(user, sources)
+    actions = _actions(user, period, timezone.now())
     ordered = [n for sign in DIRECTIONS for n in merit_order(bids, sign).tolist()]
     ordered += (~bids["available"]).nonzero()[0].tolist()
     shown = paged(request, [n for n in ordered if names[n] is not None])
-    changes = user.handles_data
     rows = [
         [
-            Link(names[n], reverse("afrr-change", args=sources[n].tolist()))
-            if changes
-            else names[n],
+            names[n],
             areas[bids["area"][n]],
             DIRECTIONS[bids["sign"][n]],
             int(bids["mw"][n]),
             price(bids["price_cents"][n]),
             "" if bids["available"][n] else Badge("Unavailable", "warn"),
+            Actions(
+                str(names[n]),
+                {text: reverse(to, args=sources[n].tolist()) for text, to in actions.items()},
+            ),
         ]
         for n in shown
     ]
     columns = [*map(Column, ("Bid", "Area", "Direction")), Column("Volume", "MW")]
-    columns += [Column("Price", "EUR/MWh"), Column("State")]
+    columns += [Column("Price", "EUR/MWh"), Column("State"), Column("Action")]
     title = "Bids, in merit order" if user.sees_everything else "Your bids, in merit order"
-    empty = "There are none for this quarter-hour. Choose another, or send some."
-    return Table("bids", columns, rows, title, empty, page=shown)
+    return Table("bids", columns, rows, title, "There are none for this quarter-hour.", page=shown)
 
 
-def _changes_table(user: User, period: int) -> Table:
-    lists = standing_lists().filter(period=period)
-    changes = BidChange.objects.filter(bid_list__in=lists).select_related("bid_list__area")
-    found = list(for_all_tsos(user, changes))
+def _changes_table(user: User, period: int, now: datetime) -> Table:
+    changes = visible_changes(user, now).filter(bid_list__in=standing_lists().filter(period=period))
+    found = list(changes.select_related("bid_list__area"))
     names = names_for(user, ((each.bid_list_id, each.position) for each in found))
     rows = [
         [
-            *(each.at, each.bid_list.area.code, name, each.mw, each.available),
+            *(each.at, each.bid_list.area.code, name, each.mw, each.available, each.is_late),
             each.get_reason_display(),
             f"{each.get_requested_by_display()} {each.operator_name}".strip(),
             "; ".join(filter(None, (each.security_limit, each.thermal_limit, each.impact))),
@@ -94,40 +125,73 @@ def _changes_table(user: User, period: int) -> Table:
         for each, name in zip(found, names, strict=True)
     ]
     columns = [*map(Column, ("When", "Area", "Bid")), Column("Volume", "MW")]
-    columns += map(Column, ("Available", "Reason", "Asked by", "Limits and impact"))
-    return Table("changes", columns, rows, "Late changes", "No bid was changed.")
+    columns += map(
+        Column, ("Available", "After the gate", "Reason", "Asked by", "Limits and impact")
+    )
+    return Table("changes", columns, rows, "Restrictions", "No bid was restricted.")
+
+
+def _desk(user: User, period: int, now: datetime, *, has_bids: bool) -> dict[str, str]:
+    query, gate = urlencode({"start": iso_period(period)}), gates.tso_gate(period)
+    if is_open := now <= gate:
+        closes = f"The gate for {moment(start_of(period))} closes at {clock(gate)}."
+        desk = {"gate": f"{closes} Until then, you can edit or withdraw a bid."}
+    else:
+        desk = {"gate": f"The gate for {moment(start_of(period))} closed at {clock(gate)}."}
+    if user.handles_data:
+        desk["upload_url"] = reverse("afrr-send", args=["bids"])
+        desk["add_url"] = reverse("afrr-add-bid") + f"?{query}" * is_open
+    if has_bids:
+        desk["download_url"] = f"?{query}&download=list"
+    return desk
 
 
 def bids_page(request: HttpRequest) -> HttpResponse:
     user, now = viewer(request), timezone.now()
     form = PeriodForm(request.GET if "start" in request.GET else None)
-    period = period_of(form.cleaned_data["start"]) if form.is_valid() else _usual_period(now)
-    grid = Platform.on(day_of(period)).grid
-    bids, sources = bids_in_force(grid, range(period, period + 1))
+    period = _asked_period(request) or _usual_period(user, now)
+    platform, bids, sources, names = visible_bids(user, period, now)
+    own = np.array([name is not None for name in names], dtype=bool)
+    if request.GET.get("download") == "list":  # as a file that can be changed and sent again
+        areas = sorted({platform.grid.areas[n] for n in bids["area"][own]})
+        rows = [row for area in areas for row in standing_rows(area, period)]
+        return download(f"bids-{local(period):%Y-%m-%d-%H%M}.csv", typed_csv(rows))
+    sees_all = sees_others_bids(user, platform.tsos, period, now)
     context = {
         "form": form if form.errors else PeriodForm(initial={"start": local(period)}),
-        "start": start_of(period),
-        "gate": gates.tso_gate(period),
-        "is_open": now <= gates.tso_gate(period),
         "previous": _url(period - 1),
         "next": _url(period + 1),
-        "half_charts": merit_charts(bids),
-        "tables": [_changes_table(user, period), _bids_table(request, grid.areas, bids, sources)],
+        "desk": _desk(user, period, now, has_bids=bool(own.any())),
+        "bids": _bids_table(request, period, platform.grid.areas, bids, sources, names),
+        "sees_all": sees_all,
+        "half_charts": merit_charts(bids) if sees_all else [],
+        "tables": [_changes_table(user, period, now)],
     }
     return page(request, "afrr/bids.html", context)
+
+
+def _where_it_shows(sent: Upload) -> str:
+    """Return the page of the first quarter-hour or day that an upload gave."""
+    if first := BidList.objects.filter(upload=sent).order_by("period").first():
+        return _url(first.period)
+    if part := CapacityPart.objects.filter(upload=sent).order_by("first_period").first():
+        return f"{reverse('afrr-capacity')}?day={day_of(part.first_period)}"
+    return reverse(_BACK[sent.kind])
 
 
 def upload(request: HttpRequest, kind: str) -> HttpResponse:
     act = sender(request)
     if kind not in SENDERS:
         raise Http404
+    context = {"title": f"Send {kind}", "lead": _LEADS[kind], "back": reverse(_BACK[kind])}
+    context["button"] = "Send"
 
     def save(data: dict[str, Any]) -> str:
-        return "\n".join(SENDERS[kind](data.pop("file"), **data, act=act)[1])
+        sent, notes = SENDERS[kind](data.pop("file"), **data, act=act)
+        context["back"] = _where_it_shows(sent)
+        return "\n".join(notes)
 
-    context = {"title": f"Send {kind}", "lead": _LEADS[kind], "back": reverse(_BACK[kind])}
-    form = UploadForm if kind == "capacity" else GermanUploadForm
-    return form_page(request, form, save, context | {"button": "Send"})
+    return form_page(request, UploadForm if kind == "capacity" else GermanUploadForm, save, context)
 
 
 def uploads_page(request: HttpRequest) -> HttpResponse:
@@ -135,39 +199,78 @@ def uploads_page(request: HttpRequest) -> HttpResponse:
     return page(request, "afrr/uploads.html", {"table": table})
 
 
+def _first_open_periods(act: Act) -> dict[str, int]:
+    """Return the areas that the user bids for, today or later, with each one's first open gate."""
+    found: dict[str, int] = {}
+    for day, platform in platforms_from(market_date(act.at)):
+        for member in platform.grid.members:
+            if member.role != NETTING_ONLY and platform.speaks_for(act.user, member.area):
+                found.setdefault(member.area, max(_next_open(act.at), day_periods(day).start))
+    return found
+
+
 def add(request: HttpRequest) -> HttpResponse:
-    act = sender(request)
-    platform = Platform.on(market_date(act.at))
-    context = {"title": "Add a bid", "back": reverse("afrr-bids"), "button": "Add"}
+    act, asked = sender(request), _asked_period(request)
+    areas = _first_open_periods(act)
+    period = max(asked or 0, min(areas.values(), default=_next_open(act.at)))
+    context = {"title": "Add a bid", "back": _url(period), "button": "Add"}
+    if not areas:
+        context["lead"] = "Your TSO has no area that bids on the platform. An operator adds one."
 
     def save(data: dict[str, Any]) -> str:
-        add_bid(**data, act=act)
+        is_replaced = add_bid(**data, act=act)
         context["back"] = _url(period_of(data["start"]))
-        return "The bid is in force."
+        return "The bid is in force" + ", in place of the one of that name" * is_replaced + "."
 
-    areas = [area for area in platform.grid.areas if platform.speaks_for(act.user, area)]
-    initial = {"start": local(_next_open(act.at))}
-    return form_page(request, BidForm, save, context, choices={"area": areas}, initial=initial)
+    initial = {"start": local(period)}
+    return form_page(request, BidForm, save, context, choices={"area": [*areas]}, initial=initial)
 
 
-def change(request: HttpRequest, pk: int, position: int) -> HttpResponse:
+def _asked_bid(request: HttpRequest, pk: int, position: int) -> tuple[Act, BidList, dict[str, Any]]:
+    """Return who acts, the bid's list, and the bid as it now stands."""
     act = sender(request)
     bid_list = get_object_or_404(named_bids(act.person), pk=pk)
     if position >= len(bid_list.names):
         raise Http404
+    return act, bid_list, rows_of(bid_list)[position]._asdict()
+
+
+def _about(bid: dict[str, Any]) -> str:
+    return f"{bid['name']} of {bid['area']}, for {moment(bid['start'])}"
+
+
+def edit(request: HttpRequest, pk: int, position: int) -> HttpResponse:
+    act, bid_list, bid = _asked_bid(request, pk, position)
+
+    def save(data: dict[str, Any]) -> str:
+        edit_bid(bid_list, position, **data, act=act)
+        return "The corrected bid is in force."
+
+    context = {"title": f"Edit {_about(bid)}", "lead": _CORRECTING, "back": _url(bid_list.period)}
+    return form_page(request, EditBidForm, save, context, initial=bid)
+
+
+def withdraw(request: HttpRequest, pk: int, position: int) -> HttpResponse:
+    act, bid_list, bid = _asked_bid(request, pk, position)
+
+    def save(_: dict[str, Any]) -> str:
+        withdraw_bid(bid_list, position, act=act)
+        return "The bid is withdrawn."
+
+    context = {"title": f"Withdraw {_about(bid)}?", "lead": _CORRECTING, "button": "Withdraw"}
+    return form_page(request, forms.Form, save, context | {"back": _url(bid_list.period)})
+
+
+def change(request: HttpRequest, pk: int, position: int) -> HttpResponse:
+    act, bid_list, bid = _asked_bid(request, pk, position)
 
     def save(data: dict[str, Any]) -> str:
         change_bid(bid_list, position, gates.LateChange(**data), act=act)
-        return "The change is in force, and every TSO can see its reason."
+        return "The restriction is in force. Members see its reason after the quarter-hour."
 
-    last = bid_list.changes.filter(position=position).values("mw", "available").first()
-    sent = {
-        "mw": abs(bid_list.signed_mw[position]),
-        "available": bool(bid_list.available[position]),
-    }
     context = {
-        "title": f"Change the bid {bid_list.names[position]}",
-        "lead": "After the gate, only its volume and availability change (Art 9).",
+        "title": f"Restrict {_about(bid)}",
+        "lead": "Lower its volume or make it unavailable, for one of the two reasons of Art 9(4).",
         "back": _url(bid_list.period),
     }
-    return form_page(request, ChangeForm, save, context, initial=last or sent)
+    return form_page(request, ChangeForm, save, context, initial=bid)

@@ -13,7 +13,7 @@ from afrr.forms import BorderDayForm, DayForm, PartForm
 from afrr.models import CapacityPart
 from afrr.operations.capacity import set_part
 from afrr.queries.inputs import parts_during, parts_kw
-from afrr.queries.platform import Platform
+from afrr.queries.platform import Platform, arcs_from
 from afrr.queries.visible import for_all_tsos
 from afrr.rules import capacity
 from afrr.rules.model import TECHNICAL_LIMIT_KW
@@ -111,7 +111,6 @@ def capacity_page(request: HttpRequest) -> HttpResponse:
 
 def add_part(request: HttpRequest) -> HttpResponse:
     act = sender(request)
-    platform = Platform.on(market_date(act.at))
     context = {"title": "Set a part of a limit", "back": reverse("afrr-capacity")}
 
     def save(data: dict[str, Any]) -> str:
@@ -122,5 +121,5 @@ def add_part(request: HttpRequest) -> HttpResponse:
         context["back"] = _url(day_of(periods.start), data["border"])
         return "The limit is up to date."
 
-    arcs = [arc for arc in platform.grid.arcs if any(platform.speaks_for(act.user, a) for a in arc)]
+    arcs = arcs_from(market_date(act.at), act.person)
     return form_page(request, PartForm, save, context, choices={"border": [*map(ARROW.join, arcs)]})

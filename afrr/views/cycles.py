@@ -7,6 +7,7 @@ import numpy as np
 from django.http import Http404, HttpRequest, HttpResponse
 
 from afrr.queries.bids import names_for
+from afrr.queries.visible import days_with_visible_amounts, sees_bids_of
 from afrr.rules.amounts import WHOLE_SHARE, exact_in_eur
 from afrr.rules.explaining import regions_of, selected_bids_kw
 from afrr.rules.model import DIRECTIONS
@@ -72,7 +73,11 @@ def _bid_tables(shown: Shown, cycle: int, user: User) -> list[Table]:
     names = names_for(user, snapshot.sources[snapshot.inputs.bids_of(shown.period)])
     taken_kw = selected_bids_kw(shown.problem, shown.outcome.selected_kw[cycle])
 
+    sees_others = sees_bids_of(shown.day, user, shown.period)
+
     def named(n: int) -> str:
+        if not (names[n] or sees_others):
+            return "a bid"
         return f"{names[n] or 'a bid'} in {areas[bids['area'][n]]}"
 
     regions = [
@@ -147,11 +152,15 @@ def cycle_page(request: HttpRequest, pk: int, period: int, cycle: int) -> HttpRe
     if cycle >= len(shown.outcome.regions):
         raise Http404
     regions, selected = _bid_tables(shown, cycle, user)
+    has_amounts = bool(days_with_visible_amounts(user, [shown.day.pk]))
+    own = is_own(shown.day, shown.area, user)
+    sees_bids = own or sees_bids_of(shown.day, user, period)
     context = {
+        "has_amounts": has_amounts,
         "shown": shown,
         "day": shown.day,
         "area": shown.area,
-        "own": is_own(shown.day, shown.area, user),
+        "own": own,
         "time": f"{shown.start(cycle).astimezone(MARKET_TZ):%H:%M:%S %Z}",
         "previous": shown.cycle_url(cycle - 1),
         "next": shown.cycle_url(cycle + 1),
@@ -159,6 +168,6 @@ def cycle_page(request: HttpRequest, pk: int, period: int, cycle: int) -> HttpRe
         "has_negative_income": any(amount < 0 for _, _, amount in formula[1:]),
         "amount": exact_in_eur(shown.amounts(cycle).total[shown.n], 5),
         "regions": regions,
-        "tables": [*result_tables(shown.result(cycle)), selected],
+        "tables": [*result_tables(shown.result(cycle)), *[selected] * sees_bids],
     }
     return page(request, "afrr/cycle.html", context)

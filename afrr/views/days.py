@@ -19,7 +19,7 @@ from afrr.operations.days import start_day
 from afrr.queries import documents, report
 from afrr.queries.days import changed_inputs
 from afrr.queries.inputs import standing_demands, times_out
-from afrr.queries.visible import visible_days
+from afrr.queries.visible import days_with_visible_amounts, sees_bids_of, visible_days
 from afrr.rules.amounts import exact_in_eur, kwh
 from afrr.rules.model import NETTING_ONLY
 from afrr.views.common import chosen_area, computed_day, is_own, mw, price, sender, viewer
@@ -52,6 +52,8 @@ def day_list(request: HttpRequest) -> HttpResponse:
     calculations = visible_days(user).filter(day__in=list(shown)).only("day", "state")
     latest = {each.day: each for each in calculations.order_by("id")}
     cells = _figures([each.pk for each in latest.values() if each.state == DayState.DONE])
+    with_amounts = days_with_visible_amounts(user, cells)
+    cells = {pk: row if pk in with_amounts else [*row[:-1], None] for pk, row in cells.items()}
     rows = [_day_row(day, latest.get(day), cells) for day in shown]
     empty = "No demands have arrived yet. They come from “tieline afrr live”, or from a file."
     table = Table(
@@ -181,18 +183,21 @@ def day_page(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "afrr/waiting.html", {"day": day})
     area = chosen_area(day, user, request.GET.get("area", ""))
     own = is_own(day, area, user)
+    has_amounts = bool(days_with_visible_amounts(user, [day.pk]))
+    tables = [_areas_table(day, user), _quarters_table(day, area, own)]
     context = {
         "day": day,
         "area": area,
         "own": own,
-        "amounts": _money(day, np.s_[:, day.grid.areas.index(area)], own),
+        "sees_bids": sees_bids_of(day, user, day_periods(day.day)[-1]),
+        "amounts": has_amounts and _money(day, np.s_[:, day.grid.areas.index(area)], own),
         "runs": visible_runs(user).filter(pk__in=day.uses.values("run")),
         "later": visible_days(user).filter(day=day.day, number__gt=day.number).first(),
         "out": sorted({area for area, *_ in times_out(day_periods(day.day))}),
         "nets": day.grid.having(NETTING_ONLY).any(),
         "changed": changed_inputs(day),
         "charts": _charts(day, area),
-        "tables": [_areas_table(day, user), _quarters_table(day, area, own)],
+        "tables": [each if has_amounts else each.without_unit("EUR") for each in tables],
     }
     return page(request, "afrr/day.html", context)
 

@@ -14,7 +14,7 @@ from django.utils import timezone
 from afrr.forms import FallbackForm, ParticipationForm, SetForm, ShareForm
 from afrr.models import CongestionShare, Excess, Fallback, LiveCycle, Participation, SetLimit
 from afrr.operations import notices, terms
-from afrr.queries.platform import Platform, reading_context
+from afrr.queries.platform import arcs_from, reading_context
 from afrr.queries.visible import for_all_tsos
 from afrr.rules.patches import ARROW
 from afrr.views.common import mw, sender, viewer
@@ -153,7 +153,7 @@ def limit_set(request: HttpRequest) -> HttpResponse:
     def save(mw: Decimal, **data: Any) -> None:
         terms.limit_set(limit_kw=to_scaled(mw, 3), **data, act=act)
 
-    arcs = list(map(ARROW.join, Platform.on(market_date(act.at)).grid.arcs))
+    arcs = list(map(ARROW.join, arcs_from(market_date(act.at), act.person)))
     form = SetForm(request.POST or None, choices={"arcs": arcs})
     return _editor(request, form, save, "Limit a set of borders")
 

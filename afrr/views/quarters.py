@@ -12,6 +12,7 @@ from django.utils.http import urlencode
 
 from afrr.models import Day
 from afrr.queries.days import adjusted_kw
+from afrr.queries.visible import days_with_visible_amounts, sees_bids_of
 from afrr.rules.amounts import WHOLE_SHARE, Amounts, exact_in_eur, kwh
 from afrr.rules.model import NETTING_ONLY, Outcome, Problem
 from afrr.rules.showing import cycle_result
@@ -174,17 +175,21 @@ def quarter_page(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     user = viewer(request)
     shown = Shown.of(user, pk, period, request.GET.get("area", ""))
     own = is_own(shown.day, shown.area, user)
+    has_amounts = bool(days_with_visible_amounts(user, [shown.day.pk]))
+    tables = [_borders_table(shown, own), _cycles_table(shown, own)]
+    sees_bids = sees_bids_of(shown.day, user, period)
     context = {
+        "has_amounts": has_amounts,
         "shown": shown,
         "day": shown.day,
         "area": shown.area,
         "charts": _charts(shown),
-        "merit_charts": merit_charts(shown.problem.bids),
+        "merit_charts": merit_charts(shown.problem.bids) if sees_bids else [],
         "neighbours": [
             (name, quarter_url(shown.day, other, shown.area))
             for name, other in (("Previous", period - 1), ("Next", period + 1))
             if other in day_periods(shown.day.day)
         ],
-        "tables": [_borders_table(shown, own), _cycles_table(shown, own)],
+        "tables": tables if has_amounts else [tables[1].without_unit("EUR")],
     }
     return page(request, "afrr/quarter.html", context)

@@ -21,7 +21,7 @@ from capacity.operations import limits
 from capacity.queries import downloads
 from capacity.queries.days import usage_of
 from capacity.queries.results import Shown, divisions
-from capacity.queries.visible import visible_clearings
+from capacity.queries.visible import sees_bids_of, visible_clearings
 from grid.acts import Act
 from grid.api.views import VisibleViewSet
 from grid.models import User
@@ -61,6 +61,11 @@ class Runs(MarketViewSet, VisibleViewSet):
             raise exceptions.NotFound("The run has no result.")
         return clearing
 
+    def _with_bids(self) -> Shown:
+        if not sees_bids_of(clearing := self._solved(), self.viewer()):
+            raise exceptions.NotFound("Only the market's members see its bids.")
+        return Shown(clearing, self.viewer())
+
     def create(self, request: Request) -> Response:
         return self.made(clearings.start(**self.sent(), act=Act.of(request)))
 
@@ -90,7 +95,7 @@ class Runs(MarketViewSet, VisibleViewSet):
 
     @_listing(shapes.CapacitySelection)
     def bids(self, request: Request, pk: str) -> Response:
-        shown = Shown(self._solved(), self.viewer())
+        shown = self._with_bids()
         places = self.one_page(range(len(shown.result.decision.selected_mw)))
         return self.respond([_selection(shown, n) for n in places])
 
@@ -105,7 +110,7 @@ class Runs(MarketViewSet, VisibleViewSet):
     )
     def explanation(self, request: Request, pk: str, number: str) -> Response:
         """Why a bid was or was not selected."""
-        shown, n = Shown(self._solved(), self.viewer()), int(number) - 1
+        shown, n = self._with_bids(), int(number) - 1
         if not 0 <= n < len(shown.result.decision.selected_mw):
             raise exceptions.NotFound
         why = shown.explanation(n)

@@ -76,9 +76,31 @@ class ReductionForm(_OfReserve):
 
 
 class DemandForm(ReductionForm):
-    case = forms.CharField(
+    case = forms.ChoiceField(
         required=False, help_text="Demands of one case are covered together; other cases share."
     )
+    new_case = forms.CharField(
+        label="Or a new case", required=False, help_text="It is added to the cases that exist."
+    )
+
+    def __init__(self, *arguments: Any, choices: dict[str, list[str]], **options: Any) -> None:
+        super().__init__(*arguments, choices=choices, **options)
+        self.cases = choices.get("case") or [""]
+        field = self.fields["case"]
+        assert isinstance(field, forms.ChoiceField)
+        blank = "The case with no name" if "" in self.cases else "Choose one"
+        field.choices = [("", blank), *((each, each) for each in self.cases if each)]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        new, chosen = data.pop("new_case", ""), data.get("case", "")
+        if new and chosen:
+            self.add_error("new_case", "Choose a case or name a new one, but not both.")
+        elif alike := [each for each in self.cases if new and each.casefold() == new.casefold()]:
+            self.add_error("new_case", f"The case “{alike[0]}” exists. Choose it above.")
+        elif not (new or chosen in self.cases or "case" in self.errors):
+            self.add_error("case", "Choose the demand's case, or name a new one.")
+        return data | {"case": new or chosen}
 
 
 class BoundForm(_Span):

@@ -15,18 +15,19 @@ from django.db import transaction
 from capacity.files.bids import read_bids
 from capacity.files.cells import Context
 from capacity.files.sent import Value, read_values
-from capacity.models import Kind, Upload
-from capacity.operations.bids import store_bids
+from capacity.models import Kind, StoredBid, Upload
+from capacity.operations.bids import store_bids, withdraw
 from capacity.operations.storing import MARKET_LOCK, record, store_series
 from capacity.queries.days import published, usage_of
-from capacity.queries.inputs import senders_for
+from capacity.queries.inputs import reserve_name, senders_for
 from capacity.queries.phases import Phase, Phases
+from capacity.queries.series import latest
 from capacity.queries.terms import Market
 from capacity.rules.terms import Terms, arc_name
 from formats import limits, reader
 from formats.output import rows_csv
 from formats.reading import Codes, Options, Source
-from formats.report import Report, listed
+from formats.report import Report, listed, quoted
 from formats.tables.zones import zone_named
 from grid.acts import Act, require_sender
 from grid.db import lock
@@ -34,7 +35,7 @@ from market.errors import RefusedError, refusing
 from market.fixed import to_decimal, trimmed
 from market.horizon import too_far_ahead
 from market.series import Key, Series
-from market.time import day_of, iso_period, period_of
+from market.time import day_of, in_market_time, period_of, start_of
 
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
@@ -78,6 +79,8 @@ def send(
         lock(MARKET_LOCK)
         series = _checked(kind, values, market, report, act)
     report.check()
+    if kind == Kind.DEMAND:
+        _note_added_cases(series, report)
     upload = record(kind, source, act, given=series, series=len(series))
     changed = store_series(series, upload)
     days = sorted({day_of(period) for each in series.values() for period in each.periods.tolist()})
@@ -98,10 +101,37 @@ def send_rows(
     return send(kind, Source("typed.csv", content), replace_all=replace_all, decimal=".", act=act)
 
 
+@transaction.atomic
+def edit_bid(held: StoredBid, row: Mapping[str, object], *, act: Act) -> Receipt:
+    """Put a typed bid in the place of a standing one, whatever its new name."""
+    lock(MARKET_LOCK)
+    standing = StoredBid.objects.filter(day=held.day, tso=held.tso_id, ended_by=None)
+    if not standing.filter(pk=held.pk).exists():
+        raise RefusedError("This bid has been replaced or withdrawn. Open the list again.")
+    if standing.filter(name=str(row["bid"])).exclude(pk=held.pk).exists():
+        raise RefusedError("Another of your bids has this name. Choose a different one.")
+    if (row["bid"], row["zone"]) != (held.name, held.zone):
+        withdraw(held.day, ids=[held.pk], act=act)
+    return send_rows(Kind.BIDS, [row], act=act)
+
+
 def _cell(column: str, value: object) -> object:
     """A negative number that travels as a string must not be escaped as a formula."""
     is_number = column.endswith(("mw", "mwh", "mw_h")) and isinstance(value, str)
     return Decimal(str(value)) if is_number and _NUMBER.fullmatch(str(value)) else value
+
+
+def _note_added_cases(series: Mapping[Key, Series], report: Report) -> None:
+    """A demand under another case replaces none, which a slip in the case's name would hide."""
+    days = {day_of(period) for each in series.values() for period in each.periods.tolist()}
+    held = {tuple(row.key) for row in latest(days, Kind.DEMAND)}
+    for key in sorted(set(series) - held):
+        if others := sorted(each[3] for each in held - set(series) if each[:3] == key[:3]):
+            report.note(
+                f"{key[0]}, {reserve_name(*key[1:3])}: the case {quoted(key[3])} is new. "
+                f"The demand under {listed(map(quoted, others))} stands too. "
+                "If it should not, set it to 0."
+            )
 
 
 def _require_any(rows: Sequence[object], report: Report) -> None:
@@ -128,6 +158,10 @@ def _prices(
     if not taken:
         report.fault(" ".join(["It holds no prices of a zone that you send for.", *others[:6]]))
     return taken
+
+
+def _when(period: int) -> str:
+    return in_market_time(start_of(period))
 
 
 def _is_own(terms: Terms, zone: str, act: Act) -> bool:
@@ -171,9 +205,7 @@ def _checked(
     for each in values:
         cause, earlier = objection(each.key, days[each.period]), found[each.key].get(each.period)
         if not cause and earlier and earlier.fields != each.fields:
-            cause = (
-                f"Row {earlier.row} gives another value for {iso_period(each.period)}. Keep one."
-            )
+            cause = f"Row {earlier.row} gives another value for {_when(each.period)}. Keep one."
         if not cause and kind == Kind.USE:
             cause = _use_objection(each, available_kw.get((each.period, *each.key), 0), act)
         if cause:
@@ -194,8 +226,8 @@ def _available_kw(days: set[date]) -> dict[tuple[object, ...], int]:
 
 def _use_objection(value: Value, available_kw: int, act: Act) -> str:
     if value.period >= period_of(act.at):
-        return f"The quarter-hour from {iso_period(value.period)} has not ended. Report it later."
+        return f"The quarter-hour from {_when(value.period)} has not ended. Report it later."
     if value.fields[0] > available_kw:
         available = trimmed(to_decimal(available_kw, 3))
-        return f"Only {available} MW were available at {iso_period(value.period)}."
+        return f"Only {available} MW were available at {_when(value.period)}."
     return ""

@@ -7,6 +7,7 @@ from capacity.files.platform import platform_files
 from capacity.models import Clearing, ClearingState, RaiseNotice
 from capacity.queries.days import usage_of
 from capacity.queries.results import Shown
+from capacity.queries.visible import sees_bids_of
 from formats import pack
 from grid.models import User
 
@@ -31,7 +32,7 @@ def afrr_folder(clearing: Clearing) -> dict[str, bytes]:
 def run_file(clearing: Clearing, form: str, user: User) -> tuple[str, bytes] | None:
     """A name and a ZIP, or None if the run has no such file."""
     name = f"capacity-{clearing.day}-{form}.zip"
-    if form == "auction":
+    if form == "auction" and sees_bids_of(clearing, user):
         return name, pack.zipped(auction_folder(clearing, user))
     if form == "afrr" and clearing.state == ClearingState.PUBLISHED:
         return name, pack.zipped(afrr_folder(clearing))

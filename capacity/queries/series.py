@@ -43,3 +43,10 @@ def as_series(rows: Iterable[SeriesDay]) -> dict[Key, Series]:
 def day_ahead_prices(days: Iterable[date]) -> dict[str, Series]:
     """In cents, by zone. A period with no price is left out."""
     return {key[0]: series for key, series in as_series(latest(days, Kind.PRICES)).items()}
+
+
+def known_cases(day: date) -> list[str]:
+    """Return the cases of the demands of this day, and of the last day before it that has any."""
+    earlier = SeriesDay.objects.filter(kind=Kind.DEMAND, day__lt=day).order_by("-day")
+    days = [day, *earlier.values_list("day", flat=True)[:1]]
+    return sorted({key[3] for key in latest(days, Kind.DEMAND).values_list("key", flat=True)})

@@ -30,3 +30,9 @@ def visible_clearings(user: User) -> QuerySet[Clearing]:
     """A run that is not published would show a TSO the others' bids while it can still bid."""
     rows = for_all_tsos(user, Clearing.objects.all())
     return rows if user.sees_everything else rows.filter(state=ClearingState.PUBLISHED)
+
+
+def sees_bids_of(clearing: Clearing, user: User) -> bool:
+    """A run's results are for all TSOs, but its bids only for those with a zone in it."""
+    tsos = {zone.tso for zone in clearing.terms.zones.values()}
+    return user.sees_everything or (user.tso is not None and user.tso.code in tsos)

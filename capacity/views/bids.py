@@ -13,9 +13,9 @@ from capacity.forms.market import BidFilter
 from capacity.models import Kind
 from capacity.operations import bids
 from capacity.queries.days import published
-from capacity.queries.phases import Phases
+from capacity.queries.phases import Phase, Phases
 from capacity.queries.terms import Market
-from capacity.queries.visible import named_bids, visible_uploads
+from capacity.queries.visible import named_bids, sees_bids_of, visible_uploads
 from capacity.views.common import BID_COLUMNS, bid_cells, columns, may_send, price, sender, viewer
 from capacity.views.inputs import row_page
 from grid.acts import Act
@@ -24,7 +24,7 @@ from grid.views.taking_back import take_back_cells
 from market.time import start_of
 from web.downloads import download
 from web.forms import form_page
-from web.tables import Link, Table, page, paged
+from web.tables import Actions, Link, Table, page, paged
 from web.templatetags import figures
 
 _MOST_UPLOADS = 20
@@ -63,23 +63,37 @@ def bids_page(request: HttpRequest, day: date) -> HttpResponse:
         is_backup: is_sender and not phases.objection(day, act, is_primary_bid=not is_backup)
         for is_backup in (False, True)
     }
+    routes = {"Edit": "capacity-replace", "Withdraw": "capacity-withdraw"}
     rows = [
         [
-            Link(e.name, reverse("capacity-replace", args=[e.pk])) if may_change else e.name,
-            *bid_cells(e.bid),
-            Link("Withdraw", reverse("capacity-withdraw", args=[e.pk])) if may_change else "",
+            *(e.name, *bid_cells(e.bid)),
+            Actions(e.name, {text: reverse(to, args=[e.pk]) for text, to in routes.items()})
+            if is_open[e.is_backup]
+            else "",
         ]
         for e in shown
-        for may_change in [is_open[e.is_backup]]
     ]
     heads = [*columns("Bid"), *BID_COLUMNS, *columns("Action")]
+    closed = phases.objection(day, act, is_primary_bid=True)
+    gate = "The gate has closed, but an operator can load the record of a past day."
+    if phases.of(day) == Phase.OPEN:
+        closes = figures.moment(market.on(day).gate)
+        gate = f"The gate closes on {closes}. Until then, you can edit or withdraw a bid."
+    desk = {
+        "gate": closed or gate,
+        "download_url": bool(rows) and "?download=bids",
+        "withdraw_all_url": is_open[True] and rows and reverse("capacity-withdraw-all", args=[day]),
+        "add_url": is_open[True] and reverse("capacity-add", args=[day, Kind.BIDS]),
+        "upload_url": is_open[True] and f"{reverse('capacity-send')}?kind=bids",
+    }
+    run = published().filter(day=day).first()
+    title = f"Bids: {found.count():,}"
     context = {
         "day": day,
         "form": form,
-        "closed": phases.objection(day, act, is_primary_bid=True),
-        "may_send": is_open[True],
-        "run": published().filter(day=day).first(),
-        "table": Table("bids", heads, rows, f"{found.count():,} bids", "None.", page=shown),
+        "desk": desk,
+        "run": run if run and sees_bids_of(run, user) else None,
+        "bids": Table("bids", heads, rows, title, "There are none for this day.", page=shown),
         "uploads": _uploads_table(act, day),
     }
     return page(request, "capacity/bids.html", context)
@@ -96,7 +110,7 @@ def replace(request: HttpRequest, pk: int) -> HttpResponse:
         "resting_time_min": 15 * held.rest_periods or None,
         "backup": held.is_backup,
     }
-    return row_page(request, held.day, Kind.BIDS, f"Replace {held.name}", initial)
+    return row_page(request, held.day, Kind.BIDS, f"Edit {held.name}", initial, held)
 
 
 def _withdraw_page(request: HttpRequest, day: date, title: str, **which: Any) -> HttpResponse:

@@ -12,7 +12,7 @@ from django.urls import reverse
 from capacity.models import Clearing
 from capacity.queries.inputs import clock_spans, reserve_name
 from capacity.queries.phases import Phase
-from capacity.queries.visible import visible_clearings
+from capacity.queries.visible import sees_bids_of, visible_clearings
 from capacity.rules.model import Bid
 from capacity.rules.terms import Terms
 from grid.acts import Act, require_sender, user_of
@@ -57,6 +57,12 @@ def operator(request: HttpRequest) -> Act:
 
 def with_result(user: User, pk: int | str) -> Clearing:
     if not (clearing := get_object_or_404(visible_clearings(user), pk=pk)).has_result:
+        raise Http404
+    return clearing
+
+
+def with_bids(user: User, pk: int | str) -> Clearing:
+    if not sees_bids_of(clearing := with_result(user, pk), user):
         raise Http404
     return clearing
 

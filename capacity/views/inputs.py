@@ -11,11 +11,11 @@ from django.urls import reverse
 from capacity.files.sent import NO_BOUND
 from capacity.forms.market import UploadForm
 from capacity.forms.rows import FORMS
-from capacity.models import Kind, SeriesDay
+from capacity.models import Kind, SeriesDay, StoredBid
 from capacity.operations import sending
 from capacity.queries.inputs import reserve_name, senders_for
 from capacity.queries.phases import Phases
-from capacity.queries.series import latest
+from capacity.queries.series import known_cases, latest
 from capacity.queries.terms import Market
 from capacity.queries.visible import visible_uploads
 from capacity.rules.model import PRODUCT_NAMES
@@ -58,7 +58,7 @@ def upload(request: HttpRequest) -> HttpResponse:
 
     def save(data: dict[str, Any]) -> str:
         receipt = sending.send(kind := data.pop("kind"), data.pop("file"), **data, act=act)
-        context["back"] = _shown_at(kind, receipt.days[-1])
+        context["back"] = _shown_at(kind, receipt.days[0 if kind == Kind.BIDS else -1])
         return "\n".join(receipt.notes)
 
     return form_page(request, UploadForm, save, context, initial={"kind": request.GET.get("kind")})
@@ -70,11 +70,17 @@ def _choices(kind: str, terms: Terms, act: Act) -> dict[str, list[str]]:
     own = [zone for zone in zones if act.is_operator or tso in senders_for(terms, zone)]
     if "neighbour" in fields:
         return {"zone": list(terms.zones), "neighbour": list(terms.zones)}
-    return {name: own for name in ("zone", "bidding_zone") if name in fields}
+    cases = {"case": known_cases(terms.day)} if "case" in fields else {}
+    return {name: own for name in ("zone", "bidding_zone") if name in fields} | cases
 
 
 def row_page(
-    request: HttpRequest, day: date, kind: str, title: str, initial: dict[str, Any]
+    request: HttpRequest,
+    day: date,
+    kind: str,
+    title: str,
+    initial: dict[str, Any],
+    replacing: StoredBid | None = None,
 ) -> HttpResponse:
     act, periods = sender(request), day_periods(day)
     context = {"title": title, "back": _shown_at(kind, day)}
@@ -83,11 +89,14 @@ def row_page(
         if data["end"] <= start_of(periods.start) or data["start"] >= start_of(periods.stop):
             raise RefusedError(f"These times lie outside {figures.day(day)}. Check the date.")
         try:
-            receipt = sending.send_rows(kind, [data], act=act)
+            if replacing:
+                receipt = sending.edit_bid(replacing, data, act=act)
+            else:
+                receipt = sending.send_rows(kind, [data], act=act)
         except ReadError as error:
             raise RefusedError("\n".join(fault.message for fault in error.faults)) from None
         context["back"] = _shown_at(kind, receipt.days[0])
-        return receipt.notes[0]
+        return "\n".join(receipt.notes)
 
     initial = {"start": start_of(periods.start), "end": start_of(periods.stop)} | initial
     choices = _choices(kind, Market().near(day), act)

@@ -7,6 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from capacity.operations.fallbacks import shortage_lines
 from capacity.queries.inputs import reserve_name
 from capacity.queries.results import Shown, divisions
+from capacity.queries.visible import sees_bids_of
 from capacity.rules.terms import arc_name
 from capacity.views.common import columns, mw, period_link, price, viewer, with_result
 from capacity.views.selection import results_table
@@ -142,7 +143,7 @@ def period_page(request: HttpRequest, pk: int, period: int) -> HttpResponse:
         "shortages": shortage_lines([e for e in shown.result.shortages if e.period == period]),
         "tables": [
             *(m(shown, period) for m in makers),
-            results_table(request, shown, places, title),
+            *[results_table(request, shown, places, title)] * sees_bids_of(clearing, user),
         ],
     }
     return page(request, "capacity/period.html", context)

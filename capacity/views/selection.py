@@ -17,7 +17,7 @@ from capacity.views.common import (
     period_link,
     price,
     viewer,
-    with_result,
+    with_bids,
 )
 from market.money import eur
 from web.tables import Link, Table, page, paged
@@ -40,7 +40,7 @@ def results_table(request: HttpRequest, shown: Shown, places: Sequence[int], tit
 
 def selection_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = viewer(request)
-    shown = Shown(clearing := with_result(user, pk), user)
+    shown = Shown(clearing := with_bids(user, pk), user)
     asked = request.GET.copy()
     asked.setdefault("zone", next(iter(clearing.terms.zones_of(str(user.tso))), ""))
     form = BidFilter(asked, zones=clearing.terms.members)
@@ -63,7 +63,7 @@ def _partners(shown: Shown, n: int) -> list[int]:
 
 def bid_page(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     user = viewer(request)
-    shown = Shown(clearing := with_result(user, pk), user)
+    shown = Shown(clearing := with_bids(user, pk), user)
     if not 0 <= (n := number - 1) < len(clearing.auction.bids):
         raise Http404
     bid, selected_mw = shown.bid(n), shown.result.decision.selected_mw[n]

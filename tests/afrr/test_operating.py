@@ -51,6 +51,7 @@ def test_bids_come_by_api_and_page_and_others_see_no_names(platform, api, signed
     assert signed_in("fr-analyst").post("/afrr/bids/add/", typed).status_code == 302
     own = [(e["bid"], e["eur_per_mwh"]) for e in listed(client, "bids") if e["area"] == "FR"]
     assert own == [("=one", "-20.50"), ("two", "30.00")]
+    clock.move_to(NOON + 15 * MINUTE)
     assert {e["bid"] for e in listed(api("be-analyst"), "bids") if e["area"] == "FR"} == {None}
     assert post(api("auditor"), "bids", bids=[sent]).status_code == 403
 
@@ -66,11 +67,11 @@ def test_a_late_change_needs_its_reason_and_is_shown_to_all(platform, api, signe
     assert post(api("be-analyst"), "bid-changes", **change).status_code == 404
     assert post(client, "bid-changes", **change).status_code == 201
     assert bid | {"mw": 9, "available": False} in listed(client, "bids")
+    clock.move_to(NOON + 15 * MINUTE)
     page = signed_in("be-analyst").get("/afrr/bids/", {"start": iso_utc(NOON)}).content
     assert b"Transformer at 110%" in page
     assert b"FR-secret" not in page
     assert AuditEntry.objects.filter(action="changed aFRR bid").count() == 1
-    clock.move_to(NOON)
     assert "has started" in post(client, "bid-changes", **change).json()["detail"]
 
 
@@ -167,4 +168,5 @@ def test_for_a_thermal_limit_the_dearest_bid_goes_first_or_the_tso_says_why(plat
     assert "still available: 1" in refusal(0, mw=4, available=True)
     assert refusal(0, "None.", mw=4, available=True) == ""
     assert refusal(0, impact="The other is in the south.") == ""
+    clock.move_to(NOON + 15 * MINUTE)
     assert listed(api("be-analyst"), "bid-changes")[0]["impact"] == "The other is in the south."

@@ -67,6 +67,11 @@ in   302  403  302  no   404  302  POST /afrr/bids/add/
 in   200  403  200  404  404  200  GET /afrr/bids/$bid_list/0/
 in   302  403  302  404  404  302  POST /afrr/bids/$bid_list/0/
      mw=5&reason=conditional&requested_by=provider
+in   200  403  200  404  404  200  GET /afrr/bids/$bid_list/0/edit/
+in   302  403  302  404  404  302  POST /afrr/bids/$bid_list/0/edit/
+     name=n&direction=up&mw=5&eur_per_mwh=1
+in   200  403  200  404  404  200  GET /afrr/bids/$bid_list/0/withdraw/
+in   302  403  302  404  404  302  POST /afrr/bids/$bid_list/0/withdraw/
 in   200  200  200  200  404  200  GET /afrr/capacity/
 in   200  403  200  200  404  200  GET /afrr/capacity/add/
 in   302  403  302  no   404  302  POST /afrr/capacity/add/
@@ -87,8 +92,8 @@ in   200  403  403  403  404  403  GET /afrr/members/set/
 in   302  403  403  403  404  403  POST /afrr/members/set/
      name=N&arcs=FR→BE&mw=5&start=2025-04-10T12:00Z
 
-401  200  200  200  200  nil  200  GET /api/v1/afrr/bid-changes/
-401  200  200  200  200  404  200  GET /api/v1/afrr/bid-changes/$bid_change/
+401  200  200  200  nil  nil  200  GET /api/v1/afrr/bid-changes/
+401  200  200  200  404  404  200  GET /api/v1/afrr/bid-changes/$bid_change/
 401  200  200  200  200  nil  200  GET /api/v1/afrr/capacity/
 401  200  200  200  200  404  200  GET /api/v1/afrr/capacity/$afrr_part/
 401  200  200  200  200  nil  200  GET /api/v1/afrr/days/

@@ -72,7 +72,7 @@ in   302  403  403  403  404  403  POST /capacity/runs/$short_run/accept/
      note=Nationally
 in   200  200  200  200  404  200  GET /capacity/runs/$auction/afrr.zip
 in   200  200  200  200  404  200  GET /capacity/runs/$auction/$auction_period/
-in   200  200  200  200  404  200  GET /capacity/runs/$auction/bids/1/
+in   200  200  200  404  404  200  GET /capacity/runs/$auction/bids/1/
 in   200  200  200  200  404  200  GET /capacity/runs/$auction/use/
 in   302  403  302  no   404  302  POST /capacity/runs/$auction/notify/
      reasons=Outage&recipients=regulators%40tieline.example
@@ -128,8 +128,8 @@ in   302  403  403  403  404  403  POST /capacity/setup/borders/$market_border/
 401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/borders/
 401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/costs/
 401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/use/
-401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/bids/
-401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/bids/1/
+401  200  200  200  404  404  200  GET /api/v1/capacity/runs/$auction/bids/
+401  200  200  200  404  404  200  GET /api/v1/capacity/runs/$auction/bids/1/
 401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/file/?form=afrr
 401  201  403  201  409  404  201  POST /api/v1/capacity/runs/$auction/notice/
      reasons=Outage&recipients=regulators%40tieline.example

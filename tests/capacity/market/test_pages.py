@@ -142,7 +142,7 @@ def test_an_operator_sets_an_empty_installation_up_by_page(signed_in, clock):
         ("day_ahead_prices", {"bidding_zone": "FI", "eur_per_mwh": "-1.25"}, "−1.25"),
         ("capacity", {"zone": "FI", "neighbour": "EE", "mw": "1016"}, "1,016.000"),
         ("net_positions", {"zone": "EE", "net_position_mw": "-3.5"}, "−3.500"),
-        ("demand", {"zone": "EE", "mw": "7", "case": "=<b>"}, "EE, =&lt;b&gt;"),
+        ("demand", {"zone": "EE", "mw": "7", "new_case": "=<b>"}, "EE, =&lt;b&gt;"),
         ("reductions", {"zone": "EE", "mw": "1.234"}, ">1.234<"),
         ("procurement", {"zones": "LV EE", "max_mw": "77"}, ">77<"),
     ],
