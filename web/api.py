@@ -19,9 +19,9 @@ from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from formats.output import rows_csv
 from market.errors import RefusedError
 from market.time import Month
+from web import api_csv
 from web.validation import is_unstorable, refusal_in, wrong_types
 
 Shape = TypeVar("Shape", bound=serializers.Serializer[Any])
@@ -30,7 +30,6 @@ View = TypeVar("View", bound=Callable[..., Any])
 _COUNT = re.compile("0*[1-9][0-9]*")
 _OUT_OF_RANGE = {"min_value", "max_value", "ambiguous_timezone"}
 _FLAGS = ("", "true", "false", "1", "0")
-_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 KEY_HEADER = "Idempotency-Key"
 KEY_LENGTH = 200
 REPLAYED_HEADER = "Idempotent-Replayed"
@@ -67,24 +66,27 @@ class CsvRenderer(renderers.BaseRenderer):
         accepted_media_type: str | None = None,
         renderer_context: Mapping[str, Any] | None = None,
     ) -> bytes:
-        response = (renderer_context or {}).get("response")
+        context = renderer_context or {}
+        response, request, view = map(context.get, ("response", "request", "view"))
         if response and response.status_code == status.HTTP_400_BAD_REQUEST:
             response["Content-Type"] = "application/json"
             return json.dumps(data).encode()
-        rows = data.get("results", [data]) if isinstance(data, dict) else data or []
-        header = list(rows[0]) if rows else _columns((renderer_context or {}).get("view"))
-        return rows_csv(header, ([_cell(row[name]) for name in header] for row in rows))
+        objects = data.get("results", [data]) if isinstance(data, dict) else data or []
+        if request and request.query_params.get(api_csv.FLAT, "").lower() in ("true", "1"):
+            kept: tuple[str, ...] = ()
+            rows = [row for each in objects for row in api_csv.one_row_per_item(each)]
+        else:
+            kept = api_csv.RELEASED_JSON_COLUMNS.get(getattr(view, "basename", ""), ())
+            rows = api_csv.one_row_each(objects, kept)
+        shape = _shape_of(objects, view)
+        return api_csv.table_csv(rows, api_csv.columns_of(shape, kept) if shape is not None else [])
 
 
-def _columns(view: Any) -> list[str]:
-    return list(view.get_serializer().fields) if hasattr(view, "get_serializer") else []
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, list | dict):
-        return json.dumps(value, ensure_ascii=False, default=str)
-    # Amounts travel as strings, and a negative one is a number, not a formula.
-    return Decimal(value) if isinstance(value, str) and _NUMBER.fullmatch(value) else value
+def _shape_of(objects: Any, view: Any) -> Any:
+    """Find the serializer of a list's rows. An empty list must have a header too."""
+    if hasattr(objects, "serializer"):
+        return objects.serializer
+    return view.get_serializer() if not objects and hasattr(view, "get_serializer") else None
 
 
 class Download(renderers.BaseRenderer):

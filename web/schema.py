@@ -16,6 +16,7 @@ from web.api import (
     NoFloats,
     takes_key,
 )
+from web.api_csv import FLAT
 from web.validation import takes_numbers
 
 Schema = dict[str, Any]
@@ -40,6 +41,13 @@ _KEY_PARAMETER = {
         "Makes it safe to send the request again. For 30 days, the same request with the same key "
         f"gets the first reply, with `{REPLAYED_HEADER}: true`, and another request gets a 409."
     ),
+}
+_FLAT_PARAMETER = {
+    "name": FLAT,
+    "in": "query",
+    "schema": {"type": "string"},
+    "allowEmptyValue": True,
+    "description": "With `true`, a CSV has a row for each item of a nested list, and no JSON.",
 }
 _ERROR = {"type": "object", "properties": {"detail": {"type": "string"}}}
 
@@ -74,6 +82,10 @@ class AutoSchema(openapi.AutoSchema):
         for response in operation["responses"].values():
             if "text/csv" in response.get("content", {}):
                 response["content"]["text/csv"] = {"schema": {"type": "string"}}
+        if self.method == "GET" and "text/csv" in operation["responses"].get("200", {}).get(
+            "content", {}
+        ):
+            operation.setdefault("parameters", []).append(dict(_FLAT_PARAMETER))
         self._narrow_body(operation.get("requestBody", {}).get("content", {}))
         return operation
 

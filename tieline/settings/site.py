@@ -50,6 +50,7 @@ MIDDLEWARE = [
     "access.middleware.SecondFactorMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "web.middleware.RefusalMiddleware",
+    "web.middleware.DownloadMiddleware",
     "grid.once.OnceMiddleware",
 ]
 ROOT_URLCONF = "tieline.urls"
