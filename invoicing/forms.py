@@ -1,16 +1,24 @@
+from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.db.models import QuerySet
 
-from grid.models import User
+from grid.forms import DaysForm
+from grid.models import Party, User
 from invoicing.models import Account, Document
 from invoicing.operations.payments import PURPOSES
 from invoicing.queries.documents import months_and_parties
+from invoicing.rules.supplies import SUPPLIES
+from market.schemes import declarations
 from market.time import Month
-from web.forms import LongSelect, SourceField
+from web.forms import DayField, LongSelect, SourceField
 from web.templatetags.figures import in_words
+
+
+def _schemes() -> list[tuple[str, str]]:
+    return [("", "All"), *((code, each.title) for code, each in declarations().items())]
 
 
 class DocumentFilter(forms.Form):
@@ -81,8 +89,96 @@ class AssignForm(forms.Form):
 
 
 class PeriodForm(forms.Form):
-    since = forms.DateField(label="From", required=False, widget=forms.DateInput({"type": "date"}))
-    until = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
+    since = DayField(label="From", required=False)
+    until = DayField(label="To", required=False)
+
+    def clean(self) -> dict[str, Any]:
+        since, until = map(self.cleaned_data.get, ("since", "until"))
+        if since and until and until < since:
+            raise forms.ValidationError("The period ends before it starts.")
+        return self.cleaned_data
+
+
+class LineFilter(DocumentFilter, PeriodForm):
+    show = None  # type: ignore[assignment]
+    scheme = forms.ChoiceField(required=False, choices=_schemes, widget=LongSelect)
+    since = DayField(label="Issued from", required=False)
+
+    field_order = ["month", "scheme", "party", "since", "until"]
+
+
+def _or_defaults(data: Any, **defaults: date) -> dict[str, Any]:
+    """Fill in the days that were not given, so that a form shows what its page is about."""
+    return {name: data.get(name) or day for name, day in defaults.items()}
+
+
+class PastDayForm(forms.Form):
+    until = DayField(label="At the end of")
+
+    def __init__(self, data: Any, today: date) -> None:
+        super().__init__(_or_defaults(data, until=today))
+        self.today = today
+
+    def clean_until(self) -> date:
+        if (day := self.cleaned_data["until"]) > self.today:
+            raise forms.ValidationError("Give today or an earlier day.")
+        return cast(date, day)
+
+
+class AccountStatementForm(PastDayForm, PeriodForm):
+    since = DayField(label="Movements from", required=False)
+
+    field_order = ["until", "since"]
+
+    def __init__(self, data: Any, today: date) -> None:
+        super().__init__(data, today)
+        self.data = {**self.data, "since": data.get("since")}
+
+    def clean(self) -> dict[str, Any]:
+        """Start the movements with the year, unless a day is given."""
+        data = super().clean()
+        if "until" in data and not data.get("since"):
+            data["since"] = date(data["until"].year, 1, 1)
+        return data
+
+
+def quarter_start(day: date) -> date:
+    return date(day.year, day.month - (day.month - 1) % 3, 1)
+
+
+class VatPeriodForm(PeriodForm):
+    since = DayField(label="Issued from")
+    until = DayField(label="To")
+
+    def __init__(self, data: Any, today: date) -> None:
+        super().__init__(_or_defaults(data, since=quarter_start(today), until=today))
+
+
+class _ChartForm(DaysForm):
+    first_day = DayField(
+        label="From", required=False, help_text="Left empty, it holds from the beginning."
+    )
+
+
+class AccountNumberForm(_ChartForm):
+    account = forms.ChoiceField(choices=Account.choices)
+    scheme = forms.ChoiceField(label="Only for the scheme", required=False, choices=_schemes)
+    party = forms.ModelChoiceField(
+        Party.objects.order_by("code"),
+        label="Only for the party",
+        required=False,
+        to_field_name="code",
+        empty_label="All",
+        help_text="On the account Parties, a party can have a number of its own.",
+    )
+    number = forms.CharField(max_length=30, required=False, help_text="Left empty, it is removed.")
+
+
+class TaxCodeForm(_ChartForm):
+    supply = forms.ChoiceField(choices=SUPPLIES)
+    code = forms.CharField(
+        label="Tax code", max_length=30, required=False, help_text="Left empty, it is removed."
+    )
 
 
 class PayoutForm(forms.Form):

@@ -1,6 +1,17 @@
 from django.urls import path
 
-from invoicing.views import accounts, documents, late_payment, payments, payouts, statements
+from invoicing.views import (
+    accounts,
+    ageing,
+    chart,
+    documents,
+    late_payment,
+    lines,
+    payments,
+    payouts,
+    statements,
+    vat,
+)
 
 urlpatterns = [
     path("invoices/", documents.listing, name="invoices"),
@@ -16,7 +27,14 @@ urlpatterns = [
     path("invoices/<int:pk>/<slug:ending>/", documents.file, name="invoice-file"),
     path("invoices/accounts/", accounts.listing, name="accounts"),
     path("invoices/accounts/<str:party>/", accounts.detail, name="account"),
+    path("invoices/accounts/<str:party>/statement/", accounts.statement, name="account-statement"),
+    path("invoices/lines/", lines.listing, name="invoice-lines"),
+    path("invoices/ageing/", ageing.ageing, name="ageing"),
+    path("invoices/vat/", vat.listing, name="vat-listing"),
     path("invoices/ledger/", accounts.ledger, name="ledger"),
+    path("invoices/ledger/chart/", chart.listing, name="chart"),
+    path("invoices/ledger/chart/account-number/", chart.account_number, name="account-number"),
+    path("invoices/ledger/chart/tax-code/", chart.tax_code, name="tax-code"),
     path("invoices/payments/", payments.listing, name="payments"),
     path("invoices/payments/<int:pk>/", payments.detail, name="bank-line"),
     path("invoices/payments/<int:pk>/undo/", payments.undo, name="bank-line-undo"),

@@ -12,13 +12,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
-from grid.acts import Act
+from grid.acts import Act, user_of
 from grid.api.views import VisibleViewSet
 from grid.models import BankChange, User
 from grid.operations import billing
 from grid.queries import visible_bank_changes
 from invoicing.models import Account, Posting
 from invoicing.queries.accounts import visible_accounts, visible_postings
+from invoicing.queries.journal import coded
 from market.time import market_date
 from web.api import ModelSerializer, decimal_field
 
@@ -51,11 +52,15 @@ class PostingSerializer(ModelSerializer):
     text = serializers.CharField(source="entry.text")
     party = serializers.CharField(source="document.party", allow_null=True)
     document = serializers.CharField(allow_null=True)
+    scheme = serializers.CharField(allow_blank=True, help_text="Empty if it has none, or several.")
+    account_number = serializers.CharField(allow_blank=True, help_text="As the entity has set it.")
+    tax_code = serializers.CharField(allow_blank=True, help_text="As the entity has set it.")
 
     class Meta:
         model = Posting
         fields = (
             "id", "entry", "booked_on", "kind", "text", "account", "party", "document", "debit_eur",
+            "scheme", "account_number", "tax_code",
         )  # fmt: skip
 
 
@@ -75,6 +80,12 @@ class Ledger(VisibleViewSet):
 
     def visible(self, user: User) -> QuerySet[Posting]:
         return visible_postings(user)
+
+    def paginate_queryset(self, queryset: Any) -> list[Posting]:
+        return coded(super().paginate_queryset(queryset) or (), user_of(self.request))
+
+    def get_object(self) -> Posting:
+        return coded([super().get_object()], user_of(self.request))[0]
 
 
 class BankChangeSerializer(ModelSerializer):

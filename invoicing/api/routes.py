@@ -1,9 +1,10 @@
 from rest_framework.routers import SimpleRouter
 
-from invoicing.api import accounts, documents, payments, payouts
+from invoicing.api import accounts, documents, lines, payments, payouts
 
 router = SimpleRouter()
 router.register("invoices", documents.Invoices, "invoice")
+router.register("invoice-lines", lines.InvoiceLines, "invoice-line")
 router.register("accounts", accounts.Accounts, "account")
 router.register("ledger", accounts.Ledger, "posting")
 router.register("bank-changes", accounts.BankChanges, "bank-change")

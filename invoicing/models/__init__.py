@@ -8,12 +8,14 @@ from invoicing.models.bank import (
     StatementPage,
     Transfer,
 )
+from invoicing.models.chart import AccountNumber, TaxCode
 from invoicing.models.documents import Backlog, Document, Reminder
 from invoicing.models.ledger import Account, Balance, Entry, EntryKind, Posting
 
 __all__ = [
     "AcceptedGap",
     "Account",
+    "AccountNumber",
     "AccountStop",
     "Backlog",
     "Balance",
@@ -27,5 +29,6 @@ __all__ = [
     "Posting",
     "Reminder",
     "StatementPage",
+    "TaxCode",
     "Transfer",
 ]

@@ -58,6 +58,7 @@ class Entry(models.Model):
 
     class Meta:
         ordering = ["id"]
+        indexes = [models.Index(fields=["booked_on"], name="entries_by_day")]
         triggers = append_only()
 
 
@@ -127,6 +128,10 @@ class Posting(models.Model):
     debit_eur = money_field(help_text="A credit is negative.")
 
     running_debit_eur: Decimal  # set by `queries.accounts.with_running_sum`
+    # Set by `queries.journal.coded`.
+    scheme: str
+    account_number: str
+    tax_code: str
 
     class Meta:
         ordering = ["id"]

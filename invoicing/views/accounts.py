@@ -5,8 +5,9 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from grid.acts import Act, user_of
-from invoicing.forms import PeriodForm
+from invoicing.forms import AccountStatementForm, PeriodForm
 from invoicing.models import Posting
+from invoicing.queries.account_statements import account_statement
 from invoicing.queries.accounts import (
     closing_balances,
     visible_accounts,
@@ -14,9 +15,12 @@ from invoicing.queries.accounts import (
     with_running_sum,
 )
 from invoicing.queries.interest import interest_to_invoice
+from invoicing.queries.journal import coded
+from invoicing.rendering import account_statement as statement_pdf
 from invoicing.rules.differences import ZERO_EUR
 from invoicing.views.tables import documents_table, link_to, movements_table
 from market.time import market_date
+from web.downloads import download
 from web.tables import Column, Link, Money, Table, page, paged
 
 
@@ -80,8 +84,25 @@ def detail(request: HttpRequest, party: str) -> HttpResponse:
         ),
         movements_table(shown, act, page=shown),
     ]
-    context = {"account": account, "own": act.person.is_analyst, "tables": tables}
+    context = {
+        "account": account,
+        "own": act.person.is_analyst,
+        "tables": tables,
+        "form": AccountStatementForm(request.GET, market_date(act.at)),
+    }
     return page(request, "invoicing/account.html", context)
+
+
+def statement(request: HttpRequest, party: str) -> HttpResponse:
+    act = Act.of(request)
+    today = market_date(act.at)
+    if not (account := visible_accounts(act.person, today, party).get(party)):
+        raise Http404
+    if not (form := AccountStatementForm(request.GET, today)).is_valid():
+        return redirect(f"{reverse('account', args=[party])}?{request.GET.urlencode()}")
+    found = account_statement(act.person, account.party, **form.cleaned_data, now=act.at)
+    name = f"statement-of-account-{party}-{found.until}.pdf"
+    return download(name, statement_pdf.write(found, today=today), inline=True)
 
 
 def _journal_row(posting: Posting) -> list[object]:
@@ -94,6 +115,9 @@ def _journal_row(posting: Posting) -> list[object]:
         posting.entry.text,
         posting.debit_eur if posting.debit_eur > 0 else None,
         -posting.debit_eur if posting.debit_eur < 0 else None,
+        posting.scheme,
+        posting.account_number,
+        posting.tax_code,
     ]
 
 
@@ -118,8 +142,8 @@ def ledger(request: HttpRequest) -> HttpResponse:
         Table("balances", [Column("Account"), *sides], balances, "Closing balances", total=total),
         Table(
             "journal",
-            [*map(Column, titles), *sides],
-            [_journal_row(each) for each in shown],
+            [*map(Column, titles), *sides, *map(Column, ("Scheme", "Account number", "Tax code"))],
+            [_journal_row(each) for each in coded(shown, user)],
             "Journal",
             "Nothing is booked in this period.",
             page=shown,

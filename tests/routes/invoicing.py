@@ -59,7 +59,18 @@ in   302  403  403  404  404  403  POST /invoices/$invoice/reissue/
      reason=r
 in   200  200  302  302  200  302  GET /invoices/accounts/
 in   200  200  200  404  404  200  GET /invoices/accounts/FR/
+in   200  200  200  404  404  200  GET /invoices/accounts/FR/statement/
+in   200  200  200  200  200  200  GET /invoices/lines/
+in   200  200  200  200  200  200  GET /invoices/ageing/
+in   200  200  200  200  200  200  GET /invoices/vat/
 in   200  200  404  404  404  404  GET /invoices/ledger/
+in   200  200  404  404  404  404  GET /invoices/ledger/chart/
+in   200  403  404  404  404  404  GET /invoices/ledger/chart/account-number/
+in   302  403  404  404  404  404  POST /invoices/ledger/chart/account-number/
+     account=bank&number=5500
+in   200  403  404  404  404  404  GET /invoices/ledger/chart/tax-code/
+in   302  403  404  404  404  404  POST /invoices/ledger/chart/tax-code/
+     supply=interest&code=X0
 in   200  200  404  404  404  404  GET /invoices/payments/
 in   302  403  404  404  404  404  POST /invoices/payments/
      file=@statement
@@ -100,6 +111,8 @@ in   302  403  404  302  404  404  POST /invoices/account-stops/$account_stop/
 
 401  200  200  200  200  nil  200  GET /api/v1/invoices/
 401  200  200  200  404  404  200  GET /api/v1/invoices/$invoice/
+401  200  200  200  200  nil  200  GET /api/v1/invoice-lines/
+401  200  200  200  nil  nil  200  GET /api/v1/invoice-lines/?party=FR
 401  200  200  200  200  nil  200  GET /api/v1/ledger/
 401  200  200  200  404  404  200  GET /api/v1/ledger/$posting/
 401  200  200  200  nil  nil  200  GET /api/v1/bank-changes/
