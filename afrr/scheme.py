@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from afrr.declaration import DECLARATION
+from afrr.explainer import AfrrExplainer
 from afrr.files import evidence
 from afrr.models import CongestionShare, Participation, SetLimit
 from afrr.operations.settling import collect_days, compute_days, settle_days
@@ -46,6 +47,7 @@ class Afrr(Scheme):
         Step("Packing the evidence", settle_days),
     )
     reviewer = AfrrReviewer()
+    explainer = AfrrExplainer()
     dated_facts = (Participation, CongestionShare, SetLimit, Membership, BorderTerm)
 
     def is_reached(self, run: Run, change: Change) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Q
 
 from capacity.declaration import DECLARATION
+from capacity.explainer import CapacityExplainer
 from capacity.files import evidence
 from capacity.models import MarketBorder, MarketZone
 from capacity.operations.money import settle_days, settle_month
@@ -35,6 +36,7 @@ class CapacityMarket(Scheme):
     legal_basis = "Articles 33 and 41 of Regulation (EU) 2017/2195"
     steps = (Step("Settling the days", settle_days), Step("Packing the evidence", settle_month))
     reviewer = CapacityReviewer()
+    explainer = CapacityExplainer()
     dated_facts = (MarketZone, MarketBorder)
 
     def audience(self, user: User) -> Q:
