@@ -1,8 +1,9 @@
 """`tieline compute afrr`."""
 
+import sys
 import tempfile
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -18,10 +19,8 @@ from formats.command_line import job, note, reading_options
 @reading_options
 def replay(source: Path, target: Path, edition: int, workers: int, **given: str | None) -> None:
     """Optimise and settle the aFRR cycles of IN/demands.csv, and write the results to OUT."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from afrr.files.folder import Folder
+    from afrr.files.replay import replay
     from formats.reading import Options, ReadError
     from market.fixed import TooLargeError
 
@@ -29,16 +28,11 @@ def replay(source: Path, target: Path, edition: int, workers: int, **given: str 
         raise click.ClickException("OUT is IN, whose areas.csv would be lost. Give another folder.")
     decimal, order, encoding = (given[name] or "" for name in ("decimal", "date_order", "encoding"))
     options = Options(decimal=decimal, date_order=order, encoding=encoding)
-    console = Console(stderr=True)
-    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
     try:
-        with tempfile.TemporaryDirectory(prefix="tieline-") as scratch, bar:
+        with tempfile.TemporaryDirectory(prefix="tieline-") as scratch, _progress() as begin:
             folder = Folder(source, Path(scratch), options, edition)
-            folder.read(partial(bar.advance, bar.add_task("Reading", total=folder.size_bytes)))
-            from afrr.files.replay import replay  # a refusal need not wait for numba
-
-            advance = partial(bar.advance, bar.add_task("Optimising", total=folder.demand_rows))
-            _write(target, replay(folder, advance, workers))
+            folder.read(begin("Reading", folder.size_bytes))
+            _write(target, replay(folder, begin("Optimising", folder.demand_rows), workers))
     except (ReadError, TooLargeError) as error:
         raise click.ClickException(f"Nothing was written.\n{error}") from None
     except OSError as error:
@@ -50,6 +44,19 @@ def replay(source: Path, target: Path, edition: int, workers: int, **given: str 
     areas = len(folder.grid.members)
     cycles = folder.demand_rows // areas
     click.echo(f"Settled {cycles:,} cycles of {areas} areas. The results are in {target}.")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, int], Callable[[int], None]]]:
+    """Yield a function that adds a progress bar. Only a terminal needs their library."""
+    if not sys.stderr.isatty():
+        yield lambda title, total: lambda count: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bars:
+        yield lambda title, total: partial(bars.advance, bars.add_task(title, total=total))
 
 
 def _write(target: Path, pieces: Iterable[Mapping[str, bytes]]) -> None:

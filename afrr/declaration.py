@@ -21,7 +21,11 @@ DECLARATION = Declaration(
     package="afrr",
     code="afrr",
     title="aFRR",
-    editions=("The rules as first released.",),
+    editions=(
+        "The rules as first released.",
+        "A block has priority in a shortage only with common dimensioning. Under a limit on a set "
+        "of borders, equal routes and the last kW of a shortage may fall otherwise.",
+    ),
     recompute_pack="afrr.files.evidence:recompute_pack",
     jobs=("afrr.compute:replay",),
     parameters=_PARAMETERS,

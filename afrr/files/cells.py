@@ -14,9 +14,10 @@ from formats.tables.table import Table
 from market.fixed import Ints
 from market.parameters import Parameters
 
-__all__ = ["DIRECTION_WORDS", "Cells", "Context", "has_column", "read_parts"]
+__all__ = ["DIRECTION_WORDS", "YES_OR_NO", "Cells", "Context", "has_column", "read_parts"]
 
 DIRECTION_WORDS = {"up": UP, "upward": UP, "down": DOWN, "downward": DOWN}
+YES_OR_NO = {"yes": 1, "no": 0, "true": 1, "false": 0, "1": 1, "0": 0}
 
 
 @dataclass(frozen=True)

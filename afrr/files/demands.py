@@ -46,7 +46,7 @@ def _read(context: Context, report: Report, found: Table | bytes) -> Rows:
     demands["kw"] = cells.number("mw", 3, -most_kw, most_kw)
     demands["activated_kw"] = cells.number("activated_mw", 3, -most_kw, most_kw, MISSING)
     demands["row"] = cells.table.rows
-    lengths_s = _cycle_lengths_s(context.parameters, times_s)
+    lengths_s = cycle_lengths_s(context.parameters, times_s)
     cells.refuse(
         times_s % lengths_s != 0,
         lambda row: (
@@ -57,7 +57,7 @@ def _read(context: Context, report: Report, found: Table | bytes) -> Rows:
     return demands if cells.sound.all() else demands[cells.sound]
 
 
-def _cycle_lengths_s(parameters: Parameters, times_s: Ints) -> Ints:
+def cycle_lengths_s(parameters: Parameters, times_s: Ints) -> Ints:
     periods, index = np.unique(times_s // PERIOD_SECONDS, return_inverse=True)
     lengths_s = [cycle_seconds(parameters, period) for period in periods.tolist()]
     return np.array(lengths_s, dtype=np.int64)[index]
@@ -79,7 +79,7 @@ def _german(cells: Cells) -> Rows:
     up_kw, down_kw = (cells.number(name, 3, 0, TECHNICAL_LIMIT_KW) for name in (_UP, _DOWN))
     table.report.note("Each quarter-hour's net activation was taken as its demand in every cycle.")
     kept = np.flatnonzero(cells.sound)
-    lengths_s = _cycle_lengths_s(context.parameters, starts_s[kept])
+    lengths_s = cycle_lengths_s(context.parameters, starts_s[kept])
     counts = PERIOD_SECONDS // lengths_s
     table.report.spend("cycles", counts.sum(), limits.ROWS)
     source, demands = np.repeat(kept, counts), np.empty(counts.sum(), DEMAND)
@@ -92,6 +92,12 @@ def _german(cells: Cells) -> Rows:
 
 def tabulate(demands: Rows, areas: Sequence[str], report: Report) -> tuple[Ints, Ints]:
     """The cycles, and each area's demand in each: MISSING where it has none."""
+    if len(demands) % len(areas) == 0:  # most files have every area in each cycle, in order
+        table = demands.reshape(-1, len(areas))
+        times_s = table["time_s"][:, 0].copy()
+        is_full = (table["time_s"] == times_s[:, None]) & (table["area"] == np.arange(len(areas)))
+        if is_full.all() and (np.diff(times_s) > 0).all():
+            return times_s, table["kw"].copy()
     times_s, cycle = np.unique(demands["time_s"], return_inverse=True)
     slots = cycle * len(areas) + demands["area"]
     first = np.empty(len(times_s) * len(areas), dtype=np.int64)

@@ -16,6 +16,7 @@ from afrr.files.pack import input_files
 from afrr.files.results import quarter_hour_table
 from afrr.rules.figures import Figures
 from afrr.rules.inputs import Inputs, in_parallel
+from afrr.rules.quarters import Quarter
 from afrr.rules.statement import ENERGY, SettledDay, positions
 from formats.output import rows_csv, undefused
 from formats.reading import Options
@@ -99,6 +100,4 @@ def _figures(source: Path, edition: int) -> Figures:
 
 
 def _money_figures(inputs: Inputs, period: int) -> dict[str, Ints]:
-    from afrr.rules.quarters import Quarter  # loads numba
-
     return Quarter.of(inputs, period).money_figures()

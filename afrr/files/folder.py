@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from afrr.declaration import DECLARATION
-from afrr.files import bids, demands, spans
+from afrr.files import bids, demands, plain, spans
 from afrr.files.cells import Context
 from afrr.files.members import read_members, read_sets
 from afrr.rules.inputs import Inputs, cycle_seconds, in_parallel
@@ -46,6 +46,9 @@ class Folder:
         report = self._report("areas")
         self._members = read_members(load(self._files["areas"]).content, report, options)
         report.check()
+        if self._edition == 1 and not all(each.common_dimensioning for each in self._members):
+            report.note("Edition 1 ignores common_dimensioning: every block has priority.")
+            self._members = [replace(each, common_dimensioning=True) for each in self._members]
         areas = {member.area: "" for member in self._members}
         self._context = Context(areas, self._parameters(), options=options)
         self._sets: dict[str, frozenset[tuple[str, str]]] = {}
@@ -118,11 +121,15 @@ class Folder:
 
     def _rows(self, kind: str, content: bytes, report: Report) -> Rows:
         if kind == "demands":
-            return demands.read_demands(content, report, self._context)
+            rows = plain.read_demands(content, self._context)
+            return demands.read_demands(content, report, self._context) if rows is None else rows
         if kind != "bids":
             return spans.read_spans(kind, content, report, self._context, list(self._sets))
-        lists = bids.read_bids(content, report, self._context)
         only_nets = np.array([member.role == NETTING_ONLY for member in self._members])
+        rows = plain.read_bids(content, self._context)
+        if rows is not None and not (only_nets.any() and only_nets[rows["area"]].any()):
+            return rows
+        lists = bids.read_bids(content, report, self._context)
         for each in lists:
             cause = "This area only nets imbalances, so it has no bids. Remove the row."
             each.report.each(each.rows, only_nets[each.bids["area"]], cause)
@@ -130,15 +137,16 @@ class Folder:
 
     def _put_aside(self, kind: str, rows: Rows) -> None:
         days = _days_of(kind, rows)
-        for day in np.unique(days).tolist():
+        is_one_day = (days == days[:1]).all()
+        for day in set((days[:1] if is_one_day else days).tolist()):
             with (self._scratch / f"{kind}.{day}").open("ab") as file:
-                rows.compress(days == day).tofile(file)
+                file.write((rows if is_one_day else rows.compress(days == day)).view(np.uint8).data)
             if kind == "demands":
                 self._days.add(day)
         if kind == "demands":
             self.demand_rows += len(rows)
         elif kind == "limits":
-            self._pairs.update(np.unique(rows["key"]).tolist())
+            self._pairs.update(rows["key"].tolist())
 
     def _taken(self, kind: str, day: int, dtype: np.dtype[np.void]) -> Rows:
         path = self._scratch / f"{kind}.{day}"
@@ -159,7 +167,8 @@ class Folder:
             times_s, demands_kw = demands.tabulate(rows, grid.areas, report)
             demands.refuse_missing(rows, times_s, demands_kw, grid.areas, report)
             offers = self._taken("bids", day, BID)
-            offers = offers.take(np.argsort(offers["period"], kind="stable"))
+            if (offers["period"][1:] < offers["period"][:-1]).any():
+                offers = offers.take(np.argsort(offers["period"], kind="stable"))
             inputs = Inputs(
                 grid,
                 self._context.parameters,
@@ -178,7 +187,7 @@ class Folder:
             )
             absent += _gaps(inputs, last_s)
             last_s = int(times_s[-1])
-            if not np.isin(inputs.periods, offers["period"]).all():
+            if any(not len(offers[inputs.bids_of(period)]) for period in inputs.periods):
                 self._report("bids").note("Some quarter-hours have demands but no bids at all.")
             if not self._faults:
                 yield inputs

@@ -1,14 +1,15 @@
 """Who takes part, and which borders form a set."""
 
-from afrr.files.cells import Cells, Context, read_parts
+from afrr.files.cells import YES_OR_NO, Cells, Context, read_parts
 from afrr.files.spans import two_areas
 from afrr.rules.model import MOST_AREAS, ROLES, Member
 from formats.codes import Namespace
 from formats.reading import Options
-from formats.report import Report, quoted
+from formats.report import Report, listed, quoted
 from formats.tables.table import Table
 
 COLUMNS = ("area", "control_area", "block")
+OPTIONAL = ("platforms", "common_dimensioning")
 SET_COLUMNS = ("set", "area", "neighbour")
 
 
@@ -27,11 +28,12 @@ def read_members(content: bytes, report: Report, options: Options) -> list[Membe
     members: dict[str, Member] = {}
 
     def read(part: Report, found: Table | bytes) -> None:
-        cells = Cells(found, part, Context({}, options=options), COLUMNS, ("platforms",))
+        cells = Cells(found, part, Context({}, options=options), COLUMNS, OPTIONAL)
         roles = cells.choice("platforms", {role: n for n, role in enumerate(ROLES)}, empty=0)
+        is_common = cells.choice("common_dimensioning", YES_OR_NO, empty=1)
         rows = zip(*(codes_in(cells, name) for name in COLUMNS), roles, strict=True)
         for n, (area, control_area, block, role) in enumerate(rows):
-            member = Member(area, control_area, block, ROLES[role])
+            member = Member(area, control_area, block, ROLES[role], bool(is_common[n]))
             if cells.sound[n] and (cause := conflict(member, list(members.values()))):
                 part.fault(cause, cells.table.rows[n])
             members.setdefault(area, member)
@@ -39,6 +41,12 @@ def read_members(content: bytes, report: Report, options: Options) -> list[Membe
     list(read_parts("areas", content, report, options, COLUMNS, read))
     if not report.faults and not 0 < len(members) <= MOST_AREAS:
         report.fault(f"It lists {len(members)} areas. List from 1 to {MOST_AREAS}.")
+    answers = {(each.block, each.common_dimensioning) for each in members.values()}
+    if mixed := sorted(block for block, says in answers if says and (block, False) in answers):
+        report.note(
+            f"common_dimensioning differs within {listed(mixed)}. Only the control areas whose "
+            "areas all say yes have priority as a block."
+        )
     return sorted(members.values())
 
 

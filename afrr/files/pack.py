@@ -5,21 +5,23 @@ from decimal import Decimal
 import numpy as np
 
 from afrr.files import bids as bid_files
-from afrr.files import members, spans
-from afrr.files.results import cycle_table, second_texts
-from afrr.rules.inputs import Inputs
-from afrr.rules.model import DOWN, MOST_AREAS, Rows
+from afrr.files import members, plain, spans
+from afrr.files.cells import Context
+from afrr.files.results import cycle_table, joined, key_cells, second_texts
+from afrr.rules.inputs import Inputs, no_spans
+from afrr.rules.kernels import rows as writing
+from afrr.rules.model import BID, MOST_AREAS, Grid, Member, Rows
 from formats import arrow
-from formats.output import columns_csv, number_column, rows_csv, text_column, time_column
+from formats.output import columns_csv, number_column, rows_csv, text_column
 from market.fixed import to_decimal
-from market.time import start_of
+from market.parameters import Parameters
+from market.time import iso_period, start_of
 
 PARAMETERS = ("afrr_price_limit_eur_per_mwh", "afrr_cycle_seconds", "afrr_ramp_seconds")
 
 
 def input_files(inputs: Inputs) -> dict[str, bytes]:
     grid, start = inputs.grid, start_of(inputs.periods[0])
-    listed = ((each.area, each.control_area, each.block, each.role) for each in grid.members)
     given = {name: Decimal(inputs.parameters.at(name, start)) for name in PARAMETERS}
     # A bid that was taken stays valid, even if the limit was changed afterwards or during the day.
     dearest = to_decimal(abs(inputs.bids["price_cents"]).max(initial=0), 2)
@@ -27,7 +29,7 @@ def input_files(inputs: Inputs) -> dict[str, bytes]:
     values = ((name, start, value) for name, value in given.items())
     arcs = ((f"S{n:03}", *arc) for n, each in enumerate(inputs.sets) for arc in sorted(each))
     files = {
-        "areas.csv": rows_csv((*members.COLUMNS, "platforms"), listed),
+        "areas.csv": _areas_csv(grid),
         "parameters.csv": rows_csv(("name", "valid_from", "value"), values),
         "demands.csv": cycle_table(inputs.times_s, {"area": grid.areas}, {"mw": inputs.demands_kw}),
         "bids.csv": _bids_csv(inputs),
@@ -47,18 +49,36 @@ def input_files(inputs: Inputs) -> dict[str, bytes]:
     }
 
 
-def _bids_csv(inputs: Inputs) -> bytes:
-    bids = inputs.bids
-    cells = (
-        number_column(np.arange(1, len(bids) + 1), 0),
-        time_column(bids["period"].astype(np.int64)),
-        text_column(inputs.grid.areas, bids["area"]),
-        text_column(("up", "down"), bids["sign"] == DOWN),
-        number_column(bids["mw"].astype(np.int64), 0),
-        number_column(bids["price_cents"].astype(np.int64), 2),
-        text_column(("no", "yes"), bids["available"]),
+def warm_up() -> None:
+    """Compile the kernels that write and read these files, or load them from the cache."""
+    grid, zeros = Grid.of([Member("A", "A", "A")], []), np.zeros((1, 1), dtype=np.int64)
+    files = input_files(Inputs(grid, Parameters(), zeros[0], zeros, np.ones(1, BID), no_spans()))
+    plain.read_demands(files["demands.csv"], Context({"A": ""}))
+
+
+def _areas_csv(grid: Grid) -> bytes:
+    """Leave out common_dimensioning where every area has it, as edition 1 wrote the file."""
+    names = (*members.COLUMNS, *members.OPTIONAL)
+    width = len(names) - all(each.common_dimensioning for each in grid.members)
+    rows = (
+        (e.area, e.control_area, e.block, e.role, "yes" if e.common_dimensioning else "no")
+        for e in grid.members
     )
-    return columns_csv(dict(zip((*bid_files.COLUMNS, "available"), cells, strict=True)))
+    return rows_csv(names[:width], (row[:width] for row in rows))
+
+
+def _bids_csv(inputs: Inputs) -> bytes:
+    bids, header = inputs.bids, rows_csv((*bid_files.COLUMNS, "available"), [])
+    if not len(bids):
+        return header
+    periods = range(int(bids["period"].min()), int(bids["period"].max()) + 1)
+    words = ("up", "down", "no", "yes", *inputs.grid.areas)
+    times = (f",{iso_period(period)}".encode() for period in periods)
+    texts, edges = joined([*key_cells(tuple((word,) for word in words)), *times])
+    longest = 4 * int(np.diff(edges).max()) + 3 * writing.LONGEST_NUMBER
+    out = np.empty(len(bids) * longest + writing.SPARE_BYTES, dtype=np.uint8)
+    size = writing.write_bids(texts, edges, bids, periods.start, len(inputs.grid.areas), out)
+    return header + out[:size].data
 
 
 def _spans_csv(inputs: Inputs, kind: str, rows: Rows) -> bytes:

@@ -7,7 +7,8 @@ import numpy as np
 
 from afrr.rules.amounts import EXACT_PER_CENT, kwh
 from afrr.rules.figures import Figures
-from afrr.rules.model import NETTING_ONLY, Grid, Outcome
+from afrr.rules.kernels import rows
+from afrr.rules.model import NETTING_ONLY, Grid, Outcome, Rows
 from formats.output import rows_csv
 from market.fixed import Ints, divide
 from market.time import PERIOD_SECONDS
@@ -18,24 +19,27 @@ def second_texts(times_s: Ints) -> list[str]:
 
 
 @lru_cache(maxsize=8)
-def _key_cells(keys: tuple[tuple[str, ...], ...]) -> list[bytes]:
+def key_cells(keys: tuple[tuple[str, ...], ...]) -> list[bytes]:
     return [b"," + rows_csv(key, []).removesuffix(b"\n") for key in keys]
+
+
+def joined(texts: Sequence[bytes]) -> tuple[Rows, Ints]:
+    """Lay out texts for `kernels.rows`: all their bytes, and where each starts."""
+    whole = b"".join([*texts, bytes(rows.SPARE_BYTES)])
+    return np.frombuffer(whole, np.uint8), np.cumsum([0, *map(len, texts)])
 
 
 def cycle_table(
     times_s: Ints, keys: Mapping[str, Sequence[str]], values: Mapping[str, Ints], time: str = "time"
 ) -> bytes:
     """A row for each cycle and key. A column in EUR is in cents, and any other in thousandths."""
-    from afrr.rules.kernels import rows  # loads numba
-
-    cells = _key_cells(tuple(zip(*keys.values(), strict=True)))
-    texts = [*map(str.encode, second_texts(times_s)), *cells]
-    edges = np.cumsum([0, *map(len, texts)])
+    cells = key_cells(tuple(zip(*keys.values(), strict=True)))
+    texts, edges = joined([*map(str.encode, second_texts(times_s)), *cells])
     longest = 2 * int(np.diff(edges).max()) + len(values) * rows.LONGEST_NUMBER + 1
-    out = np.empty(len(times_s) * len(cells) * longest, dtype=np.uint8)
+    out = np.empty(len(times_s) * len(cells) * longest + rows.SPARE_BYTES, dtype=np.uint8)
     table = np.array(list(values.values()), dtype=np.int64, order="C")
     decimals = np.array([2 if "eur" in name else 3 for name in values])
-    size = rows.write(np.frombuffer(b"".join(texts), np.uint8), edges, table, decimals, out)
+    size = rows.write(texts, edges, table, decimals, out)
     return rows_csv((time, *keys, *values), []) + out[:size].data
 
 

@@ -103,6 +103,7 @@ class Inputs:
             procured_down_kw=spread(self.procured, "value", areas + 1, times_s),
             sets=self._set_arcs,
             set_limits_kw=spread(self.set_limits, "value", sets, times_s, NO_LIMIT_KW),
+            edition=self.edition,
         )
 
     def shares_of(self, period: int) -> Ints:

@@ -1,6 +1,6 @@
 """The merit orders (Art 10(5))."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,10 @@ class Ladders:
         starts = np.searchsorted(bids["area"][places], np.arange(areas + 1))
         before_kw = np.append(0, np.cumsum(bids["mw"][places], dtype=np.int64)) * KW_PER_MW
         return cls(places, starts, before_kw, bids["price_cents"][places].astype(np.int64))
+
+    def padded(self, count: int) -> "Ladders":
+        """Add areas that have no bids."""
+        return replace(self, starts=np.append(self.starts, self.starts[-1:].repeat(count)))
 
     @property
     def offered_kw(self) -> Ints:

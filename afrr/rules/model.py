@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from afrr.declaration import DECLARATION
 from market.fixed import Bools, Ints
 
 Rows = NDArray[Any]  # with named fields
@@ -44,6 +45,8 @@ class Member:
     control_area: str
     block: str
     role: str = BOTH
+    # Not in the repr, whose hash a stored day keeps to notice changed members.
+    common_dimensioning: bool = field(default=True, repr=False)
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,18 @@ class Grid:
     @cached_property
     def areas(self) -> list[str]:
         return [member.area for member in self.members]
+
+    @cached_property
+    def priority_blocks(self) -> Ints:
+        """Number the groups of Art 11(4)(b)(ii): a block's areas with common dimensioning.
+
+        A control area with an area that has none is a group of its own.
+        """
+        apart = {each.control_area for each in self.members if not each.common_dimensioning}
+        groups = [
+            (e.block, e.control_area if e.control_area in apart else "") for e in self.members
+        ]
+        return np.array([groups.index(each) for each in groups])
 
     @cached_property
     def arcs(self) -> list[tuple[str, str]]:
@@ -119,6 +134,7 @@ class Problem:
     sets: Bools  # a row for each set of borders, marking its arcs
     set_limits_kw: Ints  # by set
     earlier_kw: Ints | None = None  # by border: what earlier steps of Art 11(8) put on the sets
+    edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the rules
 
     @classmethod
     def plain(cls, grid: Grid, bids: Rows, demands_kw: Ints, limits_kw: Ints) -> Problem:
@@ -150,7 +166,10 @@ class Problem:
         """A flow against a set's direction frees nothing for its other borders."""
         if not len(self.sets):
             return flows_kw[:, :0]
-        return np.asarray(np.maximum(by_arc(flows_kw), 0) @ self.sets.T)
+        return self.sum_by_set(np.maximum(by_arc(flows_kw), 0))
+
+    def sum_by_set(self, arcs_kw: Ints) -> Ints:
+        return np.column_stack([arcs_kw[:, marks].sum(axis=1) for marks in self.sets])
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,8 @@ _VOLUME_CENTS = TECHNICAL_PRICE_CENTS + 100
 _MOST_COST = 2**58
 _ROUTE_WEIGHTS = 2**20
 
+Crossed = tuple[tuple[str, str] | None, ...]  # for each link of a network, the border it crosses
+
 
 @lru_cache(maxsize=16)
 def _graph(grid: Grid, node: np.dtype[Any], arc: np.dtype[Any]) -> tuple[Rows, Rows]:
@@ -32,17 +34,17 @@ def _graph(grid: Grid, node: np.dtype[Any], arc: np.dtype[Any]) -> tuple[Rows, R
 @lru_cache(maxsize=16)
 def _groups(grid: Grid) -> Ints:
     groups = np.zeros((sharing.ROUNDS, len(grid.members)), dtype=np.int64)
-    for turn, name in ((sharing.CONTROL_AREA, "control_area"), (sharing.BLOCK, "block")):
-        names = [getattr(member, name) for member in grid.members]
-        groups[turn] = [names.index(each) for each in names]
+    names = [member.control_area for member in grid.members]
+    groups[sharing.CONTROL_AREA] = [names.index(each) for each in names]
+    groups[sharing.BLOCK] = grid.priority_blocks
     return groups
 
 
 @lru_cache(maxsize=16)
-def _scattered(grid: Grid) -> Ints:
-    """A number for each border, such that two routes hardly ever add up alike."""
-    digests = (sha256(" ".join(border).encode()).digest() for border in grid.borders)
-    return np.array([int.from_bytes(digest[:7]) for digest in digests], dtype=np.int64)
+def _scattered(crossed: Crossed) -> Ints:
+    """A number for each border, such that two routes hardly ever add up alike; -1 for no border."""
+    digests = (border and sha256(" ".join(border).encode()).digest() for border in crossed)
+    return np.array([int.from_bytes(each[:7]) if each else -1 for each in digests], dtype=np.int64)
 
 
 def _dense(values: Ints) -> Ints:
@@ -85,7 +87,7 @@ class Activator:
     the bid submitted first, and a fixed weight on each border to choose among equal routes.
     """
 
-    def __init__(self, grid: Grid, ladders: Mapping[int, Ladders]) -> None:
+    def __init__(self, grid: Grid, ladders: Mapping[int, Ladders], crossed: Crossed = ()) -> None:
         self._nodes, self._arcs = (
             each.copy() for each in _graph(grid, activation.NODE, activation.ARC)
         )
@@ -97,7 +99,8 @@ class Activator:
         weights = min(room, _ROUTE_WEIGHTS)
         per_place = weights * longest
         per_border = per_place * places
-        self._arcs["toll"] = per_border + _scattered(grid)[self._arcs["column"] // 2] % weights
+        scattered = _scattered(crossed or grid.borders)[self._arcs["column"] // 2]
+        self._arcs["toll"] = (per_border + scattered % weights) * (scattered >= 0)
         self._steps = self._lay_steps(ladders, per_border * longest, per_place)
 
     def _lay_steps(self, ladders: Mapping[int, Ladders], per_cent: int, per_place: int) -> Rows:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,10 +22,10 @@ from afrr.rules.model import (
     Problem,
     by_arc,
 )
-from afrr.rules.network import Activator, satisfy
 from afrr.rules.prices import free_borders, region_prices_cents
 from afrr.rules.set_shares import satisfied_within_sets_kw
 from afrr.rules.sets import best_flows_kw
+from afrr.rules.splitting import Network
 from market.fixed import Bools, Ints
 
 
@@ -48,17 +49,35 @@ def optimise(problem: Problem) -> Outcome:
 
 
 def _solve(problem: Problem, ladders: Mapping[int, Ladders]) -> tuple[Ints, Ints]:
-    """The selected volumes and the flows. Only where a set can matter is the slow path taken."""
-    grid, satisfied_kw = problem.grid, satisfy(problem, ladders)
-    selected_kw, flows_kw = Activator(grid, ladders).run(satisfied_kw, problem.limits_kw)
-    if not len(problem.sets):
+    """Find the selected volumes and the flows. A set counts only in the cycles that it limits."""
+    if not len(problem.sets) or problem.edition == 1:  # which left every set to the slow path
+        return _solve_together(problem, ladders, split=False)
+    is_limited = problem.set_limits_kw < NO_LIMIT_KW
+    changes = np.flatnonzero((is_limited[1:] != is_limited[:-1]).any(axis=1)) + 1
+    parts = []
+    for first, stop in pairwise([0, *changes.tolist(), len(is_limited)]):
+        part, kept = problem.cycles(slice(first, stop)), is_limited[first]
+        part = replace(part, sets=part.sets[kept], set_limits_kw=part.set_limits_kw[:, kept])
+        parts.append(_solve_together(part, ladders, split=True))
+    selected_kw, flows_kw = map(np.concatenate, zip(*parts, strict=True))
+    return selected_kw, flows_kw
+
+
+def _solve_together(
+    problem: Problem, ladders: Mapping[int, Ladders], *, split: bool
+) -> tuple[Ints, Ints]:
+    """Take the slow path only where a set that is no part of the network can matter."""
+    grid, network = problem.grid, Network(problem, ladders, split=split)
+    satisfied_kw = network.satisfy()
+    selected_kw, flows_kw = network.activate(satisfied_kw)
+    if not network.unheld.any():
         return selected_kw, flows_kw
     # In a shortage, a set that holds may still have lowered what a group could satisfy alone.
     is_short = (satisfied_kw != problem.demands_kw).any(axis=1)
     is_limited = (problem.set_limits_kw < NO_LIMIT_KW).any(axis=1)
     for cycle in np.flatnonzero(problem.breaks_a_set(flows_kw) | (is_short & is_limited)).tolist():
         satisfied_kw[cycle] = satisfied_within_sets_kw(problem, cycle, ladders)
-    selected_kw, flows_kw = Activator(grid, ladders).run(satisfied_kw, problem.limits_kw)
+    selected_kw, flows_kw = network.activate(satisfied_kw)
     shift_kw = np.zeros_like(selected_kw[0])  # a set moves one cycle much as it moved the last
     for cycle in np.flatnonzero(problem.breaks_a_set(flows_kw)).tolist():
         near_kw = selected_kw[cycle] + shift_kw
@@ -88,7 +107,7 @@ def _three_steps(problem: Problem) -> tuple[Ints, Ints, Ints]:
 def _step(problem: Problem, among: Bools, earlier_kw: Ints) -> tuple[Ints, Ints]:
     """Optimises the demand, the capacity and the priorities that the earlier exchange has left."""
     grid, imports_kw = problem.grid, problem.grid.imports_kw(earlier_kw)
-    blocks = np.array([member.block for member in grid.members])
+    blocks = grid.priority_blocks
     block_kw, is_open = imports_kw @ (blocks[:, None] == blocks), grid.between(among)
 
     def left_kw(procured_kw: Ints, sign: int) -> Ints:
@@ -110,7 +129,8 @@ def _step(problem: Problem, among: Bools, earlier_kw: Ints) -> tuple[Ints, Ints]
 
 
 def warm_up() -> None:
-    """Compiles every kernel, or loads it from the cache: a shortage needs them all."""
+    """Compiles every kernel, or loads it from the cache: a shortage under a set needs them all."""
     grid = Grid.of([Member(code, code, code) for code in "AB"], [("A", "B")])
     ones = np.ones((1, 2), dtype=np.int64)
-    optimise(Problem.plain(grid, np.zeros(0, BID), ones, ones))
+    problem = Problem.plain(grid, np.zeros(0, BID), ones, ones)
+    optimise(replace(problem, sets=ones > 0, set_limits_kw=ones[:, :1]))

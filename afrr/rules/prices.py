@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from afrr.rules.kernels.regions import SIDE, price
 from afrr.rules.merit import Ladders
 from afrr.rules.model import DOWN, NETTING_ONLY, UP, Problem, by_arc
 from market.fixed import MISSING, Bools, Ints
@@ -29,8 +30,6 @@ def free_borders(problem: Problem, exchange_kw: Ints) -> Bools:
 def region_prices_cents(
     problem: Problem, ladders: Mapping[int, Ladders], selected_kw: Ints, regions: Ints
 ) -> Ints:
-    from afrr.rules.kernels.regions import SIDE, price  # loads numba
-
     up, down = ((e.starts, e.before_kw, e.prices_cents) for e in (ladders[UP], ladders[DOWN]))
     prices_cents, sides = np.empty_like(regions), np.zeros((2, regions.shape[1]), SIDE)
     price(up, down, np.ascontiguousarray(selected_kw), regions, sides, prices_cents)

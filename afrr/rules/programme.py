@@ -1,14 +1,21 @@
 """Small linear and integer programmes in exact arithmetic, whose objectives have a strict order.
 
-The dual simplex method on a sparse tableau, with Gomory's cuts for whole numbers. Every variable
-has two bounds, so any basis can start it. Ties go to the least of each column in turn: there is
-one optimum, and no result depends on the way to it.
+The dual simplex method, with Gomory's cuts for whole numbers. Every variable has two bounds, so any
+basis can start it. Ties go to the least of each column in turn: there is one optimum, and no result
+depends on the way to it. `kernels.simplex` proposes a basis, which is checked here.
 """
 
 from collections.abc import Mapping, Sequence
 from copy import copy
 from fractions import Fraction
-from math import ceil, floor
+from inspect import unwrap
+from itertools import chain
+from math import lcm
+
+import numpy as np
+
+from afrr.rules.kernels import simplex
+from market.fixed import Wide
 
 Number = int | Fraction
 Sum = Mapping[int, int]  # a factor for each variable
@@ -16,8 +23,7 @@ Row = dict[int, Number]
 
 _MOST_PIVOTS = 100_000
 _MOST_CUTS = 10_000
-# Whole numbers need no margin between the objectives' weights. Fractions on the way to them do.
-_MARGIN_BITS = 8
+_MOST_ENTRY = 2**61  # of a tableau in 64 bits
 
 
 class InfeasibleError(AssertionError):
@@ -28,70 +34,70 @@ class InfeasibleError(AssertionError):
         self.proof, self.most = proof, most
 
 
-def _plain(number: Number) -> Number:
-    """An int wherever it can be, since that is many times as fast."""
-    return number.numerator if number.denominator == 1 else number
+def _over(number: int, by: int) -> Number:
+    """Divide, giving an int wherever it can be, since that is many times as fast."""
+    return Fraction(number, by) if number % by else number // by
 
 
-def _over(number: Number, by: Number) -> Number:
-    return number if by == 1 else -number if by == -1 else _plain(Fraction(number, by))
-
-
-def _add(row: Row, times: Number, other: Mapping[int, Number]) -> None:
-    for column, factor in other.items():
-        if total := row.get(column, 0) + times * factor:
-            row[column] = total if type(total) is int else _plain(total)
-        else:
-            row.pop(column, None)
+def _as_whole(values: Sequence[Number]) -> tuple[list[int], int]:
+    """Put numbers over a common denominator. Return the numerators, and that denominator."""
+    common = lcm(*{value.denominator for value in values})
+    return [value.numerator * (common // value.denominator) for value in values], common
 
 
 class Programme:
     def __init__(self) -> None:
         self.bounds: list[tuple[Number, Number]] = []
         self.values: list[Number] = []
-        self._columns: list[int] = []
-        self._rows: dict[int, Row] = {}  # each basic variable, in terms of the others
-        self._costs: Row = {}
+        self._new_rows: dict[int, Sum] = {}  # those that the tableau does not have yet
+        self._objectives: Sequence[Sum] = ()
+        # The tableau, as `kernels.simplex` describes it.
+        self._table: Wide = np.zeros((0, 0), dtype=np.int64)
+        self._scale = 1
+        self._basic: list[int] = []
+        self._nonbasic: list[int] = []
+        self._is_at_most: list[int] = []
 
     def column(self, least: int = 0, most: int = 0) -> int:
-        self._columns.append(variable := self._variable(least, most))
+        self._nonbasic.append(variable := self._variable(least, most))
         return variable
 
     def row(self, terms: Sum, least: int, most: int) -> int:
         """A variable that always equals this sum."""
-        self._rows[variable := self._variable(least, most)] = self._expanded(terms)
+        self._new_rows[variable := self._variable(least, most)] = dict(terms)
         return variable
 
     def minimise(self, *objectives: Sum) -> list[int]:
         """The best whole numbers. All bounds must be whole."""
-        free = (each for each in self._columns if self.bounds[each][0] < self.bounds[each][1])
-        order = [*objectives, *({each: 1} for each in free)]
-        self._costs = self._expanded(self._weighted(order))
+        self._objectives = objectives
+        self._lay_out()
         self.relax()
         cut = self
         for _ in range(_MOST_CUTS):
-            if all(value.denominator == 1 for value in cut.values):
-                return [int(value) for value in cut.values[: len(self.values)]]
+            values = cut.values[: len(self.values)]
+            if all(value.denominator == 1 for value in values):
+                return list(map(int, values))
             cut = self._copy() if cut is self else cut  # a cut holds only for these bounds
-            cut._cut(order, len(self.values))
+            cut._cut(len(self.values))
             cut.relax()
         raise AssertionError("No whole solution was found.")
 
     def relax(self) -> None:
         """Solves in fractions, for the last objectives and the present bounds."""
-        values, bounds = self.values, self.bounds
-        for variable, (least, most) in enumerate(bounds):
-            values[variable] = most if self._costs.get(variable, 0) < 0 else least
-        for variable, row in self._rows.items():
-            values[variable] = sum(factor * values[each] for each, factor in row.items())
-        for _ in range(_MOST_PIVOTS):
-            beyond, leaving = max(
-                ((max(bounds[v][0] - values[v], values[v] - bounds[v][1]), v) for v in self._rows),
-                default=(0, 0),
-            )
-            if beyond <= 0:
+        if self._new_rows or self._table.shape[1] < len(self._nonbasic):
+            self._lay_out()
+        if (row := self._search()) != simplex.NO_ROW:
+            self._refuse_if_infeasible(row)
+        for _ in range(_MOST_PIVOTS):  # it goes round again only where floats misled the search
+            self._evaluate()
+            for row, variable in enumerate(self._basic):
+                least, most = self.bounds[variable]
+                if not least <= self.values[variable] <= most:
+                    self._refuse_if_infeasible(row)
+                    self._search(row, 1 if self.values[variable] < least else -1)
+                    break
+            else:
                 return
-            self._pivot(leaving, self._repair(leaving, beyond))
         raise AssertionError("The simplex method did not end.")
 
     def _variable(self, least: int, most: int) -> int:
@@ -99,75 +105,103 @@ class Programme:
         self.values.append(least)
         return len(self.values) - 1
 
-    def _weighted(self, order: Sequence[Sum]) -> dict[int, int]:
-        """One sum, in which a unit of an objective outweighs all that come after it."""
-        total, bits = dict[int, int](), 0
-        for terms in reversed(order):
-            reach = 0
-            for variable, factor in terms.items():
-                total[variable] = total.get(variable, 0) + (factor << bits)
-                reach += abs(factor) * int(self.bounds[variable][1] - self.bounds[variable][0])
-            bits += reach.bit_length() + _MARGIN_BITS
-        return total
+    def _lay_out(self) -> None:
+        """Give the tableau the new columns and rows, and the present objectives."""
+        kept = self._table[: len(self._basic)]
+        self._table = np.zeros((len(kept), len(self._nonbasic)), kept.dtype)
+        self._table[:, : kept.shape[1]] = kept
+        for variable, terms in self._new_rows.items():
+            self._append([terms])
+            self._basic.append(variable)
+        self._new_rows = {}
+        self._append(self._objectives)
 
-    def _expanded(self, terms: Sum) -> Row:
-        row: Row = {}
-        for variable, factor in terms.items():
-            _add(row, factor, self._rows.get(variable, {variable: 1}))
-        return row
+    def _append(self, sums: Sequence[Sum]) -> None:
+        rows = self._expanded(sums)
+        self._table = np.vstack([self._table, rows])
 
-    def _repair(self, leaving: int, beyond: Number) -> int:
-        """Brings a variable to its bound by the cheapest moves. Returns the last that moved."""
-        values, bounds, row = self.values, self.bounds, self._rows[leaving]
-        sign = 1 if values[leaving] < bounds[leaving][0] else -1
-        options = sorted(
-            (abs(_over(self._costs.get(each, 0), factor)), each, room)
-            for each, factor in row.items()
-            if (room := bounds[each][sign * factor > 0] - values[each])
-        )
-        moves: Row = {}
-        for _, entering, room in options:
-            if (gain := sign * room * row[entering]) >= beyond:
-                moves[entering] = _over(sign * beyond, row[entering])
-                break
-            moves[entering], beyond = room, beyond - gain
-        else:
-            raise InfeasibleError({leaving: -sign} | {v: sign * a for v, a in row.items()}, -beyond)
-        for variable, move in moves.items():
-            values[variable] += move
-        for variable, each in self._rows.items():
-            for moved in each.keys() & moves.keys():
-                values[variable] += each[moved] * moves[moved]
-        return entering
+    def _expanded(self, sums: Sequence[Sum]) -> Wide:
+        """Write sums as rows of the tableau."""
+        largest = max(int(abs(self._table).max(initial=0)), self._scale)
+        is_wide = any(largest * sum(map(abs, terms.values())) > _MOST_ENTRY for terms in sums)
+        table = self._table.astype(object) if is_wide else self._table
+        factors = np.zeros((len(sums), len(self.values)), table.dtype)
+        for row, terms in zip(factors, sums, strict=True):
+            row[list(terms)] = list(terms.values())
+        rows = factors[:, self._nonbasic] * self._scale
+        for n, row in zip(*np.nonzero(factors[:, self._basic]), strict=True):
+            rows[n] += factors[n, self._basic[row]] * table[row]
+        return rows
 
-    def _pivot(self, leaving: int, entering: int) -> None:
-        row = self._rows.pop(leaving)
-        by, row[leaving] = -row.pop(entering), -1
-        row = {each: _over(factor, by) for each, factor in row.items()}
-        for other in (*self._rows.values(), self._costs):
-            if times := other.pop(entering, 0):
-                _add(other, times, row)
-        self._rows[entering] = row
+    def _search(self, row: int = simplex.NO_ROW, sign: int = 0) -> int:
+        """Let the kernel pivot: see `simplex.search`."""
+        bounds = np.empty((len(self.bounds), 3))
+        bounds[:, :2] = np.fromiter(chain.from_iterable(self.bounds), float).reshape(-1, 2)
+        bounds[:, 2] = bounds[:, 1] - bounds[:, 0]
+        if row != simplex.NO_ROW:  # floats may have lost a very small range
+            bounds[:, 2] = [least < most for least, most in self.bounds]
+        basic, nonbasic = (np.array(e, dtype=np.int64) for e in (self._basic, self._nonbasic))
+        notes = np.zeros((3, len(self.bounds)), dtype=np.int64)
+        found = simplex.TOO_LARGE
+        while found == simplex.TOO_LARGE:
+            is_bounded = self._table.dtype != object
+            search = simplex.search if is_bounded else unwrap(simplex.search)
+            scale = np.array([self._scale], self._table.dtype)
+            tableau = (self._table, scale, basic, nonbasic, notes)
+            found = search(tableau, bounds, np.empty(len(nonbasic)), row, sign, is_bounded)
+            self._scale = int(scale[0])
+            if found == simplex.TOO_LARGE:
+                self._table = self._table.astype(object)
+        self._basic, self._nonbasic = basic.tolist(), nonbasic.tolist()
+        self._is_at_most = notes[simplex.IS_AT_MOST, : len(nonbasic)].tolist()
+        return found
+
+    def _evaluate(self) -> None:
+        """Work out every variable's exact value from the basis."""
+        values, columns = self.values, []
+        for column, variable in enumerate(self._nonbasic):
+            values[variable] = self.bounds[variable][self._is_at_most[column]]
+            if values[variable]:
+                columns.append(column)
+        whole, common = _as_whole([values[self._nonbasic[column]] for column in columns])
+        sums = self._table[: len(self._basic), columns].astype(object) @ np.array(whole, object)
+        for variable, total in zip(self._basic, sums.tolist(), strict=True):
+            values[variable] = _over(total, common * self._scale)
+
+    def _refuse_if_infeasible(self, row: int) -> None:
+        """Raise InfeasibleError if no values within the bounds satisfy a row of the tableau."""
+        factors = zip(self._nonbasic, self._table[row].tolist(), strict=True)
+        terms = {each: factor for each, factor in factors if factor}
+        terms[self._basic[row]] = -self._scale
+        for sign in (1, -1):
+            whole, common = _as_whole([self.bounds[v][sign * a > 0] for v, a in terms.items()])
+            most = sign * sum(map(int.__mul__, whole, terms.values()))
+            if most < 0:
+                proof: Row = {each: sign * factor for each, factor in terms.items()}
+                raise InfeasibleError(proof, _over(most, common))
 
     def _copy(self) -> "Programme":
         other = copy(self)
-        other.bounds, other.values = [*self.bounds], [*self.values]
-        other._rows = {variable: dict(row) for variable, row in self._rows.items()}
-        other._costs = dict(self._costs)
+        other.bounds, other.values, other._new_rows = [*self.bounds], [*self.values], {}
+        other._table = self._table.copy()
         return other
 
-    def _cut(self, order: Sequence[Sum], first_cut: int) -> None:
+    def _cut(self, first_cut: int) -> None:
         """From the first objective that is not whole, which is what makes the method end."""
-        values, bounds = self.values, self.bounds
+        values, bounds, scale = self.values, self.bounds, self._scale
+        order = chain(self._objectives, ({each: 1} for each in range(first_cut)))
         terms = next(e for e in order if sum(a * values[v] for v, a in e.items()).denominator > 1)
-        for slack in [each for each in self._rows if each >= first_cut]:
-            del self._rows[slack]
         # Less whole multiples of whole numbers, it is still whole, and can now only rise.
-        row = {
-            each: rest
-            for each, factor in self._expanded(terms).items()
-            if (rest := factor - (floor if values[each] == bounds[each][0] else ceil)(factor))
-        }
-        least = ceil(sum(factor * values[each] for each, factor in row.items()))
-        most = floor(sum(factor * bounds[each][factor > 0] for each, factor in row.items()))
-        self._rows[self._variable(least, max(least, most))] = row
+        row = [
+            factor % scale if values[each] == bounds[each][0] else -(-factor % scale)
+            for each, factor in zip(
+                self._nonbasic, self._expanded([terms])[0].tolist(), strict=True
+            )
+        ]
+        rest = [(each, factor) for each, factor in zip(self._nonbasic, row, strict=True) if factor]
+        least = -(-sum(factor * values[each] for each, factor in rest) // scale)
+        most = sum(factor * bounds[each][factor > 0] for each, factor in rest) // scale
+        kept = [n for n, variable in enumerate(self._basic) if variable < first_cut]
+        cut = np.array([row], self._table.dtype)
+        self._table = np.vstack([self._table[kept], cut, self._table[len(self._basic) :]])
+        self._basic = [*(self._basic[n] for n in kept), self._variable(least, max(least, most))]

@@ -97,8 +97,7 @@ def _owed_kw(shortage: _Shortage, problem: Problem, cycle: int, alone_kw: Ints) 
     grid, limits_kw, held_kw = problem.grid, problem.limits_kw[cycle], problem.allocated_kw[cycle]
     is_up, sizes_kw = problem.demands_kw[cycle] > 0, abs(problem.demands_kw[cycle])
     got_kw = alone_kw
-    for level in ("control_area", "block"):
-        names = np.array([getattr(member, level) for member in grid.members])
+    for names in (np.array([each.control_area for each in grid.members]), grid.priority_blocks):
         is_inner = names[grid.tails] == names[grid.heads]
         shortage.exchange.open(limits_kw * is_inner)
         yield (got_kw := shortage.share(got_kw, sizes_kw))

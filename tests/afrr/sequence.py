@@ -5,7 +5,7 @@ from hashlib import sha256
 
 import numpy as np
 
-from afrr.rules.model import AFRR_ONLY, BOTH, NETTING_ONLY
+from afrr.rules.model import AFRR_ONLY, BOTH, NETTING_ONLY, NO_LIMIT_KW
 from tests.afrr.plain import Programme, random_problem
 
 
@@ -28,6 +28,19 @@ def with_sets(problem, seed):
     sets = random.random((count, len(problem.grid.arcs))) < random.uniform(0.3, 0.8)
     limits_kw = random.integers(0, 25_000, (len(problem.demands_kw), count))
     return replace(problem, sets=sets, set_limits_kw=limits_kw * (limits_kw > 2000))
+
+
+def with_area_sets(problem, seed):
+    """All or some of an area's exports or imports: so they are equal, nested, apart or crossing."""
+    random, grid = np.random.default_rng([seed, 3]), problem.grid
+    sets = [
+        ((grid.tails, grid.heads)[random.integers(2)] == random.integers(len(grid.members)))
+        & (random.random(len(grid.arcs)) < random.choice([1, 1, 0.6]))
+        for _ in range(random.integers(1, 9))
+    ]
+    limits_kw = random.integers(0, 25_000, (len(problem.demands_kw), len(sets)))
+    limits_kw[random.random(limits_kw.shape) < 0.1] = NO_LIMIT_KW
+    return replace(problem, sets=np.array(sets), set_limits_kw=limits_kw * (limits_kw > 2000))
 
 
 def case(seed, *, cycles=1, roles=(BOTH,), sets=False):

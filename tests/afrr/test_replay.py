@@ -66,6 +66,23 @@ def test_shares_and_limits_are_read_as_a_spreadsheet_saves_them(replay):
     assert "No share is above 1%" in done.output
 
 
+def test_a_block_without_common_dimensioning_has_no_priority_from_edition_2(replay):
+    files = {
+        "areas.csv": "area,control_area,block,common_dimensioning\nX,X,B,no\nY,Y,B,no\nZ,Z,Z,\n",
+        "limits.csv": f"{LIMITS}{START},{END},X,Y,90\n{START},{END},X,Z,90\n",
+        "bids.csv": f"{BIDS}x,{START},X,up,60,50.00\n",
+        "demands.csv": f"{DEMANDS}{START},X,0\n{START},Y,100\n{START},Z,100\n",
+    }
+    for edition, wanted_mw in (("1", [0, 60, 0]), ("2", [0, 30, 30])):
+        done, out = replay(files, "--edition", edition, name=edition)
+        assert [Decimal(row["satisfied_mw"]) for row in rows(out / "areas.csv")] == wanted_mw
+        assert ("ignores common_dimensioning" in done.output) == (edition == "1")
+    mixed = files | {"areas.csv": files["areas.csv"].replace("Y,B,no", "Y,B,yes")}
+    assert "common_dimensioning differs within B" in replay(mixed)[0].output
+    wrong = files | {"areas.csv": files["areas.csv"].replace("Y,B,no", "Y,B,partly")}
+    assert "areas.csv, row 3" in replay(wrong, name="wrong")[0].output
+
+
 def test_the_optional_files_reach_the_optimiser(replay):
     files = OWN | {
         "areas.csv": "area,control_area,block,platforms\nX,X,X,\nY,Y,Y,both\nZ,Z,Z,netting\n",

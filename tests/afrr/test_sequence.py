@@ -9,6 +9,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from afrr.rules import sets
+from afrr.rules.kernels import simplex
 from afrr.rules.merit import both_ladders
 from afrr.rules.model import AFRR_ONLY, NETTING_ONLY, NO_LIMIT_KW, ROLES
 from afrr.rules.optimiser import optimise
@@ -97,6 +98,23 @@ def test_the_exact_programme_finds_what_trying_every_point_finds(seed):
     except InfeasibleError:
         found = None
     assert found == min(points, key=lambda p: (*aims @ p, p), default=None)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_result_rests_on_64_bits_or_on_the_floats_that_guide_the_search(seed, monkeypatch):
+    problem = sequence.case(seed, sets=True)
+    wanted_kw, search = optimise(problem).flows_kw, simplex.search
+
+    def unguided(tableau, bounds, values, row, *rest):
+        return search(tableau, bounds * (row != simplex.NO_ROW), values, row, *rest)
+
+    def overflowing(*_):
+        return simplex.TOO_LARGE
+
+    overflowing.__wrapped__ = search.__wrapped__
+    for stand_in in (unguided, overflowing):
+        monkeypatch.setattr(simplex, "search", stand_in)
+        assert (optimise(problem).flows_kw == wanted_kw).all()
 
 
 def test_at_full_size_no_guess_at_the_marginal_bids_changes_the_result(monkeypatch):

@@ -50,11 +50,7 @@ def install(what, folder):
 
 
 def _lend_compiled_kernels(packages):
-    """numba trusts its cache if the source has the same time and size, and so need not compile."""
-    for index in ROOT.glob("*/rules/**/__pycache__/*.nbi"):
-        source = index.parent.parent / f"{index.name.partition('.')[0]}.py"
-        if (installed := packages / source.relative_to(ROOT)).exists():
-            shutil.copystat(source, installed)
-            (cache := installed.parent / "__pycache__").mkdir(exist_ok=True)
-            for file in index.parent.glob(f"{index.stem}.*"):
-                shutil.copy(file, cache)
+    """Their cache holds for any copy of the same source, which then need not compile."""
+    for file in ROOT.glob("*/rules/**/__pycache__/*.o"):
+        (cache := packages / file.parent.relative_to(ROOT)).mkdir(exist_ok=True)
+        shutil.copy(file, cache)

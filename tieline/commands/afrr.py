@@ -22,13 +22,11 @@ def afrr() -> None:
 @afrr.command("compile")
 def compile_() -> None:
     """Compile the optimiser now, so that the first cycle need not wait for it."""
-    import numpy as np
-
-    from afrr.files.results import cycle_table
+    from afrr.files.pack import warm_up as warm_up_files
     from afrr.rules.optimiser import warm_up
 
     warm_up()
-    cycle_table(np.array([0]), {"area": ["A"]}, {"mw": np.array([[0]])})
+    warm_up_files()
 
 
 @afrr.command()

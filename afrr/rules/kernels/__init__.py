@@ -1,23 +1,36 @@
-"""The loops that numba compiles. Import them only where a cycle is computed: numba loads slowly.
+"""The loops that numba compiles. `native` keeps their machine code, so that numba seldom loads.
 
-A kernel calls nothing from another file, because numba's cache notices changes to one file only.
+A kernel calls nothing from another file, because that cache notices changes to one file only.
+It takes arrays, whole numbers and tuples of those, allocates nothing, and raises nothing.
 """
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from afrr.rules.kernels import native
 
 F = TypeVar("F", bound=Callable[..., Any])
-_njit: Any = njit
 
 
 def kernel(function: F) -> F:
-    """Callers allocate all memory, so counting references would only cost time."""
-    return cast(F, _njit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True)(function))
+    """Make a function run as machine code, without holding the interpreter's lock."""
+
+    @wraps(function)
+    def compiled(*arguments: Any, **named: Any) -> Any:
+        names = function.__code__.co_varnames[len(arguments) : function.__code__.co_argcount]
+        return native.call(function, (*arguments, *(named[name] for name in names)))
+
+    return cast(F, compiled)
 
 
 def part(function: F) -> F:
-    """A piece of a kernel, which Python never calls."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(F, _njit(_nrt=False, **options)(function))
+    """Mark a piece of a kernel, which is copied into each place that calls it."""
+    native.PARTS[function] = True
+    return function
+
+
+def routine(function: F) -> F:
+    """Mark a piece of a kernel that is too large to copy into each place that calls it."""
+    native.PARTS[function] = False
+    return function

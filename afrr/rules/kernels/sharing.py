@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from afrr.rules.kernels import kernel, part
+from afrr.rules.kernels import kernel, part, routine
 from market.fixed import Ints
 
 # The rounds. Each keeps what those before it gave.
@@ -46,7 +46,7 @@ def _find_spare(nodes: Any, arcs: Any, start: int) -> Any:
     return found
 
 
-@kernel
+@routine
 def _deliver(nodes: Any, arcs: Any) -> Any:
     """A maximum flow to what the areas want, on top of the flow that was kept."""
     for n in range(len(nodes)):
