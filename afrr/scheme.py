@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from afrr.declaration import DECLARATION
+from afrr.estimator import AfrrEstimator
 from afrr.explainer import AfrrExplainer
 from afrr.files import evidence
 from afrr.models import CongestionShare, Participation, SetLimit
@@ -47,6 +48,7 @@ class Afrr(Scheme):
         Step("Packing the evidence", settle_days),
     )
     reviewer = AfrrReviewer()
+    estimator = AfrrEstimator()
     explainer = AfrrExplainer()
     dated_facts = (Participation, CongestionShare, SetLimit, Membership, BorderTerm)
 

@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Q
 
 from capacity.declaration import DECLARATION
+from capacity.estimator import CapacityEstimator
 from capacity.explainer import CapacityExplainer
 from capacity.files import evidence
 from capacity.models import MarketBorder, MarketZone
@@ -36,6 +37,7 @@ class CapacityMarket(Scheme):
     legal_basis = "Articles 33 and 41 of Regulation (EU) 2017/2195"
     steps = (Step("Settling the days", settle_days), Step("Packing the evidence", settle_month))
     reviewer = CapacityReviewer()
+    estimator = CapacityEstimator()
     explainer = CapacityExplainer()
     dated_facts = (MarketZone, MarketBorder)
 

@@ -10,6 +10,7 @@ from django.db.models import Q
 from django.db.models.functions import TruncDate
 
 from governance.declaration import DECLARATION
+from governance.estimator import CostEstimator
 from governance.models import Consumption, Member
 from governance.operations.common import lock_governance
 from governance.operations.costs import split_run
@@ -37,6 +38,7 @@ class SharedCosts(Scheme):
     legal_basis = "Article 23 of Regulation (EU) 2017/2195"
     steps = (Step("Splitting the costs", split_run),)
     reviewer = CostReviewer()
+    estimator = CostEstimator()
     itemised_by = "cost"
     shares_costs = True
     dated_facts = (Member, Consumption)
@@ -48,7 +50,7 @@ class SharedCosts(Scheme):
         return super().is_reached(run, change) or any(map(change.reaches_moment, moments))
 
     def audience(self, user: User) -> Q:
-        return Q(scheme_code=self.code) & _is_member(user.tso_id)
+        return _is_member(user.tso_id)
 
     def is_overtaken(self, month: Month) -> bool:
         later = Run.objects.filter(scheme_code=self.code, first_day__gt=month.first_day)
@@ -65,6 +67,10 @@ class SharedCosts(Scheme):
     def months_with_data(self) -> list[Month]:
         month = splits.next_month()
         return [month] if month and not self.is_overtaken(month) else []
+
+    def months_to_estimate(self) -> list[Month]:
+        """Only the last: its statement would take all the others' costs too."""
+        return splits.months_due()[-1:]
 
     def check_start(self, month: Month) -> None:
         if (last := splits.last_published()) and month <= last:

@@ -23,6 +23,14 @@ class _Placeholder:
     position: int
 
 
+def _placeholders(count: int) -> list[RawSQL]:
+    return [RawSQL("%s", [_Placeholder(n)]) for n in range(count)]
+
+
+def _bound(parameters: Iterable[object], arguments: Sequence[object]) -> list[object]:
+    return [arguments[e.position] if isinstance(e, _Placeholder) else e for e in parameters]
+
+
 def _refuse(execute: object, sql: str, *_: object) -> NoReturn:
     raise TypeError(f"A compiled query would keep for ever what its builder reads: {sql}")
 
@@ -30,15 +38,12 @@ def _refuse(execute: object, sql: str, *_: object) -> NoReturn:
 class _Statement:
     def __init__(self, build: Callable[..., QuerySet[Any, Any]], argument_count: int) -> None:
         with connections[DEFAULT_DB_ALIAS].execute_wrapper(_refuse):
-            self.rows = build(*(RawSQL("%s", [_Placeholder(n)]) for n in range(argument_count)))
+            self.rows = build(*_placeholders(argument_count))
         self.compiler = self.rows.query.get_compiler(DEFAULT_DB_ALIAS, elide_empty=False)
         self.sql, self._parameters = self.compiler.as_sql()
 
     def parameters(self, arguments: Sequence[object]) -> list[object]:
-        return [
-            arguments[each.position] if isinstance(each, _Placeholder) else each
-            for each in self._parameters
-        ]
+        return _bound(self._parameters, arguments)
 
 
 def compiled(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row]]:
@@ -89,24 +94,32 @@ def compiled_exists(build: Callable[..., QuerySet[Any, Any]]) -> Callable[..., Q
     return condition
 
 
-def compiled_counts(build: Callable[[], Iterable[QuerySet[Any]]]) -> Callable[[], str]:
+def compiled_counts(build: Callable[..., Iterable[QuerySet[Any]]]) -> Callable[..., str]:
     """Do as `compiled`, but return each QuerySet's count and highest id, as one text.
 
     Of sets that rows only join, it tells exactly which rows they have, so it can be a cache's key.
     """
 
     @cache
-    def query() -> Sql:
-        parts = [each.order_by().values("pk").query.sql_with_params() for each in build()]
+    def query(argument_count: int) -> Sql:
+        sets = build(*_placeholders(argument_count))
+        parts = [each.order_by().values("pk").query.sql_with_params() for each in sets]
         counts = (f"(SELECT (count(*), max(id)) FROM ({sql}) rows (id))" for sql, _ in parts)
         return f"SELECT concat({', '.join(counts)})", [v for _, values in parts for v in values]
 
-    def read() -> str:
+    def read(*arguments: object) -> str:
+        sql, parameters = query(len(arguments))
         with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
-            cursor.execute(*query())
+            cursor.execute(sql, _bound(parameters, arguments))
             return str(cursor.fetchone()[0])
 
     return read
+
+
+def dated_writes(*models: Any) -> list[QuerySet[Any]]:
+    """Return the sets whose counts change with every write to these dated facts."""
+    every = [model.objects.all() for model in models]
+    return [*every, *(rows.exclude(superseded_at=None) for rows in every)]
 
 
 def each_of(placeholder: RawSQL, element_type: str = "bigint") -> Func:

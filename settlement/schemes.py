@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from market.errors import RefusedError
 from market.schemes import declarations, newest_edition
 from market.time import Month
 from settlement.rules.checks import DraftWarning
+from settlement.rules.estimates import EstimateDraft
 from settlement.rules.statements import PositionDraft
 from settlement.rules.subjects import CALCULATION as CALCULATION
 from settlement.rules.subjects import LATE as LATE
@@ -141,14 +142,31 @@ class Reviewer(ABC):
         """A correction is being published: let its values count for whatever comes after."""
 
 
+class Estimator(ABC):
+    """What the engine needs of a scheme to estimate a month. It reads inputs, and never a run."""
+
+    @abstractmethod
+    def stamp(self, month: Month, today: date) -> str:
+        """Return, in one quick query, a text that changes whenever the estimate may."""
+
+    @abstractmethod
+    def estimate(self, month: Month, today: date) -> EstimateDraft | None:
+        """Apply the newest rules to what is known. Return None if the month has no data.
+
+        Raise RefusedError, with words for every party, if its data allows no estimate.
+        """
+
+
 class Scheme(ABC):
     code: str
     title: str
     legal_basis: str
     steps: Sequence[Step]
     reviewer: Reviewer
+    estimator: Estimator | None = None  # with one, `audience` must not name a field of the run
     itemised_by = "day"  # what the rows of an annex are
     shares_costs = False
+    offers_early_draft = True  # pages offer to settle a month that cannot be published yet
     dated_facts: Sequence[type[Dated]] = ()  # those that its runs rest on, but for parameters
 
     @property
@@ -182,9 +200,9 @@ class Scheme(ABC):
     def publishable_from(self, month: Month) -> datetime:
         return month.end
 
-    def preliminary_url(self, month: Month) -> str:
-        """Return the address of a running month's result so far, if the scheme has such a page."""
-        return ""
+    def months_to_estimate(self) -> list[Month]:
+        """List the months that lists show an estimate for, unless they are published."""
+        return self.months_with_data()
 
     def shared_cost_eur(self, run: Run) -> Decimal:
         """What the parties together pay. Zero, where they only settle among themselves."""

@@ -2,7 +2,7 @@ from celery import shared_task
 
 from grid.acts import Act
 from settlement.models import Run, RunState
-from settlement.operations import runs
+from settlement.operations import estimating, runs
 
 
 @shared_task(reject_on_worker_lost=True)
@@ -14,3 +14,8 @@ def advance_run(run_id: int) -> None:
 def resume_runs() -> None:
     for run_id in Run.objects.filter(state=RunState.RUNNING).values_list("id", flat=True):
         runs.queue_step(run_id)
+
+
+@shared_task
+def make_estimates() -> None:
+    estimating.estimate_open_months(Act.of_system().at)

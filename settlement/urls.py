@@ -1,6 +1,15 @@
 from django.urls import include, path
 
-from settlement.views import checks, comparison, own_results, results, review_forms, reviews, runs
+from settlement.views import (
+    checks,
+    comparison,
+    estimates,
+    own_results,
+    results,
+    review_forms,
+    reviews,
+    runs,
+)
 
 of_run = [
     path("", runs.run_page, name="run"),
@@ -18,6 +27,10 @@ urlpatterns = [
     path("months/", runs.month_list, name="months"),
     path("months/<slug:scheme>/<month:month>/", runs.month_page, name="month"),
     path("months/<slug:scheme>/<month:month>/settle/", runs.settle, name="month-settle"),
+    path("accruals/", estimates.coming, name="accruals"),
+    path("accruals/invoiced/", estimates.invoiced, name="accruals-invoiced"),
+    path("accruals/<slug:scheme>/<month:month>/", estimates.month_page, name="estimate"),
+    path("accruals/<slug:scheme>/<month:month>/<str:party>/", estimates.month_page, name="accrual"),
     path("runs/<int:pk>/", include(of_run)),
     path("results/", own_results.listing, name="own-results"),
     path("reviews/", reviews.queue, name="reviews"),

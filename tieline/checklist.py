@@ -211,7 +211,7 @@ def _settling(month: Month, now: datetime, run: Run | None, *, can_start: bool) 
     title, url = "Settle the month", reverse("month", args=[FSKAR, month])
     if now < month.end:
         detail = f"{month.name} can be settled from {day((month + 1).first_day)}."
-        links = {"See the preliminary result": reverse("preliminary", args=[month])}
+        links = {"See the estimate": reverse("estimate", args=[FSKAR, month])}
         return Step(title, detail, links if has_data(month) else {})
     if run and run.state == RunState.DRAFT and not run.scheme.changes_since(run):
         return Step(title, f"Run {run.number} of {month.name} is a draft.", is_done=True)

@@ -194,6 +194,11 @@ def _shared_costs_but(ids: Any) -> QuerySet[Cost]:
 
 def next_month() -> Month | None:
     """The first month whose statement would have something on it."""
+    return next(iter(months_due()), None)
+
+
+def months_due() -> list[Month]:
+    """List the months in which something falls due that is not billed yet, the earliest first."""
     runs = dict(_statements_in_force())
     billed = cached_result(f"costs billed by {sorted(runs)}", lambda: _billed(list(runs)))
     finished = [pk for pk, state in billed.items() if not state]
@@ -205,7 +210,5 @@ def next_month() -> Month | None:
             due += [cost.incurred_on] if state.is_uneven else []
         else:
             due.append(cost.incurred_on)
-    if not due:
-        return None
-    first = Month.of(min(due))
-    return max(first, Month.of(max(runs.values())) + 1) if runs else first
+    earliest = [Month.of(max(runs.values())) + 1] if runs else []
+    return sorted({max([Month.of(day), *earliest]) for day in due})

@@ -5,7 +5,6 @@ from typing import Any
 
 from django.db import connection
 from django.db.models import Q
-from django.urls import reverse
 
 from formats import kinds
 from grid.compiled import compiled_exists
@@ -16,6 +15,7 @@ from reconciliation.queries.basis import changes_since, inputs_of
 from reconciliation.queries.series import months_with
 from reconciliation.queries.summaries import inputs_stamp
 from settlement.fskar.declaration import DECLARATION
+from settlement.fskar.estimator import FskarEstimator
 from settlement.fskar.operations.checking import warnings_of
 from settlement.fskar.operations.downloads import kept_documents, kept_workbook
 from settlement.fskar.operations.settling import price_run, reconcile_run
@@ -37,6 +37,8 @@ class Fskar(Scheme):
     legal_basis = "Articles 50(3) and 51(1) of Regulation (EU) 2017/2195"
     steps = (Step("Reconciling the volumes", reconcile_run), Step("Pricing", price_run))
     reviewer = FskarReviewer()
+    estimator = FskarEstimator()
+    offers_early_draft = False
     dated_facts = (Membership, BorderTerm, TieLine, ZoneWeight, KFactor, FrequencyDuty)
 
     def audience(self, user: User) -> Q:
@@ -45,9 +47,6 @@ class Fskar(Scheme):
 
     def months_with_data(self) -> list[Month]:
         return months_with(kinds.METERS)
-
-    def preliminary_url(self, month: Month) -> str:
-        return reverse("preliminary", args=[month])
 
     def check_start(self, month: Month) -> None:
         check_ready(month)

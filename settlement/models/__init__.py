@@ -1,3 +1,4 @@
+from settlement.models.estimates import Accrual, Estimate
 from settlement.models.reviews import (
     Answer,
     Attachment,
@@ -12,10 +13,12 @@ from settlement.models.statements import Line, Position, Statement
 
 __all__ = [
     "Acceptance",
+    "Accrual",
     "Answer",
     "Approval",
     "Attachment",
     "Confirmation",
+    "Estimate",
     "Line",
     "Position",
     "Proposal",

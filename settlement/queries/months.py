@@ -14,9 +14,11 @@ from grid.models import User
 from market.time import Month, market_date
 from settlement import schemes
 from settlement.models import Position, Run, RunState
+from settlement.queries.estimates import MonthKey, months_to_estimate
 from settlement.queries.reviews import open_counts
 from settlement.queries.runs import visible_runs
 from settlement.rules.deadlines import is_in_time
+from web.paths import path_to
 
 TONES = {
     RunState.RUNNING: "info",
@@ -37,9 +39,16 @@ class MonthRow:
     moved_eur: Decimal | None = None
     own_eur: Decimal | None = None
     open_reviews: int = 0
+    sees_drafts: bool = True
+
+    @property
+    def key(self) -> MonthKey:
+        return self.month.first_day, self.scheme.code
 
     @property
     def url(self) -> str:
+        if not (self.runs or self.sees_drafts):
+            return self.estimate_url
         return reverse("month", args=[self.scheme.code, self.month])
 
     @property
@@ -52,9 +61,16 @@ class MonthRow:
         return market_date(self.scheme.publishable_from(self.month))
 
     @property
-    def preliminary_url(self) -> str:
-        """Return the page that a running month offers in place of Settle, if there is one."""
-        return self.scheme.preliminary_url(self.month) if self.is_too_early else ""
+    def estimate_url(self) -> str:
+        """Return the page of the month's estimate, if its scheme makes any."""
+        return (
+            path_to("estimate", self.scheme.code, str(self.month)) if self.scheme.estimator else ""
+        )
+
+    @property
+    def offers_estimate(self) -> bool:
+        """Say whether the month offers its estimate in place of Settle, as it is still running."""
+        return self.is_too_early and not self.scheme.offers_early_draft
 
     @property
     def title(self) -> str:
@@ -106,9 +122,6 @@ class MonthRow:
         return TONES[RunState(self.latest.state)] if self.latest else "info"
 
 
-MonthKey = tuple[date, str]  # a month's first day, and the code of a scheme
-
-
 def _outlines(runs: QuerySet[Run]) -> QuerySet[Run, Any]:
     return runs.values_list(
         "first_day", "scheme_code", "pk", "state", "publication__review_deadline"
@@ -139,7 +152,8 @@ def _amounts(run_ids: Any, tsos: Any) -> QuerySet[Position, Any]:
 class MonthIndex:
     """All the months that a user may see. A month's runs and amounts are read only on request."""
 
-    def __init__(self, user: User, now: datetime) -> None:
+    def __init__(self, user: User, now: datetime, *, with_estimated: bool = False) -> None:
+        """`with_estimated` adds an analyst's unpublished months, which never tell of a draft."""
         self._user, self._now = user, now
         self._run_ids: dict[MonthKey, list[int]] = {}
         self._latest_states: dict[MonthKey, str] = {}
@@ -152,6 +166,8 @@ class MonthIndex:
         for scheme in schemes.registered() if user.sees_everything else ():
             for month in scheme.months_with_data():
                 self._run_ids.setdefault((month.first_day, scheme.code), [])
+        for key in months_to_estimate(user) if with_estimated and user.is_analyst else ():
+            self._run_ids.setdefault(key, [])
         self.keys = sorted(self._run_ids, reverse=True)
 
     def latest(self, month_count: int | None) -> set[MonthKey]:
@@ -170,7 +186,13 @@ class MonthIndex:
     def rows(self, keys: Iterable[MonthKey]) -> list[MonthRow]:
         """Read these months, the latest first."""
         rows = {
-            key: MonthRow(schemes.get(key[1]), Month.of(key[0]), self._now, [])
+            key: MonthRow(
+                schemes.get(key[1]),
+                Month.of(key[0]),
+                self._now,
+                [],
+                sees_drafts=self._user.sees_everything,
+            )
             for key in sorted(keys, reverse=True)
         }
         for run in _runs([pk for key in rows for pk in self._run_ids[key]]):

@@ -19,6 +19,7 @@ from settlement.models import Line, Position, Run, RunState
 from settlement.operations import publishing, runs
 from settlement.operations.keeping import keep_evidence
 from settlement.queries import months
+from settlement.queries.estimates import own_totals_eur
 from settlement.queries.reviews import awaiting_correction, open_counts
 from settlement.queries.runs import (
     visible_positions,
@@ -33,13 +34,24 @@ from web.templatetags.figures import day
 from web.versions import FIELD_NAME
 
 
+def _estimate_cell(row: months.MonthRow, own_eur: Decimal | None) -> Link | None:
+    if row.published or not row.estimate_url:
+        return None
+    if own_eur is None:
+        return Link(None, row.estimate_url, "Open")
+    return Link(Money(own_eur, own=True), row.estimate_url)
+
+
 def month_list(request: HttpRequest) -> HttpResponse:
     act = Act.of(request)
     if not act.person.sees_settlement:
         raise Http404
     is_analyst = act.person.is_analyst
-    index = months.MonthIndex(act.person, act.at)
+    index = months.MonthIndex(act.person, act.at, with_estimated=True)
     shown = paged(request, index.keys, 24)
+    found = index.rows(shown.object_list)
+    unpublished = [row.key for row in found if not row.published]
+    estimates_eur = own_totals_eur(act.person, unpublished) if is_analyst else {}
     rows = [
         [
             Link(str(row.month), row.url, row.month.name),
@@ -50,14 +62,16 @@ def month_list(request: HttpRequest) -> HttpResponse:
             row.open_reviews,
             row.moved_eur,
             *([None if row.own_eur is None else Money(row.own_eur, own=True)] * is_analyst),
+            _estimate_cell(row, estimates_eur.get(row.key)),
         ]
-        for row in index.rows(shown.object_list)
+        for row in found
     ]
     columns = [
         *map(Column, ("Month", "Scheme", "State", "Published", "Review deadline")),
         Column("Open reviews", numeric=True),
         Column("Changes hands", "EUR"),
         *([Column("Your result", "EUR")] * is_analyst),
+        Column("Estimate", "EUR" * is_analyst),
     ]
     empty = (
         "No month has been published yet. You will get an e-mail when one is."

@@ -113,9 +113,8 @@ def test_the_preliminary_result_has_only_complete_days_and_is_no_run(gappy, sign
     assert not Run.objects.exists()
     url, analyst = "/data/2025-03/preliminary/", signed_in("fr-analyst")
     assert len(signed_in("auditor").get(url).context["parties"].rows) == len(world.AREAS)
-    assert [row[0].value for row in analyst.get(url).context["parties"].rows] == ["FR"]
+    assert analyst.get(url).context["party"] == "FR"
     assert analyst.get(f"{url}?party=BE").status_code == 404
-    assert analyst.post(url).status_code == 403
 
 
 def test_a_day_is_not_complete_without_the_schedules_that_follow_it(db):

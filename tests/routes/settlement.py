@@ -1,11 +1,13 @@
 from datetime import UTC, datetime, timedelta
 
 from formats.reading import Source
+from settlement import schemes
 from settlement.fskar.models import Finding
 from settlement.fskar.operations.findings import answer
 from settlement.fskar.operations.preliminary import make_preliminary
 from settlement.models import Attachment, Position
 from settlement.operations import publishing, reviews
+from settlement.operations.estimating import current_estimate
 from settlement.queries.previews import Question
 from tests.support import world
 
@@ -14,6 +16,7 @@ TEN = datetime(2025, 3, 10, 10, tzinfo=UTC)
 
 def make(made):
     make_preliminary(world.MARCH, act=world.SYSTEM)
+    current_estimate(schemes.get("fskar"), world.MARCH, world.NOW)
     made.run = world.settle()
     publishing.publish(made.run, act=made.act("operator"))
     world.publish(made.run, made.act("second-operator"))
@@ -60,7 +63,13 @@ in   200  200  200  200  404  200  GET /months/
 in   200  200  404  404  404  404  GET /months/fskar/2025-04/
 in   302  403  403  403  403  403  POST /months/fskar/2025-03/settle/
 in   200  200  200  200  404  200  GET /data/2025-04/preliminary/
-in   302  403  403  403  404  403  POST /data/2025-04/preliminary/
+in   302  403  302  302  404  302  POST /data/2025-04/preliminary/
+in   200  200  200  200  404  200  GET /accruals/
+in   200  200  200  200  404  200  GET /accruals/invoiced/
+in   200  200  200  200  404  200  GET /accruals/fskar/2025-03/
+in   302  403  302  302  404  302  POST /accruals/fskar/2025-04/
+in   200  200  200  404  404  200  GET /accruals/fskar/2025-03/FR/
+in   302  403  302  302  404  302  POST /accruals/fskar/2025-03/FR/
 in   200  200  200  200  404  200  GET /data/2025-04/findings/
 in   302  403  403  403  404  403  POST /data/2025-04/findings/
 in   200  200  200  404  404  200  GET /data/findings/$finding/
@@ -125,6 +134,7 @@ in   200  200  200  404  404  200  GET /reviews/$review/files/$attachment/
 401  200  403  200  200  404  200  GET /api/v1/runs/$run/subjects/
 401  200  200  200  200  nil  200  GET /api/v1/prices/?day=2025-03-10
 401  200  200  200  200  nil  200  GET /api/v1/preliminary/
+401  200  200  200  200  nil  200  GET /api/v1/accruals/?month=2025-03
 401  200  200  404  404  404  404  GET /api/v1/volumes/?run=$draft&day=2025-03-10
 401  201  403  201  201  404  201  POST /api/v1/reviews/
      run=$run&subject=meters/FR/BE&start=2025-03-11T10:00Z&end=2025-03-11T10:15Z

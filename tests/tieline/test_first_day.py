@@ -119,17 +119,17 @@ def test_once_a_month_is_published_it_takes_one_query_at_most(
             assert checklist_for(operator, world.NOW, latest_months) is None
 
 
-def test_the_running_month_offers_its_preliminary_result(imported, clock, signed_in):
+def test_the_running_month_offers_its_estimate(imported, clock, signed_in):
     clock.move_to(world.MARCH.end - timedelta(days=10))
-    operator, preliminary = signed_in("operator"), "/data/2025-03/preliminary/"
+    operator, estimate = signed_in("operator"), "/accruals/fskar/2025-03/"
     month = "/months/fskar/2025-03/"
-    assert f'href="{preliminary}"' in operator.get("/").text
+    assert f'href="{estimate}"' in operator.get("/").text
     assert "can settle this month from 1 Apr 2025" in operator.get(month).text
     for has_run in (False, True):
         if has_run:
             world.settle()  # as a command still may
         text = operator.get(month).text
-        assert f'href="{preliminary}">See the preliminary result' in text
+        assert f'href="{estimate}">See the estimate' in text
         assert f"{month}settle/" not in text
     assert "Make a preliminary draft" in operator.get("/months/afrr/2025-03/").text
 

@@ -18,7 +18,10 @@ from reconciliation.models import Channel
 from reconciliation.operations.submitting import submit
 from reconciliation.queries.completeness import month_at_hand
 from reconciliation.queries.plans import Parcel
+from settlement import schemes
+from settlement.fskar.declaration import FSKAR
 from settlement.fskar.operations.preliminary import make_preliminary
+from settlement.operations.estimating import current_estimate
 from tieline.demo.data import inputs_for
 from tieline.demo.tie_lines import with_lines_and_zones
 
@@ -54,6 +57,8 @@ def add(now: datetime) -> None:
         send(f"{area.lower()}-analyst", kinds.METERS, series, now)
     for each in sorted({month, month_at_hand(now)}):
         make_preliminary(each, act=Act(None, now))
+    for each in (month + -1, month):
+        current_estimate(schemes.get(FSKAR), each, now)
 
 
 def _in_bulk(

@@ -76,6 +76,8 @@ RESUME_SECONDS = number("TIELINE_RESUME_SECONDS", default=60)
 CELERY_TASK_ROUTES = {
     "invoicing.tasks.render_document": {"priority": 6},
     "settlement.fskar.tasks.search_month": {"priority": 6},
+    "settlement.tasks.make_estimates": {"priority": 6},
+    "afrr.tasks.compute_month": {"priority": 6},
     "grid.tasks.send_mail": {"priority": 9},
     "webhooks.tasks.deliver_next": {"priority": 9},
 }

@@ -33,12 +33,12 @@ class PreliminarySerializer(serializers.Serializer[Any]):
 
 
 class Preliminaries(GenericViewSet[Any]):
-    """What a month's complete days would come to. An analyst sees its own party."""
+    """What a month's complete days would come to, for an analyst's own party. See `accruals/`."""
 
     serializer_class = PreliminarySerializer
     filter_backends = ()
 
-    @extend_schema(parameters=[PreliminaryQuery])
+    @extend_schema(parameters=[PreliminaryQuery], deprecated=True)
     def list(self, request: Request) -> Response:
         results = Preliminary.objects.order_by("-first_day", "-id")
         if month := checked(PreliminaryQuery, request.query_params).validated_data.get("month"):

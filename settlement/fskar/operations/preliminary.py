@@ -1,4 +1,4 @@
-"""The daily preliminary result, so that errors show before a month ends."""
+"""The preliminary result of release 0.1.0. Pages show estimates; only its API route has this."""
 
 from datetime import date
 
