@@ -26,7 +26,8 @@ check: install
 	$(BIN)/mypy
 
 # mypy uses one core, so the tests run beside it.
-test test-all: EXTRA_PACKAGES := --for-tests
+test: EXTRA_PACKAGES := --for-tests
+test-all: EXTRA_PACKAGES := --for-all-tests
 test: MARKS := not slow
 test test-all: install
 	@$(MAKE) --no-print-directory --jobs=2 --old-file=install check pytest MARKS='$(MARKS)'

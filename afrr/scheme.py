@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from afrr.declaration import DECLARATION
 from afrr.estimator import AfrrEstimator
 from afrr.explainer import AfrrExplainer
-from afrr.files import evidence
+from afrr.files import evidence, workbook
 from afrr.models import CongestionShare, Participation, SetLimit
 from afrr.operations.settling import collect_days, compute_days, settle_days
 from afrr.queries.checks import warnings_of
@@ -25,6 +25,7 @@ from market.time import Month
 from settlement.models import Position, Run
 from settlement.queries.audience import months_until_leaving
 from settlement.rules.checks import DraftWarning
+from settlement.rules.workbooks import Workings
 from settlement.schemes import Scheme, Step
 from web.templatetags import figures
 
@@ -96,6 +97,10 @@ class Afrr(Scheme):
         yield "in/parties.csv", evidence.parties_csv(settled)
         for name, content in evidence.results(settled).items():
             yield f"out/{name}", content
+
+    def workings(self, position: Position) -> Workings:
+        days = (each.settled for each in days_of(position.run))
+        return workbook.workings(days, position.party.code)
 
     def run_panels(self, run: Run) -> dict[str, Any]:
         return panels.of_run(run)

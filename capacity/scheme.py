@@ -8,7 +8,7 @@ from django.db.models import Q
 from capacity.declaration import DECLARATION
 from capacity.estimator import CapacityEstimator
 from capacity.explainer import CapacityExplainer
-from capacity.files import evidence
+from capacity.files import evidence, workbook
 from capacity.models import MarketBorder, MarketZone
 from capacity.operations.money import settle_days, settle_month
 from capacity.queries import money
@@ -24,6 +24,7 @@ from settlement import schemes
 from settlement.models import Position, Run
 from settlement.queries.audience import months_until_leaving
 from settlement.rules.checks import DraftWarning
+from settlement.rules.workbooks import Workings
 from settlement.schemes import Scheme, Step
 from web.templatetags import figures
 
@@ -74,6 +75,11 @@ class CapacityMarket(Scheme):
         return evidence.pack_files(
             basis.money(run.edition) for basis in money.bases_of(run).values()
         )
+
+    def workings(self, position: Position) -> Workings:
+        run = position.run
+        days = (basis.money(run.edition) for basis in money.bases_of(run).values())
+        return workbook.workings(money.month_of(run), days, position.party.code)
 
     def run_panels(self, run: Run) -> dict[str, Any]:
         return money_panels.of_run(run)

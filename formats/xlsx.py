@@ -5,11 +5,12 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
 
 from market.time import iso_utc
 
@@ -22,10 +23,29 @@ _WIDTHS = (8, 60)
 _EXACT_DIGITS = 15
 
 
-def workbook(sheets: Mapping[str, Sheet], *, text_columns: Collection[str] = ()) -> bytes:
+class Formula(NamedTuple):
+    """A formula of our own making, which must never hold a user's text."""
+
+    text: str  # without the =
+    value: Decimal  # its result, for programs that do not calculate; it also sets the decimals
+
+
+class Bold(NamedTuple):
+    cell: object
+
+
+def column_name(index: int) -> str:
+    """Name a column as formulas do: 0 is A."""
+    return str(xl_col_to_name(index))
+
+
+def workbook(
+    sheets: Mapping[str, Sheet], *, text_columns: Collection[str] = (), real_dates: bool = False
+) -> bytes:
     """Sheets of a header and rows. A table too long for one sheet goes on in the next.
 
     What people later type into `text_columns` stays text, so a postcode keeps its leading zero.
+    With `real_dates`, a day or a time without a zone is stored as a date, and not as text.
     """
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"constant_memory": True}) as book:
@@ -33,11 +53,12 @@ def workbook(sheets: Mapping[str, Sheet], *, text_columns: Collection[str] = ())
         book.set_properties({"created": datetime(2000, 1, 1, tzinfo=UTC)})
         style = cache(lambda **properties: book.add_format(properties))
         for name, (header, rows) in sheets.items():
-            page = _Page(book, name, header, style, text_columns)
+            new_page = partial(_Page, book, name, header, style, text_columns, real_dates)
+            page = new_page()
             for row in rows:
                 if page.rows == SHEET_ROWS:
                     page.finish()
-                    page = _Page(book, name, header, style, text_columns)
+                    page = new_page()
                 page.add(row)
             page.finish()
     return out.getvalue()
@@ -61,7 +82,9 @@ class _Page:
         header: Sequence[str],
         style: Callable[..., Any],
         text_columns: Collection[str],
+        real_dates: bool,
     ) -> None:
+        self._real_dates = real_dates
         self._sheet = book.add_worksheet(_free_name(book, name))
         self._style = style
         self._formats = {
@@ -82,20 +105,34 @@ class _Page:
                 self._widths[column] = max(width, self._widths.get(column, 0))
         self.rows += 1
 
-    def _write(self, column: int, value: object) -> int:
+    def _write(self, column: int, value: object, **look: bool) -> int:
         """Returns the width that the cell needs."""
+        at = (self.rows, column)
+        if isinstance(value, Bold):
+            return self._write(column, value.cell, bold=True) + 1
+        if isinstance(value, Formula):
+            text = f"{value.value:,f}"
+            style = self._style(num_format=_number_format(text), **look)
+            self._sheet.write_formula(*at, value.text, style, float(value.value))
+            return len(text)
         if isinstance(value, bool):
-            self._sheet.write_boolean(self.rows, column, value)
+            self._sheet.write_boolean(*at, value)
         elif isinstance(value, Decimal) and len(value.as_tuple().digits) <= _EXACT_DIGITS:
             text = f"{value:,f}"
-            pattern = f"#,##0.{'0' * len(text.partition('.')[2])}".removesuffix(".")
-            self._sheet.write_number(self.rows, column, value, self._style(num_format=pattern))
+            self._sheet.write_number(
+                *at, value, self._style(num_format=_number_format(text), **look)
+            )
             return len(text)
         elif isinstance(value, Real):
-            self._sheet.write_number(self.rows, column, value)
+            self._sheet.write_number(*at, value)
+        elif self._real_dates and isinstance(value, date) and not getattr(value, "tzinfo", None):
+            pattern = "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
+            self._sheet.write_datetime(*at, value, self._style(num_format=pattern, align="left"))
+            return len(pattern)
         else:
             value = _text(value)
-            self._sheet.write_string(self.rows, column, value, self._formats.get(column))
+            style = self._style(**look) if look else self._formats.get(column)
+            self._sheet.write_string(*at, value, style)
         return len(str(value))
 
     def finish(self) -> None:
@@ -105,6 +142,11 @@ class _Page:
             self._sheet.set_column(column, column, fitted, self._formats.get(column))
         if self._widths:
             self._sheet.autofilter(0, 0, self.rows - 1, max(self._widths))
+
+
+def _number_format(text: str) -> str:
+    """Give the format that shows a number with as many decimals as this text has."""
+    return f"#,##0.{'0' * len(text.partition('.')[2])}".removesuffix(".")
 
 
 def _text(value: object) -> str:

@@ -19,6 +19,7 @@ from governance.queries.checks import warnings_of
 from governance.queries.members import memberships_of
 from governance.reviewer import CostReviewer, changes_between, late_patch
 from governance.rules import statement_files
+from governance.tables import workbook
 from governance.views import statement_panels
 from grid.compiled import compiled_exists
 from grid.models import User
@@ -27,6 +28,7 @@ from market.errors import RefusedError
 from market.time import Month, midnight
 from settlement.models import Position, Run, RunState
 from settlement.rules.checks import DraftWarning
+from settlement.rules.workbooks import Workings
 from settlement.schemes import IncompleteError, Scheme, Step
 
 _is_member = compiled_exists(memberships_of)
@@ -103,6 +105,9 @@ class SharedCosts(Scheme):
             for folder, files_of in folders.items()
             for name, content in files_of(run.split.basis).items()
         }
+
+    def workings(self, position: Position) -> Workings:
+        return workbook.workings(position.run.split.basis, position.party.code)
 
     def run_panels(self, run: Run) -> dict[str, Any]:
         return statement_panels.of_run(run)

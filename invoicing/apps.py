@@ -11,7 +11,10 @@ class InvoicingConfig(AppConfig):
         from grid.operations.billing import billing_changed
         from invoicing import attention  # noqa: F401
         from invoicing.operations import issuing
+        from invoicing.queries.workbooks import invoices_sheet
+        from settlement.operations import workbooks
         from settlement.signals import published
 
         published.connect(issuing.on_publication)
         billing_changed.connect(issuing.on_billing_change)
+        workbooks.register(invoices_sheet)

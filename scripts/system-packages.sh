@@ -7,7 +7,7 @@ missing=""
     missing="$missing libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
 fc-list 2>/dev/null | grep -qi 'Liberation Sans' ||
     missing="$missing fontconfig fonts-liberation fonts-dejavu-core"
-case "${1:-}" in --for-tests | --with-browser)
+case "${1:-}" in --for-tests | --for-all-tests | --with-browser)
     [ -n "${CHROMIUM:-}" ] ||
         { command -v chromium || command -v chromium-browser || command -v google-chrome; } >/dev/null ||
         missing="$missing chromium"
@@ -16,6 +16,7 @@ case "${1:-}" in --for-tests | --with-browser)
     command -v redis-server >/dev/null || missing="$missing redis-server"
     command -v git >/dev/null || missing="$missing git"
 esac
+[ "${1:-}" != --for-all-tests ] || command -v localc >/dev/null || missing="$missing libreoffice-calc"
 [ -n "$missing" ] || exit 0
 
 as_root=""
@@ -32,6 +33,6 @@ Tieline needs system packages that it could not install. On Debian or Ubuntu, ru
     sudo apt-get install$missing
 
 Elsewhere, install their equivalents (Pango and the Liberation fonts; for the tests Chromium,
-PostgreSQL, Redis and git).
+PostgreSQL, Redis and git; for the slow tests LibreOffice Calc).
 MESSAGE
 exit 1

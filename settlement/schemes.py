@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from grid.timelines import Change as TimelineChange
     from reconciliation.rules.changes import Change
     from settlement.models import Position, Run
+    from settlement.rules.workbooks import Workings
 
 
 @dataclass(frozen=True)
@@ -236,6 +237,10 @@ class Scheme(ABC):
 
     def results_file(self, run: Run, form: str, reader: User) -> tuple[str, bytes] | None:
         """Return the name and content of the results as `xlsx` or `xml`, if the scheme has that."""
+        return None
+
+    def workings(self, position: Position) -> Workings | None:
+        """Return the sheets that lead to a party's lines, for its workbook, if it has any."""
         return None
 
     @abstractmethod

@@ -21,6 +21,7 @@ of_run = [
     path("evidence/", runs.evidence, name="run-evidence"),
     path("results/<slug:form>/", results.download_results, name="run-file"),
     path("parties/<str:party>/", runs.position_page, name="position"),
+    path("parties/<str:party>/workbook/", results.party_workbook, name="position-workbook"),
 ]
 
 urlpatterns = [

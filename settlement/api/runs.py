@@ -24,6 +24,7 @@ from settlement.api import review_serializers as shapes
 from settlement.models import Line, Position, Run, RunState
 from settlement.operations import publishing, runs
 from settlement.operations.keeping import keep_evidence
+from settlement.operations.workbooks import kept_party_workbook
 from settlement.queries import previews
 from settlement.queries.checks import accepted_check, check_of
 from settlement.queries.reviews import compare
@@ -40,6 +41,7 @@ from web.api import (
     checked,
     file_schema,
 )
+from web.downloads import download
 
 
 class MissingSerializer(serializers.Serializer[Any]):
@@ -224,3 +226,9 @@ class Statements(VisibleViewSet):
         return positions.select_related("party", "statement__run").prefetch_related(
             Prefetch("lines", to_attr="line_list")
         )
+
+    @file_schema("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
+    @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)
+    def xlsx(self, request: Request, pk: str) -> HttpResponse:
+        """The party's workbook, with formulas that arrive at its total."""
+        return download(*kept_party_workbook(self.get_object(), user_of(request)))

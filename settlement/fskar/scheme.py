@@ -16,6 +16,7 @@ from reconciliation.queries.series import months_with
 from reconciliation.queries.summaries import inputs_stamp
 from settlement.fskar.declaration import DECLARATION
 from settlement.fskar.estimator import FskarEstimator
+from settlement.fskar.files import workbook
 from settlement.fskar.operations.checking import warnings_of
 from settlement.fskar.operations.downloads import kept_documents, kept_workbook
 from settlement.fskar.operations.settling import price_run, reconcile_run
@@ -24,6 +25,7 @@ from settlement.fskar.reviewer import FskarReviewer
 from settlement.fskar.views import panels
 from settlement.models import Position, Run
 from settlement.rules.checks import DraftWarning
+from settlement.rules.workbooks import Workings
 from settlement.schemes import Scheme, Step
 from web.caching import cached_result
 
@@ -76,6 +78,11 @@ class Fskar(Scheme):
         if form == "xml":
             return f"{run.file_stem}-entsoe.zip", kept_documents(run, reader)
         return None
+
+    def workings(self, position: Position) -> Workings:
+        run = position.run
+        results = results_of(run, run.month.periods)
+        return workbook.workings(inputs_of(basis_of(run)), results, position.party.code)
 
     def run_panels(self, run: Run) -> dict[str, Any]:
         return panels.of_run(run)

@@ -92,6 +92,7 @@ in   200  200  404  404  404  404  GET /runs/$draft/results/xlsx/
 in   200  200  200  200  404  200  GET /runs/$run/days/2025-03-10/
 in   200  200  200  200  404  200  GET /runs/$run/days/2025-03-10/1/
 in   200  200  200  200  200  200  GET /runs/$run/parties/FR/
+in   200  200  404  404  404  404  GET /runs/$draft/parties/BE/workbook/
 in   200  200  200  200  404  200  GET /runs/$run/parties/BE/
 in   404  404  404  404  200  404  GET /results/
 in   200  200  200  200  404  200  GET /runs/$run/parties/FR/2025-03-10/
@@ -130,6 +131,7 @@ in   200  200  200  404  404  200  GET /reviews/$review/files/$attachment/
 401  200  200  404  404  404  404  GET /api/v1/runs/$draft/comparison/
 401  200  200  404  404  404  404  GET /api/v1/runs/$draft/entsoe/
 401  200  200  404  404  404  404  GET /api/v1/runs/$draft/xlsx/
+401  404  404  404  404  404  404  GET /api/v1/statements/0/xlsx/
 401  200  200  200  200  404  200  GET /api/v1/runs/$run/evidence/
 401  200  403  200  200  404  200  GET /api/v1/runs/$run/subjects/
 401  200  200  200  200  nil  200  GET /api/v1/prices/?day=2025-03-10

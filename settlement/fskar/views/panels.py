@@ -102,7 +102,7 @@ def _run_panels(run: Run) -> dict[str, Any]:
         "tables": [table for table in tables if table.rows],
         "downloads": [
             (text, reverse("run-file", args=[run.pk, name]))
-            for name, text in (("xlsx", "Workbook"), ("xml", "ENTSO-E documents"))
+            for name, text in (("xlsx", "Excel, all parties"), ("xml", "ENTSO-E documents"))
         ],
     }
 
