@@ -11,6 +11,7 @@ from django.db.models.functions import TruncDate
 
 from governance.declaration import DECLARATION
 from governance.estimator import CostEstimator
+from governance.explainer import CostExplainer
 from governance.models import Consumption, Member
 from governance.operations.common import lock_governance
 from governance.operations.costs import split_run
@@ -40,6 +41,7 @@ class SharedCosts(Scheme):
     legal_basis = "Article 23 of Regulation (EU) 2017/2195"
     steps = (Step("Splitting the costs", split_run),)
     reviewer = CostReviewer()
+    explainer = CostExplainer()
     estimator = CostEstimator()
     itemised_by = "cost"
     shares_costs = True

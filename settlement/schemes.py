@@ -14,6 +14,7 @@ from django.db.models import Q
 from market.errors import RefusedError
 from market.schemes import declarations, newest_edition
 from market.time import Month
+from settlement.explainer import Explainer
 from settlement.rules.checks import DraftWarning
 from settlement.rules.estimates import EstimateDraft
 from settlement.rules.statements import PositionDraft
@@ -164,6 +165,7 @@ class Scheme(ABC):
     legal_basis: str
     steps: Sequence[Step]
     reviewer: Reviewer
+    explainer = Explainer()
     estimator: Estimator | None = None  # with one, `audience` must not name a field of the run
     itemised_by = "day"  # what the rows of an annex are
     shares_costs = False

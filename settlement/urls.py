@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from settlement.views import (
+    change,
     checks,
     comparison,
     estimates,
@@ -9,6 +10,7 @@ from settlement.views import (
     review_forms,
     reviews,
     runs,
+    trend,
 )
 
 of_run = [
@@ -21,6 +23,7 @@ of_run = [
     path("evidence/", runs.evidence, name="run-evidence"),
     path("results/<slug:form>/", results.download_results, name="run-file"),
     path("parties/<str:party>/", runs.position_page, name="position"),
+    path("parties/<str:party>/change/", change.formulas_page, name="position-change"),
     path("parties/<str:party>/workbook/", results.party_workbook, name="position-workbook"),
 ]
 
@@ -33,6 +36,7 @@ urlpatterns = [
     path("accruals/<slug:scheme>/<month:month>/", estimates.month_page, name="estimate"),
     path("accruals/<slug:scheme>/<month:month>/<str:party>/", estimates.month_page, name="accrual"),
     path("runs/<int:pk>/", include(of_run)),
+    path("trend/", trend.trend_page, name="trend"),
     path("results/", own_results.listing, name="own-results"),
     path("reviews/", reviews.queue, name="reviews"),
     path("reviews/<int:pk>/", reviews.detail, name="review"),

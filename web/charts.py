@@ -184,10 +184,11 @@ def stacked_chart(
     width: int = WIDE,
 ) -> Chart:
     """Draw a bar for each label. Its positive parts pile up from zero, and the others down."""
-    values = np.array([[int(each * 1000) for each in part] for part in parts.values()], np.int64)
-    ups, downs = np.maximum(values, 0).cumsum(axis=0), np.minimum(values, 0).cumsum(axis=0)
-    chart = _frame(title, unit, [Curve("", ups[-1], 3), Curve("", downs[-1], 3)], spots, width)
-    ends = np.where(values > 0, ups, downs)
+    thousandths = [int(each * 1000) for part in parts.values() for each in part]
+    values = np.array(thousandths, dtype=np.int64).reshape(len(parts), len(labels))
+    ups, downs = np.maximum(values, 0), np.minimum(values, 0)
+    chart = _frame(title, unit, [Curve("", e.sum(axis=0), 3) for e in (ups, downs)], spots, width)
+    ends = np.where(values > 0, ups.cumsum(axis=0), downs.cumsum(axis=0))
     for n, name in enumerate(parts):
         spans = enumerate(zip((ends[n] - values[n]) / 1000, ends[n] / 1000, strict=True))
         bars = [_bar(chart, index, start, end) for index, (start, end) in spans if start != end]

@@ -21,6 +21,7 @@ from market.time import iso_period
 from settlement import schemes
 from settlement.api import checks
 from settlement.api import review_serializers as shapes
+from settlement.api.change import SinceSerializer, StatementChangeSerializer, change_of
 from settlement.models import Line, Position, Run, RunState
 from settlement.operations import publishing, runs
 from settlement.operations.keeping import keep_evidence
@@ -232,3 +233,9 @@ class Statements(VisibleViewSet):
     def xlsx(self, request: Request, pk: str) -> HttpResponse:
         """The party's workbook, with formulas that arrive at its total."""
         return download(*kept_party_workbook(self.get_object(), user_of(request)))
+
+    @extend_schema(parameters=[SinceSerializer], responses=StatementChangeSerializer)
+    @action(detail=True)
+    def change(self, request: Request, pk: str) -> Response:
+        """Why this total differs from another month's, as effects that add up to the cent."""
+        return Response(change_of(self.get_object(), user_of(request), request.query_params))

@@ -16,6 +16,7 @@ from reconciliation.queries.series import months_with
 from reconciliation.queries.summaries import inputs_stamp
 from settlement.fskar.declaration import DECLARATION
 from settlement.fskar.estimator import FskarEstimator
+from settlement.fskar.explainer import FskarExplainer
 from settlement.fskar.files import workbook
 from settlement.fskar.operations.checking import warnings_of
 from settlement.fskar.operations.downloads import kept_documents, kept_workbook
@@ -39,6 +40,7 @@ class Fskar(Scheme):
     legal_basis = "Articles 50(3) and 51(1) of Regulation (EU) 2017/2195"
     steps = (Step("Reconciling the volumes", reconcile_run), Step("Pricing", price_run))
     reviewer = FskarReviewer()
+    explainer = FskarExplainer()
     estimator = FskarEstimator()
     offers_early_draft = False
     dated_facts = (Membership, BorderTerm, TieLine, ZoneWeight, KFactor, FrequencyDuty)

@@ -9,6 +9,7 @@ from itertools import pairwise
 from django.db.models import Q, QuerySet
 
 from grid.models import Party, User
+from market.schemes import declarations
 from market.time import Month
 from settlement import schemes
 from settlement.models import Line, Position
@@ -69,13 +70,18 @@ def series_of(user: User, party: str, results: Sequence[MonthResult]) -> list[Se
     ):
         by_party[code][run_id][line[0]] = LineDraft(*line)
     found = []
-    for scheme in schemes.registered():
+    for scheme in _in_declared_order(schemes.registered()):
         of_scheme = [each for each in results if each.scheme_code == scheme.code]
         for code, by_run in sorted(by_party.items()):
             months = [MonthLines(each, code, by_run.get(each.run_id, {})) for each in of_scheme]
             if kept := _with_changes(months):
                 found.append(Series(scheme, code, {each.result.month: each for each in kept}))
     return found
+
+
+def _in_declared_order(registered: list[schemes.Scheme]) -> list[schemes.Scheme]:
+    places = {code: place for place, code in enumerate(declarations())}
+    return sorted(registered, key=lambda each: places.get(each.code, len(places)))
 
 
 def _with_changes(months: list[MonthLines]) -> list[MonthLines]:

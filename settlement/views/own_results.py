@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from grid.acts import user_of
 from settlement.models import Position, Run, RunState
 from settlement.queries.runs import visible_positions
+from settlement.views import change
 from web.tables import Column, Link, Money, Table, page, paged
 
 
@@ -70,4 +71,5 @@ def detail(request: HttpRequest, position: Position) -> HttpResponse:
         "is_corrected": position.run.corrections.filter(state=RunState.PUBLISHED).exists(),
         "tables": [_lines_table(position), _annex_table(position)],
     }
+    context |= change.section(request, position.run, position.party, is_whole=False)
     return page(request, "settlement/own_result.html", context)

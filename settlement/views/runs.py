@@ -26,7 +26,7 @@ from settlement.queries.runs import (
     visible_results,
     visible_runs,
 )
-from settlement.views import own_results
+from settlement.views import change, own_results
 from settlement.views.checks import draft_context
 from settlement.views.kept import download_kept
 from web.tables import Badge, Column, Link, Money, Table, page, paged
@@ -242,5 +242,6 @@ def position_page(request: HttpRequest, pk: int, party: str) -> HttpResponse:
         return own_results.detail(request, position)
     own = position.belongs_to(user)
     context = {"run": position.run, "position": position, "own": own}
+    context |= change.section(request, position.run, position.party, is_whole=True)
     panels = position.run.scheme.position_panels(position, own=own)
     return page(request, "settlement/position.html", context | panels)

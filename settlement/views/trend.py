@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
+from django.utils.text import slugify
 
 from grid.acts import user_of
 from grid.models import User
@@ -143,7 +144,7 @@ class Trend:
         charts = [self.chart("Amounts", "EUR", bars(titles, _eur), spots, width)]
         if metered:
             charts.append(self.chart("Net export", "MWh", bars(metered, _mwh), spots, width))
-        name = f"{series.scheme.code}-{self.series.index(series) + 1}"
+        name = slugify(f"{series.scheme.code} {series.party}")
         table = Table(name, columns, rows[::-1], f"{title} by component", total=total + cells(year))
         return {"title": title, "charts": charts, "table": table}
 
@@ -173,8 +174,8 @@ def _context(
         return {"years": years}
     window = (known[-1] + -age for age in reversed(range(_MONTHS_SHOWN)))
     months = [month for month in window if month >= known[0]]
-    needed = sorted({*months, *_year_to(months[0]), *_year_to(months[-1])})
-    trend = Trend([e for e in series if e.lines(needed)], months, not user.sees_everything)
+    needed = {*months, *_year_to(months[0])}
+    trend = Trend([e for e in series if e.months.keys() & needed], months, not user.sees_everything)
     sections = [trend.components(e) for e in trend.series if e.months.keys() & set(months)]
     return trend.overview() | {
         "years": years,

@@ -94,6 +94,11 @@ in   200  200  200  200  404  200  GET /runs/$run/days/2025-03-10/1/
 in   200  200  200  200  200  200  GET /runs/$run/parties/FR/
 in   200  200  404  404  404  404  GET /runs/$draft/parties/BE/workbook/
 in   200  200  200  200  404  200  GET /runs/$run/parties/BE/
+in   200  200  200  200  200  200  GET /runs/$run/parties/FR/change/
+in   200  200  200  200  404  200  GET /runs/$run/parties/BE/change/
+in   200  200  404  404  404  404  GET /runs/$draft/parties/FR/change/
+in   200  200  200  200  200  200  GET /trend/
+in   200  200  200  404  200  200  GET /trend/?party=FR
 in   404  404  404  404  200  404  GET /results/
 in   200  200  200  200  404  200  GET /runs/$run/parties/FR/2025-03-10/
 in   200  200  200  200  404  200  GET /runs/$run/parties/FR/2025-03-10/1/
@@ -112,6 +117,7 @@ in   200  200  200  404  404  200  GET /reviews/$review/files/$attachment/
 401  200  200  200  200  404  200  GET /api/v1/runs/$run/
 401  200  200  200  200  200  200  GET /api/v1/statements/
 401  200  200  200  200  200  200  GET /api/v1/statements/$position/
+401  200  200  200  200  200  200  GET /api/v1/statements/$position/change/
 401  200  200  200  200  nil  200  GET /api/v1/reviews/
 401  200  200  200  404  404  200  GET /api/v1/reviews/$review/
 401  200  200  nil  nil  nil  nil  GET /api/v1/runs/?state=draft

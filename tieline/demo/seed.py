@@ -24,10 +24,12 @@ from grid.operations.registry import set_frequency_duty
 from market.errors import RefusedError
 from market.time import Month, market_date
 from reconciliation.operations.importing import import_folder
+from settlement import schemes
 from settlement.fskar.declaration import FSKAR
 from settlement.fskar.operations.findings import search_month
 from settlement.models import Run
 from settlement.operations import publishing, runs
+from settlement.operations.estimating import current_estimate
 from tieline.demo import afrr, capacity, capacity_money, governance, payments, reviews, submissions
 from tieline.demo.billing import billing_records
 from tieline.demo.data import inputs_for, with_wrong_meter
@@ -92,6 +94,7 @@ def fill(now: datetime, published_months: int = FEWEST_MONTHS) -> None:
     accepted_at = reviews.accept_a_wrong_meter(run)
     _settle_and_publish(first, Act(operator, accepted_at + timedelta(hours=2)))
     _import(second, Act(None, second.end + timedelta(days=1, hours=9)))
+    current_estimate(schemes.get(FSKAR), second, second.end + timedelta(days=1, hours=10))
     run = _settle_and_publish(second, Act(operator, second.end + timedelta(days=8, hours=10)))
     reviews.open_one(run)
     imported = Act(None, min(now, ready.end + timedelta(days=1, hours=9)))
