@@ -16,7 +16,7 @@ Step = tuple[str, Callable[[], object]]
 
 
 def steps(months: int, now: datetime) -> Iterator[Step]:
-    from benchmarks.load import fskar, platforms
+    from benchmarks.load import estimates, fskar, platforms
     from tieline.demo import afrr, capacity, submissions
 
     ready = Month.of(market_date(now)) + -1
@@ -39,6 +39,8 @@ def steps(months: int, now: datetime) -> Iterator[Step]:
     yield "an auction", partial(capacity.add, now)
     yield "earlier auctions", partial(platforms.copy_auctions, first)
     yield "their publications", platforms.note_publications
+    yield "past estimates", estimates.add_past
+    yield "today's estimates", partial(estimates.add_todays, now)
 
 
 def _spare_the_worker(now: datetime) -> None:
