@@ -166,7 +166,7 @@ class Scheme(ABC):
     steps: Sequence[Step]
     reviewer: Reviewer
     explainer = Explainer()
-    estimator: Estimator | None = None  # with one, `audience` must not name a field of the run
+    estimator: Estimator | None = None  # with one, `audience` may ask only for `first_day`
     itemised_by = "day"  # what the rows of an annex are
     shares_costs = False
     offers_early_draft = True  # pages offer to settle a month that cannot be published yet

@@ -81,7 +81,8 @@ class Accruals(GenericViewSet[Any]):
 def _estimates(asked: dict[str, Any], act: Act) -> QuerySet[Estimate, Any]:
     """Select the ids of the estimates that were asked for, after renewing those that are due."""
     if month := asked.get("month"):
-        keys = [(month.first_day, each.code) for each in queries.estimated_schemes(act.person)]
+        of_month = [(month.first_day, code) for code in queries.estimated_schemes()]
+        keys = sorted(queries.concerning(act.person, of_month))
     else:
         keys = queries.unpublished_months(act.person)
     keys = [key for key in keys if asked.get("scheme", key[1]) == key[1]]

@@ -7,7 +7,21 @@ from decimal import Decimal
 from hashlib import sha256
 from typing import Any
 
-from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Subquery, Sum, Value, When
+from django.db import connection
+from django.db.models import (
+    Case,
+    DateField,
+    Exists,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Sum,
+    TextField,
+    Value,
+    When,
+)
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
 from grid.compiled import compiled
@@ -24,16 +38,29 @@ MonthKey = tuple[date, str]  # a month's first day, and the code of a scheme
 DETAILS = ("lines_json", "annex_json", "substitutes_json")  # lists leave these out
 
 
-def estimated_schemes(user: User) -> list[schemes.Scheme]:
-    """List the schemes whose estimates concern the user. A delegate sees none."""
-    found = [scheme for scheme in schemes.registered() if scheme.estimator]
-    if user.sees_everything:
-        return found
+def estimated_schemes() -> dict[str, schemes.Scheme]:
+    return {scheme.code: scheme for scheme in schemes.registered() if scheme.estimator}
+
+
+def concerning(user: User, keys: Collection[MonthKey]) -> set[MonthKey]:
+    """Keep the months whose runs an analyst would see once they are published."""
+    if user.sees_everything or not keys:
+        return set(keys)
     if not user.is_analyst:
-        return []
-    flags = (Case(When(each.audience(user), then=True), default=False) for each in found)
-    takes_part = User.objects.filter(pk=user.pk).values_list(*flags).get()
-    return [scheme for scheme, flag in zip(found, takes_part, strict=True) if flag]
+        return set()
+    # These months have no run yet, so each stands in for one.
+    as_run = User.objects.filter(pk=user.pk).alias(
+        first_day=RawSQL("months.day", [], DateField()),
+        scheme_code=RawSQL("months.code", [], TextField()),
+    )
+    shown = [Q(scheme_code=code) & e.audience(user) for code, e in estimated_schemes().items()]
+    sql, parameters = as_run.filter(Q(*shown, _connector=Q.OR)).values("pk").query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT * FROM unnest(%s::date[], %s::text[]) months (day, code) WHERE EXISTS ({sql})",
+            [[day for day, _ in keys], [code for _, code in keys], *parameters],
+        )
+        return set(cursor.fetchall())
 
 
 def visible_accruals(user: User) -> QuerySet[Accrual]:
@@ -81,11 +108,10 @@ def _published_months() -> QuerySet[Run, MonthKey]:
 
 def months_to_estimate(user: User) -> set[MonthKey]:
     """Select the months with data, published or not, of the schemes that concern the user."""
-    return {
-        (month.first_day, scheme.code)
-        for scheme in estimated_schemes(user)
-        for month in scheme.months_to_estimate()
-    }
+    found = estimated_schemes().items()
+    return concerning(
+        user, [(m.first_day, code) for code, e in found for m in e.months_to_estimate()]
+    )
 
 
 def unpublished_months(user: User) -> list[MonthKey]:

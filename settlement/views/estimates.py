@@ -83,9 +83,9 @@ def month_page(
     """Show a month's newest estimate, or the one in `?estimate=`. POST renews it."""
     act = _viewer(request)
     user = act.person
-    if not (found := {e.code: e for e in schemes.registered() if e.estimator}.get(scheme)):
+    if not (found := queries.estimated_schemes().get(scheme)):
         raise Http404
-    if found not in queries.estimated_schemes(user):
+    if not queries.concerning(user, [(month.first_day, scheme)]):
         if party or request.method == "POST":
             raise Http404
         outside = {"scheme": found, "month": month, "is_outsider": True}
