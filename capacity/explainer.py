@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from capacity.queries.money import month_of
 from capacity.rules.change import CapacityBreakdown
-from capacity.views.money_panels import day_url
+from capacity.rules.money_month import COMPARISON_ROW
+from capacity.views.money_panels import comparison_url, day_url
 from settlement.explainer import Explainer
 from settlement.models import Position
 from settlement.rules.statements import LineDraft
@@ -16,4 +17,5 @@ class CapacityExplainer(Explainer):
 
     def row_urls(self, position: Position) -> dict[str, str]:
         run = position.run
-        return {str(day): day_url(run, position.party.code, day) for day in run.month.days}
+        days = {str(day): day_url(run, position.party.code, day) for day in run.month.days}
+        return days | {COMPARISON_ROW: comparison_url(run)}

@@ -201,7 +201,7 @@ class Mover(Generic[Key]):
 
 def movers_by_name(earlier: Mapping[Key, int], later: Mapping[Key, int]) -> list[Mover[Key]]:
     """Rank amounts by how far each is from the other result's amount of the same name."""
-    return _largest(
+    return largest_movers(
         [
             Mover(key, key in later, amount, later.get(key, 0) - earlier.get(key, 0))
             for key, amount in {**earlier, **later}.items()
@@ -217,12 +217,12 @@ def movers_in_time(earlier: Mapping[Key, int], later: Mapping[Key, int]) -> list
     if not earlier or not later or earlier.keys() & later.keys():
         return movers_by_name(earlier, later)
     usual = round(Fraction(sum(earlier.values()) + sum(later.values()), len(earlier) + len(later)))
-    return _largest(
+    return largest_movers(
         [Mover(key, True, amount, amount - usual) for key, amount in later.items()]
         + [Mover(key, False, amount, usual - amount) for key, amount in earlier.items()]
     )
 
 
-def _largest(movers: list[Mover[Key]]) -> list[Mover[Key]]:
+def largest_movers(movers: list[Mover[Key]]) -> list[Mover[Key]]:
     moved = [each for each in movers if each.moved_millicents]
     return heapq.nlargest(MOST_MOVERS, moved, key=lambda each: abs(each.moved_millicents))

@@ -25,7 +25,7 @@ from settlement.queries.change import (
     sees_whole,
 )
 from settlement.queries.runs import visible_positions, visible_results
-from settlement.rules.change import ZERO_EUR, Mover, movers_by_name, movers_in_time
+from settlement.rules.change import ZERO_EUR, Mover, largest_movers, movers_by_name, movers_in_time
 from web.caching import cached_result
 from web.tables import Column, Link, Money, Table, page
 from web.waterfall import Step, waterfall
@@ -149,18 +149,14 @@ def _movers_table(
 
 
 def _rows_that_moved(change: Change) -> Table:
-    """Rank the days of the two annexes; or their rows, where those are no days."""
-    amounts = [
-        {row.label: to_scaled(row.amount_eur, 5) for row in each.position.annex}
-        if each.position
-        else {}
-        for each in change.results
-    ]
-    days = [
-        {label: amount for label, amount in each.items() if _day_or_label(label) != label}
-        for each in amounts
-    ]
-    movers = movers_in_time(*days) if any(days) else movers_by_name(*amounts)
+    """Rank the rows of the two annexes. Those that are no days are paired by their label."""
+    days: list[dict[str, int]] = [{}, {}]
+    others: list[dict[str, int]] = [{}, {}]
+    for n, result in enumerate(change.results):
+        for row in result.position.annex if result.position else ():
+            is_day = isinstance(_day_or_label(row.label), date)
+            (days if is_day else others)[n][row.label] = to_scaled(row.amount_eur, 5)
+    movers = largest_movers(movers_in_time(*days) + movers_by_name(*others))
     urls = [_row_urls(each) for each in change.results]
     return _movers_table(
         change.later.run.scheme.itemised_by,
