@@ -34,33 +34,55 @@ _OTHER_EICS = {
     "SE3": "10Y1001A1001A46L",
     "SE4": "10Y1001A1001A47J",
 }
-# As SMARD, Elering and the Transparency Platform spell them.
+# As publishers spell them.
 _NAMES = {
-    "AT": "Österreich, Austria",
-    "BE": "Belgien, Belgium",
-    "CH": "Schweiz, Switzerland",
+    "AL": "Albania",
+    "AT": "Österreich, Austria, Autriche",
+    "BA": "Bosnia and Herzegovina, Bosnia and Herz.",
+    "BE": "Belgien, Belgium, Belgique, Bélgica, België",
+    "BG": "Bulgaria, Bulgarien",
+    "CH": "Schweiz, Switzerland, Suisse, Svizzera",
     "CZ": "Tschechien, Czech Republic, Czechia",
+    "DE": "Deutschland, Germany, Allemagne, Alemania, Germania",
     "DE-50HZ": "DE(50Hertz)",
     "DE-AMP": "DE(Amprion)",
     "DE-TBW": "DE(TransnetBW)",
     "DE-TTG": "DE(TenneT GER)",
     "DE-AT-LU": "DE/AT/LU",
-    "DE-LU": "Deutschland/Luxemburg, Germany/Luxembourg, DE/LU",
+    "DE-LU": "Deutschland/Luxemburg, Germany/Luxembourg, DE/LU, GER",
     "DK1": "Dänemark 1, Denmark 1",
     "DK2": "Dänemark 2, Denmark 2",
     "EE": "Eesti, Estonia",
-    "ES": "Spanien, Spain",
+    "ES": "Spanien, Spain, España, español, Espagne, Espanha",
     "FI": "Soome, Finland",
-    "FR": "Frankreich, France",
+    "FR": "Frankreich, France, Francia",
+    "GB": "Great Britain, United Kingdom, Angleterre",
+    "GR": "Greece, Griechenland, Grecia",
+    "HR": "Croatia, Kroatien",
     "HU": "Ungarn, Hungary",
-    "IT-North": "Italien (Nord), Northern Italy, Italy (North)",
+    "IT": "Italien, Italy, Italie, Italia",
+    "IT-Calabria": "CALA",
+    "IT-Centre-North": "CNOR, IT CNOR",
+    "IT-Centre-South": "CSUD, IT CSUD",
+    "IT-North": "Italien (Nord), Northern Italy, Italy (North), IT North, IT NORD, NORD",
+    "IT-Sardinia": "SARD, IT SARD",
+    "IT-Sicily": "SICI, IT SICI",
+    "IT-South": "SUD, IT SUD",
     "LT": "Leedu, Lithuania",
+    "LU": "Luxemburg, Luxembourg",
     "LV": "Läti, Latvia",
-    "NL": "Niederlande, Netherlands",
+    "ME": "Montenegro",
+    "MK": "North Macedonia",
+    "NL": "Niederlande, Netherlands, Nederland, Pays-Bas, Países Bajos",
     "NO2": "Norwegen 2, Norway 2",
-    "PL": "Polen, Poland",
+    "PL": "Polen, Poland, Polska",
+    "PT": "Portugal, portugués",
+    "RO": "Romania, Rumänien",
+    "RS": "Serbia, Serbien",
     "SE4": "Schweden 4, Sweden 4",
     "SI": "Slowenien, Slovenia",
+    "SK": "Slowakei, Slovakia",
+    "XK": "Kosovo",
 }
 # The Transparency Platform's `BZN|FR` and `France (FR)`.
 PREFIX = r"(?:BZN|BZA|CTA|CTY|SCA|MBA|IPA|IBA|LFA|LFB)\s*\|\s*"
@@ -158,6 +180,8 @@ class Resolver:
         # Downloads name an area of the block; only the sender can say that it speaks for it.
         if role == "block" and code in AREAS and AREAS[code].block == self.given.get("block"):
             return AREAS[code].block
+        if (role, code) == ("bidding_zone", "DE") and self.given.get(role) == "DE-LU":
+            return "DE-LU"
         return code
 
     @cached_property

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from formats import limits
 from formats.batches import Batch
+from formats.choices import check_choices, chosen_uses
 from formats.codes import Resolver, squashed
 from formats.consistency import Entry, consistent_records
 from formats.decoding import as_utf8
@@ -16,7 +17,7 @@ from formats.kinds import DAY_AHEAD_PRICES, FREQUENCY, KINDS, METERS
 from formats.merging import cuts_within_hours, merge
 from formats.reading import Fault, Options, ReadError, Reading, Source
 from formats.records import RECORDS, Record
-from formats.report import Report, UnreadableError, listed, quoted
+from formats.report import OtherContentError, Report, UnreadableError, listed, quoted
 from formats.request import Request
 from formats.samples import Samples, period_means
 from formats.tables.frequency import frequency_values
@@ -52,7 +53,7 @@ def read(kind: str, source: Source, options: Options | None = None) -> Reading:
     """`kind` is a key of KINDS or RECORDS. Raises ReadError, with all of the file's faults."""
     report = Report(source.name)
     report.spend("bytes", len(source.content), limits.FILE_BYTES)
-    reading = Reading(kind, source, notes=report.notes)
+    reading = Reading(kind, source, notes=report.notes, columns=report.columns)
     with suppress(UnreadableError):
         codes = _checked(kind, options or Options(), report)
         parts = parts_of(kind, source.content, codes.options, report)
@@ -83,6 +84,7 @@ def _checked(kind: str, options: Options, report: Report) -> Resolver:
         report.refuse("The decimal mark is a point or a comma, and the date order dmy or mdy.")
     codes = Resolver(options)
     try:
+        check_choices(options)
         _ = codes.given, options.time_zone and zone_named(options.time_zone)
     except ValueError as error:
         report.refuse(str(error))
@@ -118,6 +120,8 @@ def parts_of(
                     others.append(part)
                 else:
                     found_any = True
+                    if isinstance(found, Table) and not len(found.rows):
+                        part.note("It has a header and no rows.")
                     yield part, found
     if found_any and others:
         report.note(f"Left out, having no header: {listed(part.file for part in others)}.")
@@ -143,8 +147,10 @@ def _opened(member: Member, options: Options, names: Sequence[str]) -> list[Part
 
 def _batches(parts: Iterator[Part], request: Request, report: Report) -> list[Batch]:
     found: list[Batch | Samples] = []
+    other_sheets: dict[str, list[Fault]] = {}
     for part, content in parts:
-        with suppress(UnreadableError):
+        earlier = len(report.faults)
+        try:
             if isinstance(content, bytes):
                 from formats.entsoe.inputs import document_values  # only documents need lxml
 
@@ -153,11 +159,39 @@ def _batches(parts: Iterator[Part], request: Request, report: Report) -> list[Ba
                 found.append(frequency_values(content, request.options))
             elif content:
                 found += series_batches(content, request)
+        except OtherContentError:
+            if isinstance(content, Table) and not content.separator:
+                other_sheets[part.file] = report.faults[earlier:]
+                del report.faults[earlier:]
+        except UnreadableError:
+            continue
+    _account_for_sheets(
+        other_sheets, report, holds_more=bool(found or report.faults or request.left_out)
+    )
+    _check_chosen_columns(request.options, report)
     request.account_for_left_out(report, found_any=bool(found))
     batches = [each for each in found if isinstance(each, Batch)]
     if samples := [each for each in found if isinstance(each, Samples)]:
         batches += period_means(samples, request.options.parameters, report)
     return batches
+
+
+def _account_for_sheets(
+    others: dict[str, list[Fault]], report: Report, *, holds_more: bool
+) -> None:
+    """Leave out a workbook's sheets of other things, unless it has nothing else."""
+    if others and holds_more:
+        report.note(f"Left out, having no such values: {listed(others)}.")
+        report.columns[:] = [each for each in report.columns if each.file not in others]
+    else:
+        report.faults.extend(fault for faults in others.values() for fault in faults)
+
+
+def _check_chosen_columns(options: Options, report: Report) -> None:
+    names = {each.name.casefold() for each in report.columns}
+    for name in chosen_uses(options.columns):
+        if name.casefold() not in names and not report.faults:
+            report.fault(f"There is no column {quoted(name)}. Correct --column.")
 
 
 def records_in(parts: Iterable[Part], kind: str, codes: Resolver, report: Report) -> list[Record]:

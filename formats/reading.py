@@ -45,6 +45,23 @@ class Options:
     encoding: str = ""  # of text that is not Unicode, such as "cp1250"
     # Edition 1 of FSkar knew only borders: it left the columns `tie_line` and `metered` unread.
     knows_tie_lines: bool = True
+    # Of a table. `formats.choices` has the values that these can take.
+    times: str = ""  # whether a row's one time is the "start" or the "end" of its period
+    minutes: str = ""  # how long a row with no end lasts
+    unit: str = ""  # of values that have none, such as "kWh"
+    positive: str = ""  # whether a positive flow is an "export" or an "import"
+    columns: str = ""  # a line of HEADER=USE for each column whose use the sender decides
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """How one column of a table was understood."""
+
+    file: str
+    name: str
+    example: str  # its first cell
+    use: str  # a key of `formats.choices.USES`
+    explanation: str
 
 
 @dataclass(frozen=True)
@@ -61,6 +78,7 @@ class Reading:
     # Of meter values that name tie-lines: each line's series, and the totals that came without
     # lines. `series` has the same values, added up by border.
     by_line: dict[Key, Series] = field(default_factory=dict)
+    columns: list[ColumnReading] = field(default_factory=list)  # of a table of series
 
 
 @dataclass(frozen=True)
@@ -77,6 +95,7 @@ class Fault:
 class ReadError(Exception):
     """All that is wrong with a file or a folder."""
 
-    def __init__(self, faults: Iterable[Fault]) -> None:
+    def __init__(self, faults: Iterable[Fault], columns: Iterable[ColumnReading] = ()) -> None:
         self.faults = list(faults)
+        self.columns = list(columns)  # as far as they were understood
         super().__init__("\n".join(map(str, self.faults)))

@@ -10,7 +10,7 @@ from typing import NoReturn
 import numpy as np
 
 from formats import limits
-from formats.reading import Fault, ReadError
+from formats.reading import ColumnReading, Fault, ReadError
 from market.fixed import Bools, Ints
 from market.time import iso_period, spans
 
@@ -22,12 +22,17 @@ class UnreadableError(Exception):
     """Nothing more can be made of this part of the file. The report has the reason."""
 
 
+class OtherContentError(UnreadableError):
+    """A table has no times, or nothing like the values asked for. The report says which."""
+
+
 @dataclass(frozen=True)
 class Report:
     file: str
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     spent: Counter[str] = field(default_factory=Counter)
+    columns: list[ColumnReading] = field(default_factory=list)
 
     def part(self, name: str) -> Report:
         """The same report, speaking of an archive's member or a workbook's sheet."""
@@ -64,8 +69,8 @@ class Report:
 
     def check(self) -> None:
         if self.faults:
-            faults = dict.fromkeys(self.faults)
-            raise ReadError(sorted(faults, key=lambda fault: (fault.file, fault.row or 0)))
+            faults = sorted(dict.fromkeys(self.faults), key=lambda each: (each.file, each.row or 0))
+            raise ReadError(faults, self.columns)
 
 
 def quoted(text: str) -> str:

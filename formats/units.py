@@ -16,16 +16,18 @@ class Unit:
 
 
 PERCENT = Unit("%")
-_CONTRADICTORY = Unit("two units")
+CONTRADICTORY = Unit("two units")
 _PREFIXES = {"": -6, "k": -3, "m": 0, "g": 3}
 _EURO = {"eur": 0, "euro": 0, "€": 0, "currency": 0, "ct": -2, "cent": -2, "cents": -2, "c": -2}
-_SIGNS = {"£": "GBP", "$": "USD", "zł": "PLN", "kč": "CZK"}
+_EURO |= dict.fromkeys(("c€", "€ct", "eurocent", "eurocents", "snt"), -2)
+_SIGNS = {"£": "GBP", "$": "USD", "zł": "PLN", "kč": "CZK", "lei": "RON", "ft": "HUF"}
 _CURRENCIES = "euro?|€|£|\\$|zł|kč|pln|czk|huf|ron|bgn|chf|gbp|usd|dkk|sek|nok|rsd|uah|hrk|bam|mkd"
+_CURRENCIES += "|lei|ft|kr|øre|öre"
 _PER = r"(?:\s*/\s*|[\s_-]*per[\s_-]*)"
 _UNIT = re.compile(
     rf"""(?<![^\W_])(?:
-        (?:(?P<money>[a-z]{{3}}|currency|cents?|ct|c|{_CURRENCIES}){_PER}
-          |(?P<spaced>{_CURRENCIES})[\s_-]*)(?P<per>[kmg])wh
+        (?:(?P<money>[a-z]{{3}}|currency|(?:euro?)?cents?|€?ct|c€?|{_CURRENCIES}){_PER}
+          |(?P<spaced>{_CURRENCIES})[\s_-]*)(?P<per>[kmg])whe?
         |(?P<stiffness>[kmg])w(?:{_PER}|[\s_])(?P<per_milli>m?)hz
         |(?P<power>[kmg])w(?:h/h)?
         |(?P<energy>[kmg]?)wh
@@ -55,7 +57,7 @@ def split_unit(text: str) -> tuple[Unit | None, str]:
     if not found:
         return None, text
     rivals = {unit for unit in found if unit.base == found[-1].base}
-    return found[-1] if len(rivals) == 1 else _CONTRADICTORY, _UNIT.sub(" ", text)
+    return found[-1] if len(rivals) == 1 else CONTRADICTORY, _UNIT.sub(" ", text)
 
 
 def _unit(match: re.Match[str]) -> Unit:
@@ -70,6 +72,15 @@ def _unit(match: re.Match[str]) -> Unit:
     if "power" in found:
         return Unit(POWER, _PREFIXES[found["power"]])
     return Unit(ENERGY, _PREFIXES[found["energy"]])
+
+
+def unit_name(unit: Unit) -> str:
+    """Write a unit as people do, such as kWh or ct/kWh."""
+    if unit.base in (ENERGY, POWER):
+        return {-6: "", -3: "k", 0: "M", 3: "G"}[unit.exponent] + unit.base[1:]
+    names = {(PRICE, 1): "ct/kWh", (PRICE, 3): "EUR/kWh", (FREQUENCY, 3): "Hz"}
+    scaled = f"{10.0**unit.exponent:g} × {unit.base}" if unit.exponent else unit.base
+    return names.get((unit.base, unit.exponent), scaled).replace("EUR", unit.currency)
 
 
 def currency_code(text: str) -> str:

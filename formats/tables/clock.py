@@ -1,13 +1,13 @@
 """From what a clock showed to the moment it was, across both clock changes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
 from formats.batches import DAY_US, HOUR_US, PERIOD_US, SECOND_US, run_starts
-from formats.report import quoted
+from formats.report import Report, quoted
 from formats.tables.stamps import Stamps
 from formats.tables.table import Table
 from formats.tables.zones import WRITTEN_CET
@@ -85,7 +85,7 @@ def starts(
         skipped & needed,
         lambda n: (
             f"{quoted(text(n))} does not exist, as the clocks went forward, yet it has a value. "
-            "Remove the row, or say which time zone the file is in."
+            "Remove the row, or say which time zone the file is in (--time-zone)."
         ),
     )
     table.report.each(
@@ -93,10 +93,34 @@ def starts(
         lone & needed,
         lambda n: (
             f"{quoted(text(n))} is ambiguous: the clocks went back, and the rows do not show "
-            "which of the two it is. Give both in order, or add an offset such as +02:00."
+            "which of the two it is. Give both in order, add an offset such as +02:00, or "
+            "say which time zone the file is in (--time-zone)."
         ),
     )
     return Moments(utc_us, known & ~skipped & ~lone)
+
+
+def lone_ends(
+    table: Table, stamps: Stamps, zone: tzinfo, *, series: Ints, needed: Bools, text: Text
+) -> Moments:
+    """Read ends that have no start beside them.
+
+    At a clock change, some files write what the clock showed just before the end, and others
+    what it showed just after. The reading that gives more rows a moment of their own counts.
+    """
+
+    def read(table: Table, earlier_us: int) -> Moments:
+        shifted = replace(stamps, wall_us=stamps.wall_us - earlier_us)
+        found = starts(table, shifted, zone, series=series, needed=needed, text=text)
+        return Moments(found.utc_us + earlier_us, found.known)
+
+    def placed(earlier_us: int) -> int:
+        found = read(replace(table, report=Report("")), earlier_us)
+        return int(
+            np.unique(np.vstack([series, found.utc_us])[:, found.known & needed], axis=1).shape[1]
+        )
+
+    return read(table, max((0, 1), key=placed))
 
 
 def _second_pass(wall_us: Ints, repeated: Bools, series: Ints, known: Bools) -> tuple[Bools, Bools]:

@@ -14,6 +14,7 @@ from market.fixed import MISSING
 from market.time import YEARS
 
 DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
+MINUTE_US = 60 * SECOND_US
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH_DAYS = 25569
 _MONTH_NAMES = """
@@ -39,6 +40,8 @@ _CLOCK = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s*(?:([ap])\.?m\.?|uhr)?\s*(.*)",
     re.ASCII | re.IGNORECASE,
 )
+# The hour that market time repeats: 2A is the first pass, and 2B the second.
+_LETTERED = re.compile(r"0?2([ab])(:\d\d(?::\d\d)?)", re.ASCII | re.IGNORECASE)
 
 
 class Piece(NamedTuple):
@@ -53,6 +56,9 @@ def parse_clock(text: str) -> Piece:
     if not text:
         return Piece()
     try:
+        if lettered := _LETTERED.fullmatch(text):
+            offset_s = 7200 if lettered[1].lower() == "a" else 3600
+            return parse_clock(f"2{lettered[2]}")._replace(offset_s=offset_s)
         if match := _CLOCK.fullmatch(" ".join(text.split())):
             return Piece(
                 MISSING, _clock_us(match), cell_offset_s(match[6]) if match[6] else MISSING

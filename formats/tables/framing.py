@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 from formats import limits
 from formats.codes import squashed
 from formats.report import Report, quoted
+from formats.tables.across import period_columns
 from formats.tables.headers import Header, read_header
 from formats.tables.table import Column, Table
 from market.fixed import Bools, Ints
@@ -19,6 +21,11 @@ HEAD_ROWS = 60
 _DATE = re.compile(r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]")
 _DATA = re.compile(rf"[-+−]?[0-9][-+0-9.,:/ TZe]*$|{_DATE.pattern}")
 _NO_UNIT = ("", "-", "–")
+_TIME_ROLES = ("time", "date", "start", "end", "from", "to")
+# Files that have no header, by the word that they start with.
+_UNSTATED_HEADERS = {
+    "MARGINALPDBC": ("Year", "Month", "Day", "Period", "Portugal [EUR/MWh]", "Spain [EUR/MWh]"),
+}
 _UNIT_ONLY = re.compile(r"[\[(].*[\])]")
 
 
@@ -42,18 +49,27 @@ def find_head(rows: Sequence[Sequence[str]], names: Sequence[str] = ()) -> Head 
         for n, row in enumerate(rows, 1)
         if any(map(str.strip, row))
     ][:HEAD_ROWS]
+    if not names and (unstated := _unstated_head(filled)):
+        return unstated
     heads = [
         _head(filled, place, names)
         for place, (_, cells) in enumerate(filled)
-        if (len(cells) > 1 or len(names) == 1) and not _has_data(cells)
+        if (len(cells) > 1 or len(names) == 1)
+        and (not _has_data(cells) or (not names and _is_numbered(cells)))
     ]
     best = max(heads, key=lambda head: head.rank, default=None)
     return best if best and _is_credible(best, rows) else None
 
 
 def _is_credible(head: Head, rows: Sequence[Sequence[str]]) -> bool:
-    """With no known name, as in `,FR,BE`, the next row must start with a date."""
-    below = rows[head.last_row : head.last_row + 1]
+    """Tell a header from a line of a cover sheet, which names few of the columns under it.
+
+    With no known name, as in `,FR,BE`, the next row must start with a date.
+    """
+    below = rows[head.last_row : head.last_row + HEAD_ROWS]
+    filled = {n for row in below for n, cell in enumerate(row[: limits.COLUMNS]) if cell.strip()}
+    if 2 * head.rank[2] < len(filled) - 1:
+        return False
     return bool(head.rank[0] or (below and below[0] and _DATE.match(below[0][0])))
 
 
@@ -61,32 +77,62 @@ def _has_data(cells: Sequence[str]) -> bool:
     return any(_DATA.match(cell[:80]) for cell in cells)
 
 
+def _is_numbered(cells: Sequence[str]) -> bool:
+    """Tell a header of numbers from data: a day's periods, or the `,0` that pandas writes."""
+    periods = period_columns(cells)
+    return list(cells) == ["", "0"] or (bool(periods) and not _has_data(cells[: periods.start]))
+
+
+def _unstated_head(filled: list[tuple[int, list[str]]]) -> Head | None:
+    row, cells = filled[0] if filled else (0, [""])
+    if (names := _UNSTATED_HEADERS.get(cells[0])) and len(cells) > 1:
+        return Head([], [read_header(name) for name in names], row, row, (len(names), True, 0))
+    return None
+
+
 def _head(filled: list[tuple[int, list[str]]], place: int, names: Sequence[str]) -> Head:
     (row, cells), below = filled[place], filled[place + 1 : place + 3]
     headers, last_row = [read_header(cell) for cell in cells], row
-    known = {
-        header.role or header.own or "unit"
-        for header in headers
-        if header.role or header.own or header.unit
-    }
-    if below and _is_unit_row(below[0][1]):
+    known = _known_names(headers)
+    if below and _is_unit_row(below[0][1], cells):
         last_row, units = below.pop(0)
         units = ["" if unit in _NO_UNIT else unit for unit in units] + [""] * len(cells)
         headers = [read_header(f"{a} {b}") for a, b in zip(cells, units, strict=False)]
+        known |= _known_names(headers)
     above_data = bool(below) and _has_data(below[0][1])
     titles = [" ".join(cells).strip()[:500] for _, cells in filled[:place]]
     if names:
         known = set(map(squashed, names)) & {squashed(header.text) for header in headers}
-    rank = (len(known), above_data, sum(map(bool, cells)))
+    count = len(known) if names else max(len(known), len(period_columns(cells)))
+    rank = (count, above_data, sum(bool(header.text) for header in headers))
     # A list's first cell may be a name such as #12.
     return Head(titles, headers, row, last_row, rank, "# " if names else "#")
 
 
-def _is_unit_row(cells: Sequence[str]) -> bool:
+def _known_names(headers: list[Header]) -> set[str]:
+    return {
+        each.role or each.own or "unit" for each in headers if each.role or each.own or each.unit
+    }
+
+
+def _is_unit_row(cells: Sequence[str], above: Sequence[str]) -> bool:
+    """Tell whether a row has only units. It may also name a time column that has no name above."""
     if _has_data(cells):
         return False
-    headers = (read_header(cell) for cell in cells if cell not in _NO_UNIT)
-    return all(not header.label or _UNIT_ONLY.fullmatch(header.text) for header in headers)
+    filled = [
+        (read_header(cell), name)
+        for cell, name in zip_longest(cells, above, fillvalue="")
+        if cell not in _NO_UNIT
+    ]
+    words = [
+        (each, name) for each, name in filled if each.label and not _UNIT_ONLY.fullmatch(each.text)
+    ]
+    if not words:
+        return True
+    names_times = all(each.role in _TIME_ROLES and not name for each, name in words)
+    return (
+        names_times and len(words) < len(filled) and all(name for each, name in filled if each.unit)
+    )
 
 
 def framed(head: Head, cells: list[pa.Array], report: Report, separator: str = "") -> Table:

@@ -4,16 +4,20 @@ import numpy as np
 
 from formats import units
 from formats.batches import PERIOD_US, Batch
+from formats.choices import VALUE, chosen_unit
 from formats.kinds import FREQUENCY
 from formats.numbers import NO_VALUE
 from formats.reading import Options
-from formats.report import UnreadableError, quoted
+from formats.report import OtherContentError, quoted
 from formats.samples import HZ_PHZ, MHZ_DECIMALS, Samples
-from formats.tables.layout import Columns, TimeColumns, time_columns
+from formats.tables.choosing import explained
+from formats.tables.column_units import stated_unit
+from formats.tables.headers import read_header
+from formats.tables.layout import Columns, TimeColumns
 from formats.tables.series import quarter_hours
-from formats.tables.strands import unit_of
 from formats.tables.table import Table
 from formats.tables.tidying import without_footer
+from formats.tables.time_columns import time_columns
 from formats.tables.timing import Times, read_times
 from formats.tables.values import Numbers
 from market.fixed import MISSING, Bools, Ints
@@ -24,32 +28,49 @@ _FURTHEST_PHZ = 5 * HZ_PHZ
 
 
 def frequency_values(table: Table, options: Options) -> Batch | Samples:
-    table = without_footer(table)
+    with explained(without_footer(table), options) as chosen:
+        return _values(chosen, options)
+
+
+def _values(table: Table, options: Options) -> Batch | Samples:
     columns = Columns(table)
     where = time_columns(columns)
-    deviation = _column(columns, "deviation", _MILLIHERTZ)
-    frequency = _column(columns, "frequency", _HERTZ) if deviation is None else None
+    deviation = _column(columns, "deviation", _MILLIHERTZ, options)
+    frequency = _column(columns, "frequency", _HERTZ, options) if deviation is None else None
     setpoint = columns.take("setpoint") if deviation is None else None
     if where is None:
         columns.missing("start or time", FREQUENCY.columns)
     if deviation is None and frequency is None:
-        columns.missing("deviation_mhz or frequency_hz", FREQUENCY.columns)
+        columns.missing("deviation_mhz or frequency_hz", FREQUENCY.columns, "--column")
     if where and deviation is not None:
         columns.account_for_the_rest()
         return _deviations(table, where, deviation, options)
     if where and frequency is not None:
         columns.account_for_the_rest(("setpoint_hz",))
         return _frequencies(table, where, frequency, setpoint, options)
-    raise UnreadableError
+    raise OtherContentError
 
 
-def _column(columns: Columns, role: str, usual: units.Unit) -> int | None:
-    by_unit = [n for n, h in columns.free.items() if h.role in ("", "value") and h.unit == usual]
-    return columns.take_one_of(columns.having(role) or by_unit)
+def _column(columns: Columns, role: str, usual: units.Unit, options: Options) -> int | None:
+    """Take the deviation or the frequency. Where the header does not say which, the unit does."""
+    given = chosen_unit(options.unit)
+    free = {n: h for n, h in columns.free.items() if h.chosen == VALUE} or columns.free
+    named = [
+        n for n, h in free.items() if read_header(h.text).role == role and h.chosen in ("", VALUE)
+    ]
+    by_unit = [
+        n
+        for n, h in free.items()
+        if (h.role == VALUE or (not h.role and h.unit))
+        and (h.unit or given) == usual
+        and (h.chosen or not h.meanings & {"index", "forecast"})
+    ]
+    return columns.take_one_of(named or by_unit)
 
 
-def _unit(table: Table, n: int, usual: units.Unit) -> units.Unit:
-    unit = unit_of(table, n, usual, None)
+def _unit(table: Table, n: int, usual: units.Unit, options: Options) -> units.Unit:
+    unit = stated_unit(table, n, usual, None, options.unit) or usual
+    table.explain(n, f"In {units.unit_name(unit)}.")
     if unit.base != units.FREQUENCY:
         message = f"The column {quoted(table.headers[n].text)} is not in Hz or mHz. Correct it."
         table.report.refuse(message, table.header_row)
@@ -69,8 +90,8 @@ def _times(table: Table, where: TimeColumns, options: Options, needed: Bools) ->
 
 
 def _deviations(table: Table, where: TimeColumns, n: int, options: Options) -> Batch | Samples:
-    unit = _unit(table, n, _MILLIHERTZ)
-    if not table.headers[n].unit and unit == _MILLIHERTZ:
+    unit = _unit(table, n, _MILLIHERTZ, options)
+    if not (table.headers[n].unit or options.unit) and unit == _MILLIHERTZ:
         table.report.note("The deviation has no unit, and was read as mHz.")
     numbers = Numbers(table, {n: unit}, options.decimal)
     filled = np.array([text.lower() not in NO_VALUE for text in table.columns[n].distinct], bool)
@@ -88,7 +109,9 @@ def _deviations(table: Table, where: TimeColumns, n: int, options: Options) -> B
 def _frequencies(
     table: Table, where: TimeColumns, n: int, setpoint: int | None, options: Options
 ) -> Samples:
-    found = {each: _unit(table, each, _HERTZ) for each in (n, setpoint) if each is not None}
+    found = {
+        each: _unit(table, each, _HERTZ, options) for each in (n, setpoint) if each is not None
+    }
     numbers = Numbers(table, found, options.decimal)
     frequency_phz = _near_nominal(table, numbers, n, found[n])
     setpoint_phz: Ints | int = _NOMINAL_PHZ

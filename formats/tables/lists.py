@@ -20,9 +20,9 @@ from formats.output import undefused
 from formats.records import RECORDS
 from formats.report import UnreadableError, quoted
 from formats.tables import clock
+from formats.tables.column_units import unit_of
 from formats.tables.layout import Columns
 from formats.tables.stamps import read_stamps
-from formats.tables.strands import unit_of
 from formats.tables.table import Column, Table
 from formats.tables.timing import zone_of
 from formats.tables.values import Numbers

@@ -15,9 +15,13 @@ from formats.tables import dates
 from formats.tables.table import Column, Table
 from market.fixed import MISSING, Bools, Ints
 
-_DAY_AND_CLOCK = r"(?s)^(?P<day>.*?)[Tt ,_\x{a0}\x{202f}]*(?P<clock>\d{1,2}:\d\d.*)?$"
+_DAY_AND_CLOCK = r"(?s)^(?P<day>.*?)[Tt ,_\x{a0}\x{202f}]*(?P<clock>\d{1,2}[ABab]?:\d\d.*)?$"
+_CLOCK = re.compile(r"[0-9]{1,2}[ABab]?:[0-9]{2}.*", re.DOTALL)
+_TWO_HOURS = re.compile(r"([0-9]{1,2})([ABab]?)\s*[-–]\s*([0-9]{1,2})[ABab]?")
 _BETWEEN = re.compile(r"\s+(?:[-–—]|to|bis)\s+|(?<=[0-9Z])/(?=[0-9]{4}-)|(?<=:[0-9]{2})[–—]")
-_TWO_CLOCKS = re.compile(r"((?:[^T]* )?([0-9]{1,2}):([0-9]{2}))-(([0-9]{1,2}):([0-9]{2}))")
+_TWO_CLOCKS = re.compile(
+    r"((?:[^T]* )?([0-9]{1,2})[ABab]?:([0-9]{2}))-(([0-9]{1,2})[ABab]?:([0-9]{2}))"
+)
 _LONGEST = 120
 _DAYS_LOOKED_AT = 10_000
 
@@ -50,9 +54,11 @@ class _Split:
 def split_interval(column: Column) -> tuple[Column, Column] | None:
     """The starts and ends, if the cells are intervals such as `10:00 - 11:00`."""
     first = column.first[:_LONGEST]
-    if _BETWEEN.search(first):
+    if _TWO_HOURS.fullmatch(first):
+        pairs = [_two_hours(text) for text in column.distinct]
+    elif _BETWEEN.search(first):
         pairs = [[*_BETWEEN.split(text[:_LONGEST], maxsplit=1), ""] for text in column.distinct]
-    elif _is_two_clocks(first) and all(map(_is_two_clocks, filter(None, column.distinct))):
+    elif _TWO_CLOCKS.fullmatch(first) and _are_two_clocks(column.distinct):
         pairs = [list(text.rpartition("-")[::2]) for text in column.distinct]
     else:
         return None
@@ -60,12 +66,37 @@ def split_interval(column: Column) -> tuple[Column, Column] | None:
     return starts, ends
 
 
+def _two_hours(text: str) -> list[str]:
+    match = _TWO_HOURS.fullmatch(text[:_LONGEST])
+    return [f"{match[1]}{match[2]}:00", f"{match[3]}:00"] if match else [text, ""]
+
+
+def _are_two_clocks(texts: list[str]) -> bool:
+    """Tell `09:00-09:15` from a time with an offset. At a clock change, a row has an odd length."""
+    matches = [text for text in texts if _TWO_CLOCKS.fullmatch(text[:_LONGEST])]
+    ends = {text.rpartition("-")[2] for text in matches}
+    return all(map(_is_two_clocks, matches)) or (
+        len(ends) > 2 and any(map(_is_two_clocks, matches))
+    )
+
+
 def _is_two_clocks(text: str) -> bool:
-    """`09:00-09:15`, which could also be a time with an offset."""
     if not (match := _TWO_CLOCKS.fullmatch(text[:_LONGEST])):
         return False
     minutes = (int(match[5]) - int(match[2])) * 60 + int(match[6]) - int(match[3])
     return minutes % (24 * 60) in (15, 30, 60)
+
+
+def pieces_of(text: str) -> dates.Piece | None:
+    """Read one cell, only to see what it holds. Return None if it is no date and no time."""
+    text = text[:_LONGEST]
+    found = _CLOCK.search(text)
+    day = text[: found.start()].rstrip("Tt ,_\xa0\u202f") if found else text
+    try:
+        on = dates.parse_day(day, dates.shown_order([day]) or dates.DAY_FIRST)
+        return dates.parse_clock(found[0])._replace(day_us=on.day_us) if found else on
+    except ValueError:
+        return None
 
 
 def read_stamps(

@@ -1,22 +1,26 @@
 """The value columns of a table: one set for all series, or one for each border or zone."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from formats import units
+from formats import numbers, units
 from formats.batches import LONG, SHORT, WHOLE_FLOW
-from formats.codes import Namespace
+from formats.choices import EXPORT, IMPORT, VALUE
 from formats.kinds import HUB_PRICES, IMBALANCE_PRICES, SPLITS
 from formats.report import quoted
 from formats.request import Request
-from formats.tables.headers import Header, place_in, read_header
+from formats.tables.headers import Header, place_in
 from formats.tables.layout import Columns
-from formats.tables.table import Table
+from formats.tables.places import Places, places_of
+from formats.tables.quantities import QUANTITIES, VOLUME, Quantity
+from formats.tables.table import Column
 
-_ARROW = re.compile(r"\s*(?:-+>|=>|→|>)\s*|[\s_]+(?:to|nach)[\s_]+", re.IGNORECASE)
-_WORDS = r"day[ _-]?ahead|prices?|preise?|nps|spot|flow|physical|schedule|scheduled|metered|total"
-_NOISE = re.compile(rf"(?<![^\W_])(?:{_WORDS})(?![^\W_])", re.IGNORECASE)
-_LIKE_A_CODE = re.compile(r"[A-Z0-9][A-Z0-9_-]*|[A-Za-z]{1,2}[0-9]{0,2}")
+_VOLUME = "volume"
+# A column's side: the words for it, by kind. A column with none of them is a plain value.
+_PRICE_SIDES = {SHORT: {"short", "negative"}, LONG: {"long", "positive"}}
+_FLOW_SIDES = {EXPORT: {EXPORT}, IMPORT: {IMPORT}}
+_CHOSEN = (VALUE, SHORT, LONG, EXPORT, IMPORT)
 
 
 @dataclass(frozen=True)
@@ -27,167 +31,232 @@ class Strand:
     key: dict[str, str] = field(default_factory=dict)
     part: str | None = None
     turned: bool = False  # an import
+    # Nothing says which way a positive value flows, and the layout is not one of ours.
+    lacks_direction: bool = False
 
 
-def split_border(text: str, areas: Namespace) -> tuple[str, str] | None:
-    """`FR>BE`, or `FR-BE` where only one split makes sense."""
-    text = text[:200]
-    if len(sides := _ARROW.split(text)) == 2:
-        return sides[0], sides[1]
-    if areas.known(text):
-        return None
-    splits = [(text[: m.start()], text[m.end() :]) for m in re.finditer(r" ?[-–_/] ?", text)]
-    known = [pair for pair in splits if all(map(areas.known, pair))]
-    if len(known) == 1:
-        return known[0]
-    return splits[0] if len(splits) == 1 and all(map(_LIKE_A_CODE.fullmatch, splits[0])) else None
+@dataclass(frozen=True)
+class _Candidate:
+    n: int
+    header: Header
+    places: Places
+    side: str
+    rank: tuple[bool, ...]
+
+    @property
+    def is_named(self) -> bool:
+        return any(self.rank[:3])
 
 
 def find_strands(columns: Columns, request: Request, keyed: set[str]) -> list[Strand]:
-    """`keyed` has the parts of the key that columns give."""
+    """Take the columns of values. `keyed` has the parts of the key that columns give."""
     kind = request.kind
-    strands = _paired(columns, request) or _wide(columns, request, keyed) or _long(columns, request)
-    places = [n for n, header in columns.free.items() if header.text == header.place]
-    place = columns.free.pop(places[0]).place if len(places) == 1 else ""
-    place = place or place_in(columns.table.titles)
-    if place and kind.keys and not kind.is_border and kind.keys[0] not in keyed:
+    if kind is SPLITS:
+        if (n := columns.take("disconnected_blocks", VALUE)) is None:
+            columns.missing("disconnected_blocks", kind.columns)
+        return [] if n is None else [Strand((columns.use(n, VALUE),))]
+    # The Transparency Platform names the zone in a last, empty column.
+    empty = [
+        n
+        for n, h in columns.free.items()
+        if h.text == h.place and not columns.table.columns[n].filled.any()
+    ]
+    place = place_in([columns.table.headers[n].text for n in empty]) or place_in(
+        columns.table.titles
+    )
+    for n in empty:
+        columns.leave(n, "Its header names the place.")
+    found = _narrowed(_candidates(columns, request, QUANTITIES[kind], keyed), request)
+    if not found:
+        columns.no_values(kind.fields[0].column, kind.columns)
+        return []
+    strands = (_flows if kind.is_border else _prices)(columns, request, found, keyed)
+    if place and not kind.is_border and kind.keys[0] not in keyed:
         return [replace(each, key={kind.keys[0]: place} | each.key) for each in strands]
     return strands
 
 
-def _paired(columns: Columns, request: Request) -> list[Strand]:
-    """Export beside import, or the Transparency Platform's two imbalance prices."""
-    if request.kind.is_border and columns.having("export") and columns.having("import"):
-        export, imported = columns.take("export"), columns.take("import")
-        return [
-            Strand((export,), part=WHOLE_FLOW),
-            Strand((imported,), part=WHOLE_FLOW, turned=True),
+def _candidates(
+    columns: Columns, request: Request, quantity: Quantity, keyed: set[str]
+) -> list[_Candidate]:
+    """List the free columns that may hold this quantity. Those that say otherwise are set aside."""
+    table, kind = columns.table, request.kind
+    role = next((role for role in kind.keys if role not in keyed), "")
+    sides = _FLOW_SIDES if kind.is_border else _PRICE_SIDES if kind is IMBALANCE_PRICES else {}
+    found = []
+    for n, header in columns.free.items():
+        is_chosen = header.chosen in ((_VOLUME,) if quantity is VOLUME else _CHOSEN)
+        places = Places()
+        if role and kind is not HUB_PRICES:
+            places = places_of(header, request.codes.namespaces[role], is_border=kind.is_border)
+            places = Places() if is_chosen and not places.is_known else places
+        if not is_chosen and (
+            header.chosen or (header.role not in ("", VALUE, "price") and not places.is_known)
+        ):
+            continue
+        meanings, column = header.meanings, table.columns[n]
+        fits = header.unit is not None and header.unit.base in quantity.bases
+        is_particular = bool(meanings & quantity.particular)
+        is_named = bool(meanings & quantity.general) or (
+            is_particular and (fits or "imbalance" not in meanings)
+        )
+        is_bare = not re.search(r"[^\W\d_]", header.label) and (fits or not header.unit)
+        is_a_place = places.names and not (places.is_known and places.unknown)
+        if not (is_chosen or is_named or fits or is_bare or is_a_place):
+            continue
+        if not is_chosen and (why := _objection(columns, header, quantity)):
+            columns.set_aside(n, why, is_near_miss=fits or not header.unit)
+            continue
+        said = [side for side, words in sides.items() if meanings & words]
+        side = said[0] if len(said) == 1 and not places.has_arrow else VALUE
+        rank = (
+            is_chosen,
+            header.is_own,
+            is_named or (is_bare and fits),
+            header.unit is None or header.unit.currency == "EUR",
+            kind.is_border and "total" in meanings,  # beside the day-ahead schedule
+            is_particular or is_bare,
+            "coupled" in meanings,
+            header.unit is None or header.unit.base == kind.fields[0].unit,
+            _holds_numbers(column),
+        )
+        side = (
+            header.chosen
+            if header.chosen in sides
+            else VALUE
+            if is_chosen and not places.names
+            else side
+        )
+        found.append(_Candidate(n, header, places, side, rank))
+    return found
+
+
+def _objection(columns: Columns, header: Header, quantity: Quantity) -> str:
+    if header.unit and header.unit.base not in (*quantity.bases, units.CONTRADICTORY.base):
+        return f"is not in {' or '.join(quantity.bases)}"
+    if words := quantity.objection(header.label, header.meanings):
+        return f"says {words}"
+    titles = [] if header.is_own else columns.table.titles
+    meanings = header.meanings | (quantity.general if header.unit else frozenset())
+    words = quantity.objection_in_titles(titles, meanings)
+    return f"stands under a title that says {words}" if words else ""
+
+
+def _holds_numbers(column: Column) -> bool:
+    texts = column.cells[:1000].unique().to_pylist()
+    return any(text.lower() not in numbers.NO_VALUE and re.search("[0-9]", text) for text in texts)
+
+
+def _narrowed(found: list[_Candidate], request: Request) -> list[_Candidate]:
+    """Keep the columns of one shape: those for borders, those for places, or those for neither."""
+    if chosen := [each for each in found if each.header.chosen and not each.places.names]:
+        return chosen + [each for each in found if not each.places.names and each not in chosen]
+    if request.kind.is_border:
+        borders = [each for each in found if len(each.places.names) == 2]
+        if any(each.places.is_known or not each.header.meanings for each in borders):
+            return borders
+        areas, own = request.codes.namespaces["area"], request.given.get("area")
+        totals = [each for each in found if own and own in map(areas.known, each.places.names)]
+        found = [each for each in found if each not in totals] or [
+            replace(each, places=Places()) for each in totals if "neighbour" in request.given
         ]
-    strands = []
-    if request.kind is IMBALANCE_PRICES:
-        for role, part in (("deficit", SHORT), ("surplus", LONG)):
-            for n in columns.having(role):
-                place = columns.free.pop(n).place
-                strands.append(Strand((n,), {"block": place} if place else {}, part))
+    placed = [each for each in found if each.places.names]
+    unplaced = [each for each in found if not each.places.names]
+    if any(each.places.is_known for each in placed) or not any(each.is_named for each in unplaced):
+        return placed or unplaced
+    return unplaced
+
+
+def _best_by_place(
+    columns: Columns, request: Request, found: list[_Candidate]
+) -> dict[tuple[str, ...], dict[str, _Candidate]]:
+    """Pick the best column for each place and side. Equals are a fault: the sender must choose."""
+    names = request.codes.namespaces[request.kind.keys[0]]
+    rivals = defaultdict(list)
+    for each in found:
+        place = tuple((names.known(name) or name).casefold() for name in each.places.names)
+        rivals[place, each.side].append(each)
+    best: dict[tuple[str, ...], dict[str, _Candidate]] = defaultdict(dict)
+    for (place, side), group in rivals.items():
+        first = best[place][side] = max(group, key=lambda each: each.rank)
+        if len(equals := [each.n for each in group if each.rank == first.rank]) > 1:
+            columns.cannot_tell_apart(equals)
+    for place, sides in best.items():
+        if VALUE in sides and sides[VALUE].header.chosen:
+            best[place] = {side: each for side, each in sides.items() if each.header.chosen}
+    return best
+
+
+def _use(columns: Columns, each: _Candidate) -> int:
+    if (
+        each.places.unknown
+        and not each.header.chosen
+        and (each.places.is_known or not each.places.names)
+    ):
+        words = quoted(" ".join(each.places.unknown))
+        columns.table.report.note(
+            f"{quoted(each.header.text)} was read, but {words} was not understood."
+        )
+    return columns.use(each.n, each.side)
+
+
+def _prices(
+    columns: Columns, request: Request, found: list[_Candidate], keyed: set[str]
+) -> list[Strand]:
+    kind, strands = request.kind, []
+    for sides in _best_by_place(columns, request, found).values():
+        short, long = sides.get(SHORT) or sides.get(VALUE), sides.get(LONG)
+        pair = [each for each in (short, long) if each]
+        key = dict(zip(kind.keys, pair[0].places.names, strict=False))
+        if (
+            all(each.header.meanings & {"positive", "negative"} for each in pair)
+            and kind is IMBALANCE_PRICES
+        ):
+            # The Transparency Platform leaves either of its two prices out where there is only one.
+            strands += [
+                Strand((_use(columns, each),), key, LONG if each is long else SHORT)
+                for each in pair
+            ]
+        elif short is None:
+            columns.missing(kind.fields[0].column, kind.columns)
+        elif kind is not HUB_PRICES:
+            taken = _use(columns, short), _use(columns, long) if long else None
+            strands.append(Strand(taken[: len(kind.fields)], key))
+        else:
+            price, periods = _use(columns, short), columns.take("volume_periods")
+            if volumes := _candidates(columns, request, VOLUME, keyed):
+                volume = _best_by_place(columns, request, volumes)[()][VALUE]
+                strands.append(Strand((price, columns.use(volume.n, _VOLUME), periods)))
+            else:
+                columns.missing(kind.fields[1].column, kind.columns)
     return strands
 
 
-def _wide(columns: Columns, request: Request, keyed: set[str]) -> list[Strand]:
-    kind = request.kind
-    if kind is HUB_PRICES or set(kind.keys) <= keyed or columns.having("short"):
-        return []
-    keys = {
-        n: key
-        for n, header in columns.free.items()
-        if (key := _key_in(header, request, keyed)) and not _is_only_a_place(columns, n)
-    }
-    # Beside the day-ahead schedule, the total is the one that was in force.
-    totals = {n: key for n, key in keys.items() if "total" in columns.free[n].text.lower()}
-    keys = totals or keys
-    for n in keys:
-        del columns.free[n]
-    areas = request.codes.namespaces["area"]
-    sides = {
-        n: tuple((areas.known(text) or text).casefold() for text in key.values())
-        for n, key in keys.items()
-    }
-    borders = {pair for pair in sides.values() if len(pair) == 2}
-    padding = (None,) * (len(kind.fields) - 1)
-    return [
-        Strand((n, *padding), key, WHOLE_FLOW if sides[n][::-1] in borders else None)
-        for n, key in keys.items()
-    ]
-
-
-def _is_only_a_place(columns: Columns, n: int) -> bool:
-    """The Transparency Platform names the zone in a last, empty column."""
-    header = columns.free[n]
-    return header.text == header.place and not columns.table.columns[n].filled.any()
-
-
-def _key_in(header: Header, request: Request, keyed: set[str]) -> dict[str, str]:
-    kind = request.kind
-    role = next(role for role in kind.keys if role not in keyed)
-    names = request.codes.namespaces[role]
-    if header.place and not kind.is_border and header.role in ("price", "imbalance"):
-        return {role: header.place}
-    label = _NOISE.sub(" ", re.sub(r"\[.*\]", " ", header.label)).strip(" _-:")
-    if not label or (header.role and not names.known(header.label) and not _ARROW.search(label)):
-        return {}
-    if kind.is_border and not keyed:
-        if sides := split_border(label, names):
-            return dict(zip(kind.keys, sides, strict=True))
-        role = "neighbour" if "area" in request.given else "area"
-    return {role: label} if names.known(label) or _LIKE_A_CODE.fullmatch(label) else {}
-
-
-def _long(columns: Columns, request: Request) -> list[Strand]:
-    kind = request.kind
-    if kind is SPLITS:
-        found = [columns.take("disconnected_blocks", "value")]
-    elif kind is IMBALANCE_PRICES:
-        short = _value_column(columns, (units.PRICE,), "short", "imbalance", "price", "value")
-        found = [short, columns.take("long")]
-    elif kind.is_border:
-        bases = (kind.fields[0].unit, units.ENERGY, units.POWER)
-        found = [_value_column(columns, bases, "total", "flow", "value", "volume")]
-    else:
-        found = [_value_column(columns, (units.PRICE,), "price", "value")]
-    if kind is HUB_PRICES:
-        found += [_value_column(columns, (units.ENERGY,), "volume"), columns.take("volume_periods")]
-    absent = [
-        each.column
-        for each, n in zip(kind.fields, found, strict=True)
-        if n is None and not each.optional and each.column != "volume_periods"
-    ]
-    for name in absent:
-        columns.missing(name, kind.columns)
-    return [] if absent else [Strand(tuple(found))]
-
-
-def _value_column(columns: Columns, bases: tuple[str, ...], *roles: str) -> int | None:
-    """A bare unit, then a known name, then any name with a fitting unit."""
-    by_unit = [
-        [n for n, h in columns.free.items() if not h.role and h.unit and h.unit.base == base]
-        for base in bases
-    ]
-    bare = [n for n in by_unit[0] if not columns.free[n].label]
-    named = columns.having(*roles)
-    if roles[0] == "short" and named:
-        bare = []
-    return columns.take_one_of(bare or named or next(filter(None, by_unit), []))
-
-
-def unit_of(table: Table, n: int, default: units.Unit, unit_column: int | None) -> units.Unit:
-    """From the header, a unit column or the title, in that order."""
-    header, report = table.headers[n], table.report
-    stated = [header.unit] if header.unit else []
-    if not stated and (bracket := re.search(r"\[.+\]|\((?!.*\|)[^()]*[wW/][^()]*\)$", header.text)):
-        report.fault(
-            f"The unit {quoted(bracket[0])} is unknown. Use {default.base}.", table.header_row
+def _flows(
+    columns: Columns, request: Request, found: list[_Candidate], keyed: set[str]
+) -> list[Strand]:
+    best = _best_by_place(columns, request, found)
+    is_neighbour = "area" in keyed or ("area" in request.given and "neighbour" not in keyed)
+    strands = []
+    for place, sides in best.items():
+        is_pair = EXPORT in sides and IMPORT in sides
+        picked = (
+            [sides[EXPORT], sides[IMPORT]]
+            if is_pair
+            else [sides.get(VALUE) or next(iter(sides.values()))]
         )
-    if unit_column is not None:
-        stated += _units_in(table, unit_column, default)
-    if len(set(stated)) > 1:
-        report.fault(
-            f"The column {quoted(header.text)} has several units. Use only {default.base}.",
-            table.header_row,
-        )
-    if stated:
-        return stated[0]
-    for title in table.titles:
-        if (unit := read_header(title).unit) and unit.base == default.base and unit != default:
-            report.note(f"The unit was taken from the title {quoted(title)}.")
-            return unit
-    return default
-
-
-def _units_in(table: Table, n: int, default: units.Unit) -> list[units.Unit]:
-    def parse(text: str) -> units.Unit | None:
-        unit, rest = units.split_unit(text[:80])
-        if text and (not unit or rest.strip("[]() ")) and text.upper() not in units.CODES:
-            raise ValueError(f"The unit {quoted(text)} is unknown. Use {default.base}.")
-        return unit or units.CODES.get(text.upper())
-
-    column = table.columns[n]
-    return [unit for unit in table.parse(column.distinct, column.index, parse, None)[0] if unit]
+        for each in picked:
+            names, meanings = each.places.names, each.header.meanings
+            roles = ("neighbour",) if len(names) == 1 and is_neighbour else request.kind.keys
+            is_one_way = each.side != VALUE and not each.places.has_arrow and "net" not in meanings
+            has_opposite = len(place) == 2 and place[::-1] in best
+            is_foreign = len(names) == 1 and bool(meanings - {VALUE})
+            strand = Strand(
+                (_use(columns, each),),
+                dict(zip(roles, names, strict=False)),
+                WHOLE_FLOW if is_pair or is_one_way or has_opposite else None,
+                turned=each.side == IMPORT,
+                lacks_direction=is_foreign and each.side == VALUE,
+            )
+            strands.append(strand)
+    return strands

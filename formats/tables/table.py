@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -76,6 +76,16 @@ class Table:
     rows: Ints  # as a spreadsheet numbers them
     separator: str = ""  # none in a workbook
     code_page_is_assumed: bool = False
+    # How each column was understood, by its place. Tables made from this one share both.
+    uses: dict[int, str] = field(default_factory=dict)
+    explanations: dict[int, list[str]] = field(default_factory=dict)
+
+    def name(self, n: int) -> str:
+        return self.headers[n].text or f"column {n + 1}"
+
+    def explain(self, n: int, sentence: str) -> None:
+        if sentence not in self.explanations.setdefault(n, []):
+            self.explanations[n].append(sentence)
 
     def where(self, kept: Bools) -> Table:
         if kept.all():

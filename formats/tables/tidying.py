@@ -3,16 +3,23 @@
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from formats import numbers, units
 from formats.auctions import COUPLED, OTHERS_LEFT_OUT, only_other_sequences
 from formats.report import listed, quoted
+from formats.tables.layout import Columns, TimeColumns
+from formats.tables.quantities import Quantity
 from formats.tables.table import Table
+from formats.tables.words import read_words
 from market.fixed import Bools
 
 _FOOTER_ROWS = 10
+_CATEGORIES = 1000
 _SUMMARY = re.compile(
-    r"(?:grand )?(?:total|sum|summe|gesamt|average|mean|min|max)\b", re.IGNORECASE
+    r"(?:grand )?(?:totale?|sum|summe|suma|celkem|gesamt|average|mean|(?:min|max)(?:imum)?"
+    r"|base(?:load)?|(?:off[- ]?)?peak(?:load)?)\b",
+    re.IGNORECASE,
 )
 _REMARK = re.compile(r"[^\W\d_]{2,}[^0-9]{3,}|[^0-9]+$")
 
@@ -29,6 +36,50 @@ def without_footer(table: Table) -> Table:
         kept[n] = False
         table.report.note(f"Row {table.rows[n]}, {quoted(first)}, is not data and was left out.")
     return table.where(kept)
+
+
+def without_totals(table: Table, where: TimeColumns) -> Table:
+    """Leave out the rows that have a word such as Total in place of their date or time."""
+    kept = np.ones(len(table.rows), dtype=bool)
+    for n in (where.start, where.date):
+        if n is not None and not table.headers[n].is_own:
+            found = pc.match_substring_regex(table.columns[n].cells, f"(?i)^{_SUMMARY.pattern}")
+            kept[pc.indices_nonzero(found).to_pylist()] = False
+    if not kept.all():
+        rows = listed(map(str, table.rows[~kept]))
+        table.report.note(f"Rows with a total or an average were left out: {rows}.")
+    return table.where(kept)
+
+
+def category_columns(columns: Columns) -> list[int]:
+    """Take the columns whose cells say what a row's value is, such as Day-ahead or Intraday."""
+    named = [
+        n for n, header in columns.free.items() if header.meanings == {"name"} and not header.chosen
+    ]
+    return [columns.use(n, "category") for n in (*columns.having("category"), *named)]
+
+
+def own_category_only(table: Table, n: int, quantity: Quantity) -> Table:
+    """Leave out the rows whose category speaks of another quantity."""
+    column = table.columns[n]
+    texts = [text[:200] for text in column.distinct[:_CATEGORIES]]
+    others = [
+        code
+        for code, text in enumerate(texts)
+        if quantity.objection(text, read_words(text).meanings)
+    ]
+    if not others:
+        return table
+    is_other, names = np.isin(column.index, others), listed(quoted(texts[code]) for code in others)
+    if is_other.all():
+        table.report.refuse(
+            f"{quoted(table.name(n))} says that the values are {names}. Check the file and its "
+            "kind. If they are right all the same, say that this column is not to be read "
+            "(--column).",
+            table.rows[0],
+        )
+    table.report.note(f"Rows of another kind were left out: {names}.")
+    return table.where(~is_other)
 
 
 def coupled_auction_only(table: Table, n: int) -> Table:

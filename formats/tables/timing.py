@@ -1,24 +1,31 @@
 """When each row of a time series starts and ends."""
 
+import re
 from dataclasses import dataclass, replace
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 
 import numpy as np
 
-from formats.batches import DAY_US, HOUR_US, PERIOD_US, run_starts
+from formats.batches import DAY_US, HOUR_US, PERIOD_US, SECOND_US, run_starts
+from formats.choices import END, START
 from formats.reading import Options
-from formats.report import quoted
-from formats.tables import clock
-from formats.tables.dates import DAY_FIRST
+from formats.report import Report, quoted
+from formats.tables import clock, sides
+from formats.tables.dates import DAY_FIRST, MINUTE_US
 from formats.tables.headers import Header
 from formats.tables.layout import TimeColumns
+from formats.tables.numbered import Numbered, numbered_periods
 from formats.tables.stamps import Stamps, read_stamps, split_interval
 from formats.tables.table import Column, Table
-from formats.tables.zones import cell_offset_s, zone_in_titles, zone_named
+from formats.tables.words import words_meaning
+from formats.tables.zones import cell_offset_s, clock_named, zone_in_titles, zone_name, zone_named
 from market.fixed import MISSING, Bools, Ints
 from market.time import MARKET_TZ
 
 _SHORTEST_DAY_HOURS = 23
+_ROWS_LOOKED_AT = 1000
+_RESOLUTION = re.compile(r"(?:pt)?([0-9]{1,4}) ?(?:(h|hours?)|m|min|minutes)?", re.IGNORECASE)
+_MIDNIGHT = re.compile(r"[T ]00:00.*")
 
 
 @dataclass(frozen=True)
@@ -27,54 +34,134 @@ class Times:
     end_us: Ints | None
     known: Bools
     text: clock.Text
+    implied_us: Ints | None = None  # of rows with no end: how long their spacing says they last
 
 
 def zone_of(table: Table, headers: list[Header], options: Options) -> tzinfo:
     """The zone of times that have no offset."""
-    for header in headers:
-        if header.zone:
-            return header.zone
-    if zone := zone_in_titles(table.titles):
+    return _stated_zone(table, headers, options)[0] or MARKET_TZ
+
+
+def _stated_zone(
+    table: Table, headers: list[Header], options: Options
+) -> tuple[tzinfo | None, str]:
+    """Return the zone that the header, the title or the sender names, and which of them does."""
+    chosen = zone_named(options.time_zone) if options.time_zone else None
+    zone, source = next((each.zone for each in headers if each.zone), None), "as the header says"
+    if not zone and (zone := zone_in_titles(table.titles)):
         table.report.note(f"Times with no offset were read as {zone}, as the title says.")
-        return zone
-    return zone_named(options.time_zone) if options.time_zone else MARKET_TZ
+        source = "as the title says"
+    if zone and chosen and zone_name(zone) != zone_name(chosen):
+        table.report.note(
+            f"The times are in {zone_name(zone)}, {source}, so --time-zone was not used."
+        )
+    if zone or chosen:
+        return zone or chosen, source if zone else "as you chose"
+    if any(each.role == "area_type" for each in table.headers):
+        table.report.note("The times were read as UTC, as in all of ENTSO-E's file library.")
+        return UTC, "as in all of ENTSO-E's file library"
+    for header in headers:
+        if "otherclock" in header.meanings:
+            words = quoted(words_meaning(header.label, frozenset(["otherclock"])))
+            message = f"The header says {words}. Give that time zone, such as UTC+1 (--time-zone)."
+            table.report.refuse(message, table.header_row)
+    return None, "since the file names no zone"
 
 
 def read_times(
-    table: Table, where: TimeColumns, options: Options, *, series: Ints, needed: Bools
+    table: Table,
+    where: TimeColumns,
+    options: Options,
+    *,
+    series: Ints,
+    needed: Bools,
+    is_energy: bool = False,
 ) -> Times:
     cells = _cells(table, where)
     stamps = _stamps(table, where, cells, options)
 
     def text(n: int) -> str:
-        return " ".join(cells[each][n] for each in ("date", "start") if each in cells).strip()
+        return " ".join(cells[each][n] for each in ("date", START) if each in cells).strip()
 
     headers = [table.headers[n] for n in (where.start, where.date, where.end) if n is not None]
-    zone = zone_of(table, headers, options)
-    start = clock.starts(table, stamps["start"], zone, series=series, needed=needed, text=text)
-    for name, each in stamps.items():
-        message = f"The row has a value but no {name} time. Add it, or remove the row."
-        table.report.each(table.rows, needed & ~each.filled & ~each.bad, message)
-    if "end" not in stamps:
-        return Times(start.utc_us, None, start.known, text)
-    end = clock.ends(
-        table,
-        stamps["end"],
-        (table.headers[where.end].zone if where.end is not None else None) or zone,
-        start=start,
-        start_wall_us=stamps["start"].wall_us,
-        text=lambda n: cells["end"][n],
+    headers += [header for header in table.headers if header.unit]
+    is_local = where.is_numbered or bool(
+        ((stamps[START].offset_s == MISSING) & stamps[START].filled).any()
     )
-    times = Times(start.utc_us, end.utc_us, start.known & end.known, text)
-    is_local = stamps["end"].offset_s == MISSING
-    return _with_sound_ends(table, times, end.utc_us, cells["end"], is_local, needed)
+    stated, source = _stated_zone(table, headers, options)
+    zone = stated or MARKET_TZ
+    rows = _Rows(table, where, options, zone, series, needed, text)
+    if where.is_numbered:
+        times = _numbered(rows, stamps.get("date"))
+    elif END in stamps:
+        times = _spans(rows, stamps, cells[END])
+    else:
+        times = _moments(rows, stamps[START], is_energy=is_energy)
+    table.explain(
+        where.start,
+        f"In {zone_name(zone)}, {source}." if is_local else "Each time has its own zone or offset.",
+    )
+    if is_local and not stated and times.known.any():
+        _check_market_time(rows, stamps.get(START), times)
+    for n in where.second_clocks:
+        _check_second_clock(rows, n, times)
+    return times
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """The arguments of `read_times`, and what follows from them for all layouts."""
+
+    table: Table
+    where: TimeColumns
+    options: Options
+    zone: tzinfo
+    series: Ints
+    needed: Bools
+    text: clock.Text
+
+    def require(self, stamps: Stamps, name: str) -> None:
+        message = f"The row has a value but no {name}. Add it, or remove the row."
+        self.table.report.each(self.table.rows, self.needed & ~stamps.filled & ~stamps.bad, message)
+
+    def stated_minutes(self) -> Ints | None:
+        """Return each row's length, if a column or the sender gives it."""
+        if self.where.resolution is None:
+            return (
+                np.full(len(self.needed), int(self.options.minutes))
+                if self.options.minutes
+                else None
+            )
+        column = self.table.columns[self.where.resolution]
+        minutes, _ = self.table.parse(column.distinct, column.index, _minutes, 15)
+        if self.options.minutes and set(minutes) - {int(self.options.minutes)}:
+            name = quoted(self.table.name(self.where.resolution))
+            self.table.report.refuse(f"{name} gives the periods another length. Correct --minutes.")
+        return np.array(minutes, dtype=np.int64)[column.index]
+
+
+def _minutes(text: str) -> int:
+    if (match := _RESOLUTION.fullmatch(text)) and int(match[1]):
+        return int(match[1]) * (60 if match[2] else 1)
+    raise ValueError(f"{quoted(text)} is not the length of a period. Write it as PT15M or PT60M.")
 
 
 def _cells(table: Table, where: TimeColumns) -> dict[str, Column]:
-    places = {"date": where.date, "start": where.start, "end": where.end}
+    places = {"date": where.date, START: where.start, END: where.end, "end_date": where.end_date}
     cells = {name: table.columns[n] for name, n in places.items() if n is not None}
-    if "end" not in cells and (pair := split_interval(cells["start"])):
-        cells["start"], cells["end"] = pair
+    if where.date_parts:
+        parts = (table.columns[n].cells.to_pylist() for n in where.date_parts)
+        cells["date"] = Column.of(["-".join(each) for each in zip(*parts, strict=True)])
+    elif where.title_date:
+        table.report.note(f"The date, {where.title_date}, was taken from the title.")
+        cells["date"] = Column.of([where.title_date]).take(
+            np.zeros(len(table.rows), dtype=np.int64)
+        )
+    elif "date" in cells and _MIDNIGHT.search(cells["date"].first):  # its offset could move the day
+        days = [_MIDNIGHT.sub("", text) for text in cells["date"].distinct]
+        cells["date"] = Column.of(days).take(cells["date"].index)
+    if END not in cells and not where.is_numbered and (pair := split_interval(cells[START])):
+        cells[START], cells[END] = pair
     return cells
 
 
@@ -85,21 +172,38 @@ def _stamps(
     header = table.headers[where.start]
     is_platform = header.label.upper() in ("MTU", "ISP") or "CET/CEST" in header.text
     usual = DAY_FIRST if is_platform else ""
+    cells = {name: each for name, each in cells.items() if name != START or not where.is_numbered}
     read = read_stamps(table, list(cells.values()), options.date_order, usual=usual, in_a_row=True)
     stamps = dict(zip(cells, read, strict=True))
+    if where.is_numbered:
+        return stamps
     if date := stamps.pop("date", None):
-        stamps["start"] = stamps["start"].on(date)
-    if (end := stamps.get("end")) and not end.has_day.all():
-        dated = end.on(stamps["start"])
+        stamps[START] = stamps[START].on(date)
+    if end_date := stamps.pop("end_date", None):
+        stamps[END] = stamps[END].on(end_date)
+    if (end := stamps.get(END)) and not end.has_day.all():
+        dated = end.on(stamps[START])
         past_midnight = ~end.has_day & (end.wall_us == 0)
-        stamps["end"] = replace(dated, wall_us=dated.wall_us + DAY_US * past_midnight)
-    if where.zone is not None:
-        offset_s = _zone_offsets(table, table.columns[where.zone])
-        for name, each in stamps.items():
-            stamps[name] = replace(
-                each, offset_s=np.where(each.offset_s == MISSING, offset_s, each.offset_s)
+        stamps[END] = replace(dated, wall_us=dated.wall_us + DAY_US * past_midnight)
+    # An end under its start's CET or CEST may lie after a clock change, so it stays local.
+    end_zone = where.end_zone
+    if end_zone is None and not _clock_in_cells(table, where):
+        end_zone = where.zone
+    for name, n in ((START, where.zone), (END, end_zone)):
+        if name in stamps and n is not None:
+            written_s = stamps[name].offset_s
+            offset_s = np.where(
+                written_s == MISSING, _zone_offsets(table, table.columns[n]), written_s
             )
+            stamps[name] = replace(stamps[name], offset_s=offset_s)
     return stamps
+
+
+def _clock_in_cells(table: Table, where: TimeColumns) -> tzinfo | None:
+    """Return the clock whose summer and winter times the column of zones names, if it does."""
+    texts = [] if where.zone is None else table.columns[where.zone].distinct[:9]
+    clocks = {clock_named(text) for text in texts if text}
+    return clocks.pop() if len(clocks) == 1 else None
 
 
 def _zone_offsets(table: Table, column: Column) -> Ints:
@@ -113,6 +217,164 @@ def _zone_offsets(table: Table, column: Column) -> Ints:
 
     offsets_s, _ = table.parse(column.distinct, column.index, parse, 0)
     return np.array(offsets_s, dtype=np.int64)[column.index]
+
+
+def _numbered(rows: _Rows, date: Stamps | None) -> Times:
+    table = rows.table
+    if date is None:
+        table.report.refuse(
+            f"{quoted(table.name(rows.where.start))} numbers the periods of a day, but no column "
+            "or title says which day. Add a column for the date.",
+            table.header_row,
+        )
+    rows.require(date, "date")
+    minutes = rows.stated_minutes()
+    known = Numbered(
+        date.wall_us // DAY_US * DAY_US,
+        np.zeros(len(table.rows), dtype=np.int64) if minutes is None else minutes,
+        rows.series.astype(np.int64),
+        date.has_day & ~date.bad,
+        rows.needed,
+    )
+    side, _ = sides.stated_side(table, rows.where, rows.options)
+    return Times(*numbered_periods(table, rows.where, known, rows.zone, side), rows.text)
+
+
+def _spans(rows: _Rows, stamps: dict[str, Stamps], end_cells: Column) -> Times:
+    """Read rows that have a start and an end."""
+    table, where = rows.table, rows.where
+    start = clock.starts(
+        table, stamps[START], rows.zone, series=rows.series, needed=rows.needed, text=rows.text
+    )
+    for name, each in stamps.items():
+        rows.require(each, f"{name} time")
+    if rows.options.times or rows.options.minutes:
+        table.report.note(
+            "Each row has a start and an end, so --times and --minutes were not used."
+        )
+    if where.end is None:
+        table.explain(where.start, "Each cell has a start and an end.")
+    zone = (table.headers[where.end].zone if where.end is not None else None) or rows.zone
+    end = clock.ends(
+        table,
+        _exclusive(table, stamps[START], stamps[END]),
+        _clock_in_cells(table, where) or zone,
+        start=start,
+        start_wall_us=stamps[START].wall_us,
+        text=end_cells.__getitem__,
+    )
+    times = Times(start.utc_us, end.utc_us, start.known & end.known, rows.text)
+    is_local = stamps[END].offset_s == MISSING
+    return _with_sound_ends(table, times, end.utc_us, end_cells, is_local, rows.needed)
+
+
+def _exclusive(table: Table, start: Stamps, end: Stamps) -> Stamps:
+    """Some files end each quarter-hour with its last minute or second, such as 00:14."""
+    for last_us in (MINUTE_US, SECOND_US) if len(end.wall_us) > 1 else ():
+        if (end.wall_us % PERIOD_US == PERIOD_US - last_us).all() and not (
+            start.wall_us % PERIOD_US
+        ).any():
+            table.report.note("Ends such as 00:14 were read as the end of their quarter-hour.")
+            return replace(end, wall_us=end.wall_us + last_us)
+    return end
+
+
+def _moments(rows: _Rows, stamps: Stamps, *, is_energy: bool) -> Times:
+    """Read rows that have one time, which starts their period or ends it."""
+    table, where = rows.table, rows.where
+    rows.require(stamps, "start time")
+    side, why = sides.stated_side(table, where, rows.options)
+    is_sampled = bool((stamps.wall_us[:_ROWS_LOOKED_AT] % PERIOD_US).any())
+    if side != START and not is_sampled and (late := _dated_a_day_early(stamps, rows.series)).any():
+        stamps = replace(stamps, wall_us=stamps.wall_us + DAY_US * late)
+        side, why = END, why or "since 00:00 closes each day"
+    if not side and not is_sampled:
+        sound = (
+            stamps.has_day
+            & ~stamps.bad
+            & (stamps.wall_us > clock.EARLIEST_US)
+            & (stamps.wall_us < clock.LATEST_US)
+        )
+        is_utc = rows.zone is UTC or bool((stamps.offset_s == 0).all())
+        side, why = sides.shown_side(
+            table, where, stamps.wall_us[sound], is_utc=is_utc, is_energy=is_energy
+        )
+        if side == END or "nothing" in why:
+            table.report.note(f"Each time was read as the {side} of its period, {why} (--times).")
+    if side and why:
+        table.explain(where.start, f"Each time is the {side} of its period, {why}.")
+    read = clock.lone_ends if side == END else clock.starts
+    found = read(table, stamps, rows.zone, series=rows.series, needed=rows.needed, text=rows.text)
+    if (minutes := rows.stated_minutes()) is not None:
+        start_us = found.utc_us - minutes * MINUTE_US * (side == END)
+        return Times(start_us, start_us + minutes * MINUTE_US, found.known, rows.text)
+    if side != END:
+        return Times(found.utc_us, None, found.known, rows.text)
+    if is_sampled:  # a sample at 09:15:00 then belongs to the quarter-hour before
+        return Times(found.utc_us - 1, None, found.known, rows.text)
+    implied_us = implied_lengths_us(found.utc_us, found.known, rows.series, are_ends=True)
+    return Times(found.utc_us - implied_us, None, found.known, rows.text, implied_us)
+
+
+def _dated_a_day_early(stamps: Stamps, series: Ints) -> Bools:
+    """Find each 00:00 that follows the last period of the same date, and so closes that day."""
+    order = np.argsort(series, kind="stable")
+    steps_us = np.diff(stamps.wall_us[order])
+    goes_back = (
+        (np.diff(series[order]) == 0) & (steps_us > -DAY_US) & (steps_us <= HOUR_US - DAY_US)
+    )
+    goes_on = np.append((steps_us[1:] > 0) & (steps_us[1:] <= HOUR_US), False)[: len(steps_us)]
+    late = np.zeros(len(order), dtype=bool)
+    if np.sign(steps_us).sum() >= 0:
+        late[order[1:]] = goes_back & ~goes_on & (stamps.wall_us[order[1:]] % DAY_US == 0)
+    return late
+
+
+def _check_market_time(rows: _Rows, stamps: Stamps | None, times: Times) -> None:
+    """Say that market time was assumed. Refuse times that are whole market days only in UTC."""
+    table = rows.table
+    table.report.note("The file names no time zone, so market time was assumed (--time-zone).")
+    if stamps is None:
+        return
+    start_us = times.start_us[times.known]
+    first_us, last_us = int(start_us.min()), int(start_us.max())
+    first, last = (
+        each - each % DAY_US + sides.market_clock_us(each) for each in (first_us, last_us)
+    )
+    is_whole_days = (
+        sides.market_clock_us(first) == 0 and sides.market_clock_us(last) >= 23 * HOUR_US
+    )
+    if is_whole_days and len(start_us) >= _SHORTEST_DAY_HOURS:
+        table.report.refuse(
+            f"The times in {quoted(table.name(rows.where.start))} name no zone, and would be whole "
+            "market days if they were UTC. Give their time zone (--time-zone).",
+            table.header_row,
+        )
+
+
+def _check_second_clock(rows: _Rows, n: int, times: Times) -> None:
+    """Refuse a table in which the same times in another zone are other moments."""
+    kept = times.known & (np.cumsum(times.known) <= _ROWS_LOOKED_AT)
+    sample = replace(rows.table.where(kept), report=Report(""), explanations={})
+    cells = (split_interval(sample.columns[n]) or (sample.columns[n],))[0]
+    (stamps,) = read_stamps(sample, [cells], rows.options.date_order, in_a_row=True)
+    zone = sample.headers[n].zone or rows.zone
+    other = clock.starts(
+        sample, stamps, zone, series=rows.series[kept], needed=stamps.bad, text=str
+    )
+    lengths_us = PERIOD_US if times.implied_us is None else times.implied_us
+    end_us = times.start_us + lengths_us if times.end_us is None else times.end_us
+    says_end = bool(sample.headers[n].meanings & {END, "to"})
+    agrees = (other.utc_us == end_us[kept]) | (
+        not says_end and other.utc_us == times.start_us[kept]
+    )
+    if 2 * (agrees & other.known).sum() < other.known.sum():
+        names = " and ".join(quoted(sample.name(each)) for each in (rows.where.start, n))
+        rows.table.report.refuse(
+            f"{names} give different times. Give the time zone (--time-zone), or say which "
+            "column is not to be read (--column).",
+            rows.table.header_row,
+        )
 
 
 def _with_sound_ends(
@@ -140,17 +402,31 @@ def _with_sound_ends(
     return replace(times, end_us=end_us + DAY_US * day_early, known=times.known & ~backwards)
 
 
-def implied_lengths_us(start_us: Ints, known: Bools) -> Ints:
-    """For a download that gives only starts: hours or half-hours where the rows show that."""
-    lengths_us = np.full(len(start_us), PERIOD_US)
-    known_us = start_us[known]
+def implied_lengths_us(
+    start_us: Ints, known: Bools, series: Ints | None = None, *, are_ends: bool = False
+) -> Ints:
+    """For a download that gives one time a row: hours or half-hours where the rows show that."""
+    lengths_us = _lengths_us(start_us, known, are_ends=are_ends, fewest=1)
+    if series is not None and series.any():  # one zone may have hours, and another quarter-hours
+        order = np.argsort(series, kind="stable")
+        for own in np.split(order, run_starts(series[order])[1:]):
+            found_us = _lengths_us(
+                start_us[own], known[own], are_ends=are_ends, fewest=_SHORTEST_DAY_HOURS - 1
+            )
+            lengths_us[own] = np.maximum(lengths_us[own], found_us)
+    return lengths_us
+
+
+def _lengths_us(moments_us: Ints, known: Bools, *, are_ends: bool, fewest: int) -> Ints:
+    lengths_us = np.full(len(moments_us), PERIOD_US)
+    known_us = moments_us[known]
     distinct = np.unique(known_us[run_starts(known_us)])
     for step_us in (HOUR_US, HOUR_US // 2):
         finer = distinct[distinct % step_us != 0]
         # Markets moved from hours to quarter-hours, so a file may start with whole days of hours.
-        until_us = finer[0] // step_us * step_us if len(finer) else clock.LATEST_US
+        until_us = finer[0] // step_us * step_us + are_ends if len(finer) else clock.LATEST_US
         in_a_row = np.count_nonzero(np.diff(distinct[distinct < until_us]) == step_us)
-        if in_a_row >= (_SHORTEST_DAY_HOURS - 1 if len(finer) else 1):
-            lengths_us[start_us < until_us] = step_us
+        if in_a_row >= (_SHORTEST_DAY_HOURS - 1 if len(finer) else fewest):
+            lengths_us[moments_us < until_us] = step_us
             break
     return lengths_us

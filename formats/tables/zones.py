@@ -11,8 +11,9 @@ _HOUR_S = 3600
 # In a header, CET is the clock of Central Europe all year round.
 _CLOCKS = {
     "cet|cest|mez|mesz|market[ _]time": MARKET_TZ.key,
-    "eet|eest|eesti aeg|estonian time": "Europe/Tallinn",
-    "wet|west": "Europe/Lisbon",
+    "eet|eest|eesti aeg|suomen aika|(?:estonian|finnish|latvian|lithuanian|baltic|greek) time"
+    "|(?:time|hour)[ _](?:fi|ee|lv|lt|gr|ro|bg)": "Europe/Tallinn",
+    "wet|west|bst|uk time|(?:time|hour)[ _](?:pt|uk|gb)": "Europe/Lisbon",
 }
 _OFFSET = r"(?P<sign>[+\-−])(?P<hours>[0-9]{1,2}):?(?P<minutes>[0-5][0-9])?"
 _NAMED = "|".join(_CLOCKS)
@@ -48,6 +49,8 @@ def split_zone(text: str) -> tuple[tzinfo | None, str]:
         if not match or (match[0].lower() == "west" and not re.search(r"[(\[]", text)):
             return None, text
         named = [each for each in _IN_HEADER.finditer(text) if not each["local"]]
+        if {each["hours"] and int(each["hours"]) for each in named} == {1, 2}:  # UTC+1/UTC+2
+            return MARKET_TZ, rest
         return (_zone(named[0]) if named else None), rest
     except ValueError:
         return None, text
@@ -58,8 +61,13 @@ def _zone(match: re.Match[str]) -> tzinfo:
         return zone_named(match["iana"].title())
     if match["utc"]:
         return timezone(timedelta(seconds=_offset_s(match))) if match["sign"] else UTC
-    clocks = (key for names, key in _CLOCKS.items() if re.fullmatch(names, match["named"], re.I))
-    return ZoneInfo(next(clocks))
+    return clock_named(match["named"]) or MARKET_TZ
+
+
+def clock_named(name: str) -> tzinfo | None:
+    """Return the clock, with its summer time, that a name such as CET or EEST belongs to."""
+    keys = (key for names, key in _CLOCKS.items() if re.fullmatch(names, name, re.IGNORECASE))
+    return next(map(ZoneInfo, keys), None)
 
 
 def zone_named(name: str) -> tzinfo:
@@ -71,6 +79,15 @@ def zone_named(name: str) -> tzinfo:
         raise ValueError(
             f"{quoted(name)} is not a time zone. Give one such as UTC or Europe/Athens."
         ) from None
+
+
+def zone_name(zone: tzinfo) -> str:
+    names = {
+        MARKET_TZ.key: "market time (CET/CEST)",
+        "Europe/Tallinn": "EET/EEST",
+        "Europe/Lisbon": "WET/WEST",
+    }
+    return names.get(str(zone), str(zone))
 
 
 def zone_in_titles(titles: list[str]) -> tzinfo | None:

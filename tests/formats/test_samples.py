@@ -2,9 +2,12 @@
 
 import csv
 from decimal import Decimal
+from itertools import groupby
+from operator import itemgetter
 
 import pytest
 
+from formats.kinds import KINDS
 from market.fixed import to_decimal
 from market.time import iso_period
 from tests.formats.helpers import SHARED, lines, needs_shared, reading, refusal
@@ -38,6 +41,26 @@ def test_every_price_download_adds_up_to_what_it_holds():
         span = iso_period(series.periods[0]), iso_period(series.periods[-1] + 1)
         assert (*span, len(series)) == (row["start"], row["end"], int(row["quarter_hours"]))
         assert to_decimal(series.values.sum(), 2) == Decimal(row["sum_eur_per_mwh"])
+
+
+@pytest.mark.parametrize("folder", ["cases/layouts", "samples/publishers"])
+def test_every_publishers_table_is_read_or_refused_as_expected(folder):
+    rows = [row for row in expected(f"{folder}/expected.csv") if not row["file"].endswith(".xml")]
+    for (name, arguments), group in groupby(rows, itemgetter("file", "read")):
+        kind, *flags = arguments.split()
+        options = {flag[2:]: code for flag, code in zip(flags[::2], flags[1::2], strict=True)}
+        file, own = content(f"{folder}/{name}"), list(group)
+        if not own[0]["quarter_hours"]:
+            assert own[0]["or_refused_with"] in refusal(kind, file, **options)
+            continue
+        found = reading(kind, file, **options).series
+        for row in own:
+            series = found.get(tuple(row["series"].split(">")))
+            assert len(series or ()) == int(row["quarter_hours"]), name
+            if series:
+                span = iso_period(series.periods[0]), iso_period(series.periods[-1])
+                total = to_decimal(series.values[0].sum(), KINDS[kind].fields[0].decimals)
+                assert (*span, total) == (row["first"], row["last"], Decimal(row["sum"])), name
 
 
 def test_a_day_of_one_second_frequency_gives_its_hundred_means():

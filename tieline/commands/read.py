@@ -5,8 +5,10 @@ from typing import Any
 
 import click
 
+from formats.choices import ALLOWED, USES
 from formats.command_line import note, reading_options
 from formats.kinds import KINDS
+from formats.reading import ColumnReading
 from formats.records import RECORDS
 
 
@@ -18,9 +20,20 @@ from formats.records import RECORDS
 @click.option("--neighbour", default="", help="The area that flows enter.")
 @click.option("--block", default="", help="The LFC block of imbalance prices.")
 @click.option("--time-zone", default="", help="Of times with no offset, if not market time.")
+@click.option("--times", type=click.Choice(ALLOWED["times"]), help="What a row's one time marks.")
+@click.option("--minutes", type=click.Choice(ALLOWED["minutes"]), help="How long a period is.")
+@click.option("--unit", default="", help="Of values that have none, such as kWh.")
+@click.option("--positive", type=click.Choice(ALLOWED["positive"]), help="What a positive flow is.")
+@click.option(
+    "--column",
+    multiple=True,
+    metavar="HEADER=USE",
+    help=f"Use a column as one of: {', '.join(USES)}.",
+)
+@click.option("--explain", is_flag=True, help="Also say how each column was understood.")
 @click.option("--by-line", is_flag=True, help="Print each tie-line, not each border's total.")
 @reading_options
-def read(kind: str, file: Path, by_line: bool = False, **given: Any) -> None:
+def read(kind: str, file: Path, by_line: bool = False, explain: bool = False, **given: Any) -> None:
     """Print what FILE holds as our own CSV, or say all that is wrong with it.
 
     FILE is CSV, TSV, xlsx or an ENTSO-E document: plain, gzipped or zipped. KIND is one of
@@ -32,11 +45,14 @@ def read(kind: str, file: Path, by_line: bool = False, **given: Any) -> None:
     from formats.output import records_csv, series_csv
     from formats.reading import Options, ReadError
 
+    given["columns"] = "\n".join(given.pop("column", ()))
     options = Options(**{name: text for name, text in given.items() if text})
     try:
         reading = reader.read(kind, reader.load(file), options)
     except ReadError as error:
+        _explain(error.columns if explain else [])
         raise click.ClickException(str(error)) from None
+    _explain(reading.columns if explain else [])
     for text in reading.notes:
         note(text)
     if reading.by_line and not by_line:
@@ -46,3 +62,8 @@ def read(kind: str, file: Path, by_line: bool = False, **given: Any) -> None:
         click.echo(series_csv(KINDS[kind], series), nl=False)
     else:
         click.echo(records_csv(RECORDS[kind], reading.records), nl=False)
+
+
+def _explain(columns: list[ColumnReading]) -> None:
+    for each in columns:
+        click.echo(f"{each.name}: {USES[each.use]}. {each.explanation}".strip(), err=True)
