@@ -6,6 +6,7 @@ from django.db import connection
 
 from market.time import Month, market_date
 from settlement import schemes
+from settlement.fskar.declaration import FSKAR
 from settlement.operations.estimating import current_estimate
 
 _ADD = """
@@ -37,7 +38,6 @@ def add_past() -> None:
 
 
 def add_todays(now: datetime) -> None:
-    """Estimate the last four months for real. The copied auctions before them would take long."""
-    for scheme in schemes.registered():
-        for age in range(4):
-            current_estimate(scheme, Month.of(market_date(now)) + -age, now)
+    """Estimate FSkar's open months. The history's copies of one auction cannot be settled."""
+    for age in (1, 0):
+        current_estimate(schemes.get(FSKAR), Month.of(market_date(now)) + -age, now)

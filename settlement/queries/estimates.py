@@ -24,7 +24,7 @@ from django.db.models import (
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
-from grid.compiled import compiled
+from grid.compiled import compiled, each_of
 from grid.models import User
 from market.time import Month, market_date
 from market.version import __version__
@@ -119,11 +119,20 @@ def unpublished_months(user: User) -> list[MonthKey]:
     return sorted(months_to_estimate(user) - set(_published_months()), reverse=True)
 
 
+@compiled
+def _totals(first_days: Any, tsos: Any) -> QuerySet[Accrual, Any]:
+    estimates = newest(Estimate.objects.filter(first_day__in=each_of(first_days, "date")))
+    own = Accrual.objects.filter(estimate__in=estimates.values("pk"), tsos__contains=tsos)
+    months = own.values_list("estimate__first_day", "estimate__scheme_code").order_by()
+    return months.annotate(Sum("amount_eur"))
+
+
 def own_totals_eur(user: User, keys: Collection[MonthKey]) -> dict[MonthKey, Decimal]:
-    """Add up the accruals that the user sees in each month's newest estimate."""
-    found = visible_accruals(user).filter(estimate__in=newest(in_months(keys)).values("pk"))
-    sums = found.values_list("estimate__first_day", "estimate__scheme_code").order_by()
-    return {(day, code): eur for day, code, eur in sums.annotate(Sum("amount_eur"))}
+    """Add up an analyst's accruals in each month's newest estimate."""
+    if not (user.is_analyst and user.tso):
+        return {}
+    found = _totals([day for day, _ in keys], [user.tso.code])
+    return {(day, code): eur for day, code, eur in found if (day, code) in keys}
 
 
 def stamp_of(scheme: schemes.Scheme, month: Month, now: datetime) -> str:

@@ -51,7 +51,7 @@ def month_list(request: HttpRequest) -> HttpResponse:
     shown = paged(request, index.keys, 24)
     found = index.rows(shown.object_list)
     unpublished = [row.key for row in found if not row.published]
-    estimates_eur = own_totals_eur(act.person, unpublished) if is_analyst else {}
+    estimates_eur = own_totals_eur(act.person, unpublished)
     rows = [
         [
             Link(str(row.month), row.url, row.month.name),

@@ -45,8 +45,8 @@ def estimate(
         remarks.append(f"It covers only a part of {days_in_words(partial)}.")
     if any(each.areas for each in fills):
         remarks.append(
-            "Not every border's values are complete and agreed. Those of other TSOs "
-            "move your amount only through the price, and do not count as estimated."
+            "Not every border's values are complete and agreed. A party's amount feels "
+            "other borders only through the price, so their gaps do not count as its own."
         )
     is_whole = not (fills or remarks)
     if is_whole and find_gaps(agreed, layout):

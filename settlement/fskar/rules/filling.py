@@ -17,6 +17,7 @@ from reconciliation.rules.volumes import border_volumes, deviation_uhz
 from settlement.fskar.rules.prices import area_prices_cents, block_prices_cents
 
 ONE_SIDE = "One side's values"
+NEARER_SIDE = "Of the two sides' values, the one nearer to the schedule"
 CONTESTED = "The agreed values, which one side contests"
 SCHEDULES = "The schedules, so no unintended exchange"
 METERS = "The meter values, so no unintended exchange"
@@ -43,12 +44,14 @@ class NoPriceError(Exception):
     """No block has a price in any period, so there is nothing to take one from."""
 
 
-def with_one_side(inputs: Inputs, standings: Sequence[Standing]) -> Inputs:
-    """Take a side's value where none is agreed. If both have sent one, take the leader's."""
+def with_one_side(
+    inputs: Inputs, standings: Sequence[Standing], *, prefers_leader: bool = True
+) -> Inputs:
+    """Take a side's value where none is agreed."""
     for each in standings:
         first, second = each.claims
-        leader, other = np.where(each.leader, second, first), np.where(each.leader, first, second)
-        claims = each.series(np.where(leader == MISSING, other, leader))
+        is_second = (first == MISSING) | ((second != MISSING) & (each.leader == prefers_leader))
+        claims = each.series(np.where(is_second, second, first))
         agreed = inputs.of(each.kind).get(each.key)
         inputs = _with(inputs, each.kind, {each.key: claims.overlaid(agreed) if agreed else claims})
     return inputs
@@ -65,7 +68,7 @@ def filled(
     for area, k_w_per_hz in zip(layout.areas, layout.k_w_per_hz, strict=True):
         fills.append(Fill(f"K-factor, {area}", NO_K_FACTOR, k_w_per_hz == MISSING, [area]))
         k_w_per_hz[k_w_per_hz == MISSING] = 0
-    inputs = _fill_borders(agreed, with_one_side(agreed, standings), layout, fills)
+    inputs = _fill_borders(agreed, standings, layout, fills)
     inputs = _fill_prices(_fill_frequency(inputs, layout, fills), layout, fills)
     return inputs, [each for each in fills if each.where.any()]
 
@@ -81,8 +84,10 @@ def _border_fill(kind: Kind, key: Key, used: str, where: Bools) -> Fill:
 def _open_question(standing: Standing, layout: Layout) -> list[Fill]:
     index = layout.periods - standing.month.periods.start
     is_open, is_agreed = standing.is_contested[index], standing.agreed[index] != MISSING
+    has_two = (standing.claims != MISSING).all(axis=0)[index] & (standing.kind is kinds.METERS)
     return [
-        _border_fill(standing.kind, standing.key, ONE_SIDE, is_open & ~is_agreed),
+        _border_fill(standing.kind, standing.key, ONE_SIDE, is_open & ~is_agreed & ~has_two),
+        _border_fill(standing.kind, standing.key, NEARER_SIDE, is_open & ~is_agreed & has_two),
         _border_fill(standing.kind, standing.key, CONTESTED, is_open & is_agreed),
     ]
 
@@ -95,9 +100,20 @@ def _nearest(values: Ints) -> Ints:
     return np.asarray(values[known[np.maximum(before, 0)]])
 
 
-def _fill_borders(agreed: Inputs, inputs: Inputs, layout: Layout, fills: list[Fill]) -> Inputs:
+def _metered_kwh(agreed: Inputs, claimed: Inputs, layout: Layout) -> Ints:
+    """Take each border's agreed lines or total, or else the claimed ones."""
+    metered_kwh = np.full(layout.border_exists.shape, MISSING)
+    for meters in (Meters.of(agreed, layout), Meters.of(claimed, layout)):
+        for candidate_kwh in (meters.border_kwh, meters.total_kwh):
+            metered_kwh = np.where(metered_kwh == MISSING, candidate_kwh, metered_kwh)
+    return metered_kwh
+
+
+def _fill_borders(
+    agreed: Inputs, standings: Sequence[Standing], layout: Layout, fills: list[Fill]
+) -> Inputs:
     """Give each border its schedules and one total. Without either, it has no deviation."""
-    periods = layout.periods
+    periods, inputs = layout.periods, with_one_side(agreed, standings)
     # A ramp reaches into the periods before and after.
     wider = np.arange(periods[0] - 1, periods[-1] + 2)
     at = periods - wider[0]
@@ -106,10 +122,16 @@ def _fill_borders(agreed: Inputs, inputs: Inputs, layout: Layout, fills: list[Fi
     schedules = (Series.of(wider, _nearest(row)) for row in schedules_w)
     inputs = _with(inputs, kinds.SCHEDULES, dict(zip(layout.borders, schedules, strict=True)))
 
-    metered_kwh = np.full(layout.border_exists.shape, MISSING)
-    for meters in (Meters.of(agreed, layout), Meters.of(inputs, layout)):
-        for candidate_kwh in (meters.border_kwh, meters.total_kwh):
-            metered_kwh = np.where(metered_kwh == MISSING, candidate_kwh, metered_kwh)
+    volumes = border_volumes(inputs, layout)
+    intended_kwh = volumes.scheduled_kwh + volumes.virtual_kwh + volumes.ramping_kwh
+    # Sides mostly differ by a sign or a unit, and then the wrong one is far from the schedule.
+    leaders_kwh = _metered_kwh(agreed, inputs, layout)
+    others_kwh = _metered_kwh(
+        agreed, with_one_side(agreed, standings, prefers_leader=False), layout
+    )
+    is_nearer = np.abs(others_kwh - intended_kwh) < np.abs(leaders_kwh - intended_kwh)
+    metered_kwh = np.where(is_nearer, others_kwh, leaders_kwh)
+
     no_meter, no_schedule = metered_kwh == MISSING, is_unknown[:, at] & layout.is_metered
     no_ramp = (is_unknown[:, at - 1] | is_unknown[:, at] | is_unknown[:, at + 1]) & ~no_schedule
     for n, key in enumerate(layout.borders):
@@ -120,8 +142,6 @@ def _fill_borders(agreed: Inputs, inputs: Inputs, layout: Layout, fills: list[Fi
                 kinds.SCHEDULES, key, NEAREST_SCHEDULE, no_ramp[n] & layout.border_exists[n]
             ),
         ]
-    volumes = border_volumes(inputs, layout)
-    intended_kwh = volumes.scheduled_kwh + volumes.virtual_kwh + volumes.ramping_kwh
     totals_kwh = np.where(no_meter | no_schedule, intended_kwh, metered_kwh)
     totals = dict(zip(layout.borders, (Series.of(periods, row) for row in totals_kwh), strict=True))
     return replace(inputs, series=inputs.series | {kinds.METERS.name: totals})

@@ -84,19 +84,18 @@ def test_complete_days_are_settled_as_a_run_would_and_the_rest_is_named():
 
 
 @pytest.mark.parametrize("leader", [0, 1])
-def test_one_sides_values_come_first_and_the_leaders_if_both_have_sent(leader):
-    agreed, other = (
-        changed(WHOLE, kinds.METERS, [BORDER]),
-        changed(WHOLE, kinds.METERS, [BORDER], 7),
-    )
+def test_one_sides_values_come_first_and_of_two_the_one_nearer_to_the_schedule(leader):
+    agreed = changed(WHOLE, kinds.METERS, [BORDER])
+    wrong = changed(WHOLE, kinds.METERS, [BORDER], 10**9)
     accruals = estimated(agreed, standing(agreed, None, WHOLE, leader))[1]
     assert positions(accruals) == settled(WHOLE)
     france = accruals["FR"]
     assert used(france) == {filling.ONE_SIDE: 96}
     assert france.estimated_eur == {"2025-03-02": france.position.annex[1].amount_eur}
     assert (accruals["CH"].substitutes, accruals["CH"].estimated_eur) == ([], {})
-    both = estimated(agreed, standing(agreed, WHOLE, other, leader))[1]
-    assert positions(both) == settled(other if leader else WHOLE)
+    both = estimated(agreed, standing(agreed, WHOLE, wrong, leader))[1]
+    assert positions(both) == settled(WHOLE)
+    assert used(both["FR"]) == {filling.NEARER_SIDE: 96}
 
 
 def test_an_agreed_value_stands_while_it_is_contested():
