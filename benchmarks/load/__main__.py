@@ -14,7 +14,7 @@ from benchmarks.harness import report_ratio
 from benchmarks.load import servers
 from benchmarks.load.client import Client
 from benchmarks.load.crowd import ONE_OF_EACH_ROLE, Crowd, alone
-from benchmarks.load.pages import PAGES
+from benchmarks.load.pages import PAGES, REPORTS
 
 _MONTHS = (1, 60)
 _MOST_GROWTH, _MOST_OVER_BARE, _MOST_FOR_FIRST_PAGE = 1.5, 10, 20
@@ -53,7 +53,7 @@ def _alone(old: Crowd, bare: Client, repeats: int) -> list[bool]:
         name, (ours, base) = max(found.items(), key=lambda pair: pair[1][0] / pair[1][1])
         what = f"{page} ({name})"
         most = math.inf if page.startswith("/api/") else _MOST_OVER_BARE  # lists have no target
-        most = _MOST_FOR_FIRST_PAGE if page == "/" else most
+        most = _MOST_FOR_FIRST_PAGE if page in ("/", *REPORTS) else most
         met.append(report_ratio(what, 1000 * ours, 1000 * base, most=most, unit="ms"))
     return met
 

@@ -53,7 +53,7 @@ class Crowd:
         for client, username in zip(clients, USERNAMES, strict=True):
             party = catalogue.AREAS[username.rpartition("-")[0].upper() or "FR"].party
             names = {"run": run["id"], "party": party, "invoice": by_party[party]}
-            names |= {"month": month, "motion": motion}
+            names |= {"month": month, "year": (month + -1).year, "motion": motion}
             paths = {page: page.format(**names) for page in pages_of(username)}
             people.append(Person(username, client, paths))
         return cls(people, month)

@@ -4,6 +4,17 @@ OPERATOR, AUDITOR, ANALYST, DELEGATE = ROLES = ("operator", "auditor", "analyst"
 _OVERSEERS = (OPERATOR, AUDITOR)
 _SETTLING, _GOVERNING = (*_OVERSEERS, ANALYST), (*_OVERSEERS, DELEGATE)
 
+# These answer a finance director, and may take as long as the first page.
+REPORTS = (
+    "/runs/{run}/parties/{party}/change/",
+    "/trend/",
+    "/invoices/lines/",
+    "/invoices/ageing/",
+    "/invoices/ageing/?until={year}-01-01",
+    "/invoices/vat/",
+    "/invoices/vat/?since={year}-01-01",
+)
+
 # The run, the invoice and the motion are the newest, and the month is the one being settled.
 PAGES = {
     "/": ROLES,
@@ -18,6 +29,7 @@ PAGES = {
     "/invoices/{invoice}/": _SETTLING,
     "/invoices/accounts/": _OVERSEERS,
     "/invoices/accounts/{party}/": _SETTLING,
+    **dict.fromkeys(REPORTS, _SETTLING),
     "/invoices/payments/": _OVERSEERS,
     "/invoices/ledger/": _OVERSEERS,
     "/governance/": _GOVERNING,
@@ -32,6 +44,7 @@ PAGES = {
     "/api/v1/cases/": _SETTLING,
     "/api/v1/reviews/": _SETTLING,
     "/api/v1/invoices/": _SETTLING,
+    "/api/v1/invoice-lines/": _SETTLING,
     "/api/v1/accounts/": _SETTLING,
     "/api/v1/payments/": _OVERSEERS,
     "/api/v1/motions/": _GOVERNING,

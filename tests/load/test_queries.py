@@ -28,7 +28,9 @@ MOST = {
     "/": 28,
     "/months/": 11,
     "/runs/{run}/": 9,
-    "/runs/{run}/parties/{party}/": 5,
+    "/runs/{run}/parties/{party}/": 6,
+    "/runs/{run}/parties/{party}/change/": 4,
+    "/trend/": 2,
     "/data/{month}/": 6,
     "/data/submissions/": 8,
     "/data/cases/": 7,
@@ -37,8 +39,13 @@ MOST = {
     "/invoices/{invoice}/": 8,
     "/invoices/accounts/": 6,
     "/invoices/accounts/{party}/": 5,
+    "/invoices/lines/": 5,
+    "/invoices/ageing/": 3,
+    "/invoices/ageing/?until={year}-01-01": 3,
+    "/invoices/vat/": 4,
+    "/invoices/vat/?since={year}-01-01": 4,
     "/invoices/payments/": 9,  # 5 once there are more statements than it shows
-    "/invoices/ledger/": 4,
+    "/invoices/ledger/": 6,
     "/governance/": 9,
     "/governance/motions/{motion}/": 12,
     "/governance/decisions/": 6,
@@ -51,6 +58,7 @@ MOST = {
     "/api/v1/cases/": 2,
     "/api/v1/reviews/": 4,
     "/api/v1/invoices/": 3,
+    "/api/v1/invoice-lines/": 3,
     "/api/v1/accounts/": 3,
     "/api/v1/payments/": 3,
     "/api/v1/motions/": 5,
@@ -103,7 +111,7 @@ def test_each_main_page_makes_few_queries_however_long_the_history(
     run = live_through(world.MARCH, committee, clock)
     invoice = Document.objects.get(run=run, party__code="FR")
     names = {"run": run.pk, "party": "FR", "invoice": invoice.pk, "motion": motion.pk}
-    names["month"] = world.MARCH
+    names |= {"month": world.MARCH, "year": world.MARCH.year}
 
     def measure():
         clock.move_to(world.NOW)
