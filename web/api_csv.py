@@ -105,7 +105,7 @@ def _header(rows: Iterable[Row]) -> list[str]:
 
 def columns_of(shape: Any, json_columns: Collection[str], prefix: str = "") -> list[str]:
     """List the columns of a serializer, so that they are the same whatever the rows hold."""
-    columns = []
+    columns: list[str] = []
     for name, field in getattr(shape, "child", shape).fields.items():
         is_nested = isinstance(field, serializers.BaseSerializer) and name not in json_columns
         if not field.write_only:

@@ -40,5 +40,5 @@ def _rows(day: SettledDay, party: str) -> Iterator[list[Any]]:
 def workings(days: Iterable[SettledDay], party: str) -> Workings:
     rows = [row for day in days for row in _rows(day, party)]
     for n, row in enumerate(rows, start=FIRST_ROW):
-        row.append(Formula(f"G{n}+H{n}", sum(row[-2:])))
+        row.append(Formula(f"G{n}+H{n}", row[-2] + row[-1]))
     return Workings({"Periods": (_HEADER, rows)}, _AMOUNTS, notes=_NOTES)

@@ -12,8 +12,9 @@ from settlement.rules.workbooks import FIRST_ROW, Workings
 
 _AMOUNTS = {code: f"{title}, EUR" for code, title in LINES.items()}
 _ABOUT = (
-    *("Cost", "Title", "TSO", "Keys read on", "Whole cost, EUR"),
+    *("Cost", "Title", "TSO", "Keys read on"),
     *(f"Key of the {size * 8}/8" for size in PARTS.values()),
+    "Whole cost, EUR",
 )
 _NOTES = (
     ("Costs", "A part is the whole cost × its eighths × its key. What a TSO pays is negative."),
@@ -32,8 +33,8 @@ def workings(basis: Basis, party: str) -> Workings:
         rows.append(
             [
                 *(item.cost, item.title, tso, date.fromisoformat(read_on) if read_on else None),
-                to_decimal(item.amount_cents, 2),
                 *(key_words(item, tso) if tso in item.shares else [None] * len(PARTS)),
+                to_decimal(item.amount_cents, 2),
                 *amounts,
                 Formula(f"SUM({first}{n}:{last}{n})", sum(amounts, Decimal(0))),
             ]

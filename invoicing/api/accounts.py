@@ -81,7 +81,7 @@ class Ledger(VisibleViewSet):
     def visible(self, user: User) -> QuerySet[Posting]:
         return visible_postings(user)
 
-    def paginate_queryset(self, queryset: Any) -> list[Posting]:
+    def paginate_queryset(self, queryset: Any) -> list[Any]:
         return coded(super().paginate_queryset(queryset) or (), user_of(self.request))
 
     def get_object(self) -> Posting:

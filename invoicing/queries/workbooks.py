@@ -8,7 +8,7 @@ from settlement.operations.workbooks import Sheets
 from settlement.rules.workbooks import FIRST_ROW, TOTAL_CELL, rounding_formula
 
 _HEADER = (
-    *("Document", "Type", "Run", "Issued", "Due"),
+    *("Document", "Type", "Issued", "Due", "Run"),
     *("Net, EUR", "VAT, %", "VAT, EUR", "Total, EUR"),
 )
 
@@ -20,7 +20,7 @@ def invoices_sheet(position: Position, reader: User) -> Sheets:
     found = of_month.filter(party=position.party, run__number__lte=run.number)
     documents = list(in_outline(found).order_by("run__number", "pk"))
     is_whole = sum(each.net_eur for each in documents) == position.amount_eur
-    rows = []
+    rows: list[list[object]] = []
     for n, document in enumerate(documents, start=FIRST_ROW):
         content = document.outline
         net: object = document.net_eur
@@ -29,8 +29,8 @@ def invoices_sheet(position: Position, reader: User) -> Sheets:
             net = Formula(f"ROUND({TOTAL_CELL}{earlier},2)", document.net_eur)
         rows.append(
             [
-                *(document.number, document.kind.label, content.basis.run_number),
-                *(content.issued_on, document.due_on, net, content.vat.percent),
+                *(document.number, document.kind.label, content.issued_on),
+                *(document.due_on, content.basis.run_number, net, content.vat.percent),
                 Formula(rounding_formula(f"F{n}*G{n}", 100, exact_decimals=4), document.vat_eur),
                 Formula(f"ROUND(F{n}+H{n},2)", document.gross_eur),
             ]

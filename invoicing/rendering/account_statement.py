@@ -42,7 +42,7 @@ def _open_items_table(statement: AccountStatement) -> Table:
 def _movements_table(statement: AccountStatement) -> Table:
     amounts_eur = (each.amount_eur for each in statement.movements)
     opening_eur, *balances_eur = accumulate(amounts_eur, initial=statement.opening_eur)
-    rows = [
+    rows: list[list[object]] = [
         [statement.since - timedelta(days=1), "Balance brought forward", None, opening_eur],
         *([*each, eur] for each, eur in zip(statement.movements, balances_eur, strict=True)),
     ]

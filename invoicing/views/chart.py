@@ -21,7 +21,7 @@ from market.time import market_date
 from web.tables import Column, Link, Table, page
 
 _DAYS = [Column("From"), Column("Ends before")]
-_NOT_SET = ["", None, None]
+_NOT_SET: list[object] = ["", None, None]
 
 
 def _overseer(request: HttpRequest) -> Act:

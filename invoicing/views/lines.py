@@ -8,6 +8,7 @@ from invoicing.forms import LineFilter
 from invoicing.queries.documents import visible_documents
 from invoicing.queries.lines import issued_between, lines_in, outlines
 from invoicing.rules.lines import InvoiceLine
+from settlement import schemes
 from web.downloads import download
 from web.paths import path_to
 from web.tables import Column, Link, Money, Table, page, paged
@@ -38,7 +39,7 @@ def listing(request: HttpRequest) -> HttpResponse:
             Link(each.number, path_to("invoice", each.invoice)),
             each.issued_on,
             each.party,
-            each.scheme,
+            schemes.get(each.scheme).title,
             each.month,
             each.description,
             each.quantity_mwh,

@@ -12,10 +12,11 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from grid import scopes
 from grid.acts import Act, user_of
 from grid.api.taking_back import TakesBack, taken_back_field
 from grid.api.views import VisibleViewSet
-from grid.models import User
+from grid.models import Token, User
 from market.schemes import DEFAULT_CODE
 from market.time import iso_period
 from settlement import schemes
@@ -232,7 +233,8 @@ class Statements(VisibleViewSet):
     @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)
     def xlsx(self, request: Request, pk: str) -> HttpResponse:
         """The party's workbook, with formulas that arrive at its total."""
-        return download(*kept_party_workbook(self.get_object(), user_of(request)))
+        token_scopes = request.auth.scopes if isinstance(request.auth, Token) else [scopes.ALL]
+        return download(*kept_party_workbook(self.get_object(), user_of(request), token_scopes))
 
     @extend_schema(parameters=[SinceSerializer], responses=StatementChangeSerializer)
     @action(detail=True)

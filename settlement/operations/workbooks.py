@@ -1,9 +1,10 @@
 """Making a party's workbook once."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from formats import pack
 from formats.xlsx import Sheet, workbook
+from grid import scopes
 from grid.models import Installation, User
 from market.version import __version__
 from settlement.models import Position
@@ -27,10 +28,17 @@ def register(source: Callable[[Position, User], Sheets]) -> None:
     _sources.append(source)
 
 
-def kept_party_workbook(position: Position, reader: User) -> tuple[str, bytes]:
-    """Return the name and content. Only a reader who may see the run gets its workings."""
+def kept_party_workbook(
+    position: Position, reader: User, token_scopes: Collection[str] = (scopes.ALL,)
+) -> tuple[str, bytes]:
+    """Return the name and content, with what the reader and its token may see."""
     run = position.run
-    added = {name: each for source in _sources for name, each in source(position, reader).items()}
+    added = {
+        name: sheet
+        for source in _sources
+        if not scopes.lacking(token_scopes, scopes.area_of(source.__module__), writes=False)
+        for name, sheet in source(position, reader).items()
+    }
     with_workings = visible_runs(reader).filter(pk=run.pk).exists()
     about = (__version__, position.pk, run.state, with_workings, added)
     file = keep(

@@ -106,8 +106,8 @@ def summary_sheet(
         rows.append(row)
     if corrected is not None:
         header += ["Before the correction, EUR", "Invoiced for the correction, EUR"]
-    totals = [Bold(_total(rows, column)) for column in range(2, len(header))]
-    return header, [[Bold("Total before VAT"), None, *totals], *rows]
+    exact, _, *amounts = (Bold(_total(rows, column)) for column in range(2, len(header)))
+    return header, [[Bold("Total before VAT"), None, exact, None, *amounts], *rows]
 
 
 def annex_sheet(position: PositionDraft, itemised_by: str) -> Sheet:

@@ -83,7 +83,8 @@ def test_a_correction_shows_what_it_invoices_and_a_delegate_gets_no_workings(
     ]
     net = openpyxl.load_workbook(io.BytesIO(content))["Invoices"]["F3"].value
     assert net == "=ROUND(Summary!E2-SUM(F2:F2),2)"
-    assert "Invoices" not in sheets_of(api("fr-analyst").get(address).content)
+    for client in (api("fr-analyst"), api("be-analyst", ["settlement:read"])):
+        assert "Invoices" not in sheets_of(client.get(address).content)
 
     monkeypatch.undo()
     delegate, page = signed_in("be-delegate"), f"/runs/{run.pk}/parties/%s/workbook/"
