@@ -37,6 +37,8 @@ def _span(first: date, last: date) -> str:
 
 def _bids(upload: Upload, act: Act) -> list[str]:
     own = set(BidList.objects.filter(upload=upload).values_list("period", "area_id"))
+    if not own:
+        return ["It changed no bids. Its document's revision no longer counts."]
     first, last = min(own)[0], max(own)[0]
     if not act.is_operator and act.at > gates.tso_gate(first):
         raise RefusedError("The gate for some of its bids has closed. Ask an operator.")

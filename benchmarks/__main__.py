@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import afrr, capacity, compute, findings, frequency, tie_lines
+from benchmarks import afrr, capacity, compute, findings, frequency, limits, tie_lines
 from benchmarks.harness import run_process
 
 _REAL_MONTH = Path(__file__).resolve().parents[2] / "shared/cases/fskar-2024-05/in"
@@ -45,6 +45,7 @@ def main() -> bool:
             frequency.main(),
             afrr.main(),
             capacity.main(),
+            limits.main(),
         ]
         met.append(findings.main(scratch))
         return all([*met, _in_a_database(month_folder, scratch)])

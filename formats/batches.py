@@ -1,6 +1,7 @@
 """Rows of one series on their way from any format to quarter-hours."""
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import numpy as np
 
@@ -17,8 +18,18 @@ HOUR_US = 4 * PERIOD_US
 DAY_US = 24 * HOUR_US
 # Parts of a series: an imbalance price, or one direction of all of a border's lines.
 SHORT, LONG, WHOLE_FLOW = "short", "long", ""
+# The kinds whose values may come at an earlier stage first.
+STAGED_KINDS = ("schedules", "imbalance_prices")
 # Power and energy are converted from this many decimals, and rounded once afterwards.
 _CONVERSION_DECIMALS = 6
+
+
+class Stage(IntEnum):
+    """How far a value has come. A value never replaces one of a later stage."""
+
+    PARTIAL = 0  # a schedule of long-term trades only, or of intraday trades only
+    PROVISIONAL = 1  # a day-ahead schedule, or an intermediate imbalance price
+    FINAL = 2
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,8 @@ class Batch:
     directed: bool = False
     # Gives way to the other batches of its series wherever they have a value.
     is_fallback: bool = False
+    stage: Stage = Stage.FINAL
+    in_xml: bool = False
 
     def where(self, kept: Bools | Ints) -> "Batch":
         return replace(

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections.abc import Iterable, Iterator
 
 from formats import limits
 from formats.report import Report, quoted
@@ -28,32 +29,53 @@ def as_utf8(content: bytes, report: Report, encoding: str = "") -> tuple[bytes, 
     """The text, and whether its code page was assumed. `encoding` is for text that shows none."""
     is_assumed = False
     if not content.isascii() or b"\0" in content:
-        text = _decoded(content, report, encoding)
-        is_assumed = text is None
-        text = _as_western(content, report) if text is None else text
-        content = _INVISIBLE.sub("", text).encode(errors="replace")
+        converted = _decoded(content, report, encoding)
+        is_assumed = converted is None
+        content = _as_western(content, report) if converted is None else converted
+    _check_size(len(content), report)
     if b"\0" in content:
         report.refuse("This is not text. Send CSV, xlsx or XML: plain, gzipped or zipped.")
     return content.removesuffix(_END_OF_FILE), is_assumed
 
 
-def _decoded(content: bytes, report: Report, encoding: str) -> str | None:
+def _check_size(size_bytes: int, report: Report) -> None:
+    if size_bytes > limits.TEXT_BYTES:
+        report.spend("bytes of text in one file", size_bytes, limits.TEXT_BYTES)
+
+
+def _pieces(content: bytes, encoding: str, errors: str = "strict") -> Iterator[str]:
+    """Decode bit by bit: one wide letter makes a whole string take four bytes for each."""
+    stream = io.TextIOWrapper(io.BytesIO(content), encoding, errors, newline="")
+    return iter(lambda: stream.read(limits.MIB), "")
+
+
+def _joined(pieces: Iterable[str], report: Report) -> bytes:
+    out = io.BytesIO()
+    for piece in pieces:
+        out.write(_INVISIBLE.sub("", piece).encode(errors="replace"))
+        _check_size(out.tell(), report)
+    return out.getvalue()
+
+
+def _decoded(content: bytes, report: Report, encoding: str) -> bytes | None:
     if marked := _marked_encoding(content):
         return _strictly(content, marked, report)
     try:
-        return content.decode()
+        return _joined(_pieces(content, "utf-8"), report)
     except UnicodeDecodeError:
         declared = _DECLARED.match(content)
         chosen = declared[1].decode() if declared else encoding
         return _strictly(content, chosen, report) if chosen else None
 
 
-def _as_western(content: bytes, report: Report) -> str:
+def _as_western(content: bytes, report: Report) -> bytes:
     """Windows-1252, except for the lines that are UTF-8: files get pasted together."""
-    text = content.decode("cp1252", errors="replace")
+    pieces = _pieces(content, "cp1252", "replace")
     if _UTF8_PAIR.search(content):
-        text = "".join(map(_line_as_western, io.BytesIO(content)))
-    if word := _FOREIGN_WORD.search(text[: limits.MIB]):
+        stream = io.BytesIO(content)
+        pieces = map(_line_as_western, iter(lambda: stream.readline(limits.MIB), b""))
+    text = _joined(pieces, report)
+    if word := _FOREIGN_WORD.search(text[: limits.MIB].decode(errors="ignore")):
         report.note(
             f"It is not UTF-8, and was read as Windows-1252. If {quoted(word[0])} looks wrong, "
             "save it as UTF-8 or give its encoding (--encoding)."
@@ -91,9 +113,9 @@ def _marked_encoding(content: bytes) -> str:
     return patterns.get(zeros, "")
 
 
-def _strictly(content: bytes, encoding: str, report: Report) -> str:
+def _strictly(content: bytes, encoding: str, report: Report) -> bytes:
     try:
-        return content.decode(encoding)
+        return _joined(_pieces(content, encoding), report)
     except LookupError:
         report.refuse(f"The encoding {quoted(encoding)} is unknown. Save the file as UTF-8.")
     except ValueError:

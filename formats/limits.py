@@ -4,8 +4,14 @@ MIB = 2**20
 
 FILE_BYTES = 256 * MIB
 UNPACKED_BYTES = 512 * MIB
+# Of one table as UTF-8, or of all the cells of a workbook.
+TEXT_BYTES = 256 * MIB
 # XML and spreadsheets are held in memory as trees and cells, several times their size.
 DOCUMENT_BYTES = 128 * MIB
+# With their attributes. A value in a market document takes three.
+XML_ELEMENTS = 3_000_000
+# Without attributes. A cell takes two.
+WORKBOOK_ELEMENTS = 10_000_000
 ARCHIVE_MEMBERS = 1000
 ROWS = 10_000_000
 COLUMNS = 2000
@@ -16,6 +22,8 @@ QUARTER_HOURS = 10_000_000
 # Of a scaled integer. It leaves room to add up thousands of them in 64 bits.
 MAGNITUDE = 10**15
 SERIES = 20_000
+# For the capacity market, and for any market in documents.
+BIDS = 300_000
 RECORDS = 100_000
 # Rows listed for one cause; the rest are counted.
 LISTED_ROWS = 100

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from formats import limits
-from formats.batches import LONG, SHORT, Batch, run_starts
+from formats.batches import LONG, SHORT, Batch, Stage, run_starts
+from formats.entsoe.reasons import WRONG_POSITION, WRONG_QUANTITY, coded
 from formats.kinds import SPLITS, VIRTUAL_TIE_LINES, Kind
 from formats.report import listed_periods
 from market.fixed import MISSING, Ints, to_decimal, trimmed
@@ -17,16 +18,46 @@ from market.time import iso_period, local
 
 def merge(kind: Kind, batches: Iterable[Batch]) -> dict[Key, Series]:
     """A border keeps the direction in which it first appears."""
-    grouped: dict[Key, list[Batch]] = {}
-    for batch in batches:
-        turned = kind.is_border and turned_key(batch.key) in grouped
-        grouped.setdefault(turned_key(batch.key) if turned else batch.key, []).append(batch)
-    merged = {key: _merge_one(kind, key, group) for key, group in grouped.items()}
+    staged = {key: _by_stage(kind, key, each) for key, each in _grouped(kind, batches).items()}
+    merged = {key: _agreed(kind, key, e) if e[1:] else e[0] for key, e in staged.items()}
     return {
         key: Series(each.periods, each.values)
         for key, each in merged.items()
         if len(each.rows) or kind.is_line(key)  # a line with no value at all is still missing
     }
+
+
+def early_stages(kind: Kind, batches: Iterable[Batch]) -> dict[Key, Series]:
+    """Return the stage of each merged value that is not final."""
+    found: dict[Key, Series] = {}
+    for key, group in _grouped(kind, batches).items():
+        if any(batch.stage < Stage.FINAL for batch in group):
+            for each in _by_stage(kind, key, group):
+                if each.stage < Stage.FINAL and len(each.periods):
+                    own = Series.of(each.periods, np.full_like(each.periods, each.stage))
+                    found[key] = found[key].overlaid(own) if key in found else own
+    return found
+
+
+def _grouped(kind: Kind, batches: Iterable[Batch]) -> dict[Key, list[Batch]]:
+    grouped: dict[Key, list[Batch]] = {}
+    for batch in batches:
+        turned = kind.is_border and turned_key(batch.key) in grouped
+        grouped.setdefault(turned_key(batch.key) if turned else batch.key, []).append(batch)
+    return grouped
+
+
+def _by_stage(kind: Kind, key: Key, batches: list[Batch]) -> list[Batch]:
+    """Merge each stage by itself, and keep its values only where no later stage has any."""
+    found: list[Batch] = []
+    for stage in sorted({batch.stage for batch in batches}, reverse=True):
+        own = _merge_one(kind, key, [batch for batch in batches if batch.stage == stage])
+        for later in found:
+            if (is_replaced := np.isin(own.periods, later.periods)).any():
+                own.report.note("Provisional values were left out where there are later ones.")
+                own = own.where(~is_replaced)
+        found.append(replace(own, stage=stage))
+    return found
 
 
 def cuts_within_hours(series: Mapping[Key, Series], batches: Iterable[Batch]) -> dict[Key, Ints]:
@@ -94,6 +125,7 @@ def _agreed(kind: Kind, key: Key, batches: Sequence[Batch]) -> Batch:
         np.concatenate([batch.periods for batch in known]),
         np.concatenate([_turned(key, batch) for batch in known], axis=1),
         np.concatenate([batch.rows for batch in known]),
+        in_xml=batches[0].in_xml,
     )
     if (np.diff(joined.periods) > 0).all():
         return joined
@@ -135,12 +167,13 @@ def _refuse_differences(
         if here.key != there.key:
             remedy = "The two sides of a border must be equal and opposite. Correct one."
         period = joined.periods[n]
-        here.report.fault(
+        cause = (
             f"There are two values at {iso_period(period)} ({local(period):%H:%M} market time): "
             f"{written(n)} here, and {written(first[n])} in row {joined.rows[first[n]]}{file}. "
-            f"{remedy}",
-            joined.rows[n],
+            f"{remedy}"
         )
+        # In a document, two points then stand at one position.
+        here.report.fault(coded(WRONG_POSITION, cause) if here.in_xml else cause, joined.rows[n])
     if rest := len(differs[limits.LISTED_ROWS :]):
         joined.report.fault(f"{kind.label(joined.key)} has {rest:,} more such contradictions.")
 
@@ -166,6 +199,29 @@ def _common(kind: Kind, key: Key, parts: list[Batch], what: str) -> list[Batch]:
 
 
 def _border_total(kind: Kind, key: Key, batches: list[Batch]) -> Batch:
+    """Add up a border's lines or trades. A total beside them must be their sum, and counts once."""
+    totals, shares = [e for e in batches if not e.part], [e for e in batches if e.part]
+    if not totals or not shares:
+        return _net_flow(kind, key, batches)
+    total, added = _net_flow(kind, key, totals), _net_flow(kind, key, shares)
+    _, in_total, in_added = np.intersect1d(total.periods, added.periods, return_indices=True)
+    rounding = len({batch.part for batch in shares}) // 2
+    differs = abs(total.values[0, in_total] - added.values[0, in_added]) > rounding
+    for n, m in zip(in_total[differs][:1], in_added[differs], strict=False):
+        given, sum_ = _shown(kind, [total.values[0, n]]), _shown(kind, [added.values[0, m]])
+        cause = (
+            f"The total of {kind.label(key)} is not the sum of its lines or trades for "
+            f"{listed_periods(total.periods[in_total[differs]])}. At "
+            f"{iso_period(total.periods[n])} it is {given}, and they add up to {sum_}. "
+            "Correct one, or send only one of the two."
+        )
+        total.report.fault(coded(WRONG_QUANTITY, cause), total.rows[n])
+    if len(in_total):
+        total.report.note(f"{kind.label(key)} has a total beside its parts. It was counted once.")
+    return _agreed(kind, key, [total, added.where(~np.isin(added.periods, total.periods))])
+
+
+def _net_flow(kind: Kind, key: Key, batches: list[Batch]) -> Batch:
     """The sum over a border's lines, with flows in opposite directions netted."""
     signed = {
         batch.part for batch in batches if not batch.directed or (_known(batch).values < 0).any()
@@ -181,9 +237,26 @@ def _border_total(kind: Kind, key: Key, batches: list[Batch]) -> Batch:
             f"It holds only the direction {kind.label(batches[0].key[:2])}, taken as the net flow. "
             "If the opposite direction is in another file, send both in one zip."
         )
-    parts = [_agreed(kind, direction, group) for (_, direction), group in groups.items()]
+    parts = [_one_flow(kind, direction, group) for (_, direction), group in groups.items()]
     parts = _common(kind, key, parts, "one direction or line")
     return replace(parts[0], key=key, values=np.sum([_turned(key, p) for p in parts], axis=0))
+
+
+def _one_flow(kind: Kind, key: Key, batches: list[Batch]) -> Batch:
+    """Merge one flow. If a negative value made two directions into one flow, say so in a fault."""
+    faults = batches[0].report.faults
+    count, flow = len(faults), _agreed(kind, key, batches)
+    if len(faults) > count and len({batch.key for batch in batches if batch.directed}) > 1:
+        for batch in map(_known, batches):
+            if (is_negative := batch.values[0] < 0).any():
+                cause = (
+                    f"{kind.label(batch.key)} has a negative value, and the other direction has a "
+                    "series too. Give each direction with no sign, or only one, with signs."
+                )
+                del faults[count:]
+                batch.report.fault(coded(WRONG_QUANTITY, cause), batch.rows[is_negative.argmax()])
+                break
+    return flow
 
 
 def _dual(kind: Kind, key: Key, batches: list[Batch]) -> Batch:

@@ -13,9 +13,11 @@ from formats.choices import check_choices, chosen_uses
 from formats.codes import Resolver, squashed
 from formats.consistency import Entry, consistent_records
 from formats.decoding import as_utf8
+from formats.entsoe import life
+from formats.entsoe.life import Document
 from formats.kinds import DAY_AHEAD_PRICES, FREQUENCY, KINDS, METERS
-from formats.merging import cuts_within_hours, merge
-from formats.reading import Fault, Options, ReadError, Reading, Source
+from formats.merging import cuts_within_hours, early_stages, merge
+from formats.reading import CancelledError, Fault, Options, ReadError, Reading, Source, Version
 from formats.records import RECORDS, Record
 from formats.report import OtherContentError, Report, UnreadableError, listed, quoted
 from formats.request import Request
@@ -56,21 +58,26 @@ def read(kind: str, source: Source, options: Options | None = None) -> Reading:
     reading = Reading(kind, source, notes=report.notes, columns=report.columns)
     with suppress(UnreadableError):
         codes = _checked(kind, options or Options(), report)
-        parts = parts_of(kind, source.content, codes.options, report)
+        parts = _in_force(parts_of(kind, source.content, codes.options, report), reading.versions)
         if kind in KINDS:
             batches = _batches(parts, Request(KINDS[kind], codes), report)
             series = merge(KINDS[kind], batches)
             if any(map(KINDS[kind].is_line, series)):
                 registered = codes.options.codes.tie_lines
-                series, by_line = totals_and_lines(KINDS[kind], series, registered, report)
+                series, by_line = totals_and_lines(
+                    KINDS[kind], series, registered, report, is_rounded=bool(reading.versions)
+                )
                 reading.by_line.update(by_line if KINDS[kind] is METERS else {})
             reading.series.update(series)
+            reading.stages.update(early_stages(KINDS[kind], batches))
             if KINDS[kind] is DAY_AHEAD_PRICES:
                 reading.cuts.update(cuts_within_hours(reading.series, batches))
         else:
             reading.records.extend(records_in(parts, kind, codes, report))
     report.check()
     if not (reading.series or reading.records or any(reading.by_line.values())):
+        if any(map(life.withdraws_values, reading.versions)):
+            raise CancelledError(reading)
         report.note("It holds no values.")
     return reading
 
@@ -145,13 +152,43 @@ def _opened(member: Member, options: Options, names: Sequence[str]) -> list[Part
     return [(member.report, table and replace(table, code_page_is_assumed=is_assumed))]
 
 
-def _batches(parts: Iterator[Part], request: Request, report: Report) -> list[Batch]:
+def with_documents_opened(parts: Iterable[Part]) -> Iterator[tuple[Report, Table | Document]]:
+    """Yield a file's tables, and then its documents in the order in which they were written."""
+    documents = []
+    for part, content in parts:
+        if isinstance(content, bytes):
+            from formats.entsoe.opening import open_document  # only documents need lxml
+
+            with suppress(UnreadableError):
+                documents.append(open_document(content, part))
+        elif content:
+            yield part, content
+    yield from ((each.report, each) for each in life.in_order(documents))
+
+
+def _in_force(
+    parts: Iterable[Part], versions: list[Version]
+) -> Iterator[tuple[Report, Table | Document]]:
+    """Yield the tables and the documents that count. `versions` gets those of all documents."""
+    documents = []
+    for part, content in with_documents_opened(parts):
+        if isinstance(content, Document):
+            documents.append(content)
+        else:
+            yield part, content
+    versions += [each.version for each in documents]
+    yield from ((each.report, each) for each in life.in_force(documents))
+
+
+def _batches(
+    parts: Iterator[tuple[Report, Table | Document]], request: Request, report: Report
+) -> list[Batch]:
     found: list[Batch | Samples] = []
     other_sheets: dict[str, list[Fault]] = {}
     for part, content in parts:
         earlier = len(report.faults)
         try:
-            if isinstance(content, bytes):
+            if isinstance(content, Document):
                 from formats.entsoe.inputs import document_values  # only documents need lxml
 
                 found += document_values(content, request, part)
@@ -194,15 +231,17 @@ def _check_chosen_columns(options: Options, report: Report) -> None:
             report.fault(f"There is no column {quoted(name)}. Correct --column.")
 
 
-def records_in(parts: Iterable[Part], kind: str, codes: Resolver, report: Report) -> list[Record]:
+def records_in(
+    parts: Iterable[Part | tuple[Report, Document]], kind: str, codes: Resolver, report: Report
+) -> list[Record]:
     entries: list[Entry] = []
     for part, content in parts:
         with suppress(UnreadableError):
-            if isinstance(content, bytes) and kind == "k_factors":
+            if isinstance(content, bytes | Document) and kind == "k_factors":
                 from formats.entsoe.inputs import document_k_factors
 
                 entries += document_k_factors(content, codes, part)
-            elif isinstance(content, bytes):
+            elif isinstance(content, bytes | Document):
                 part.refuse(f"No XML document holds {kind}. Send a table.")
             elif content:
                 entries += list_entries(content, kind, codes)

@@ -8,6 +8,9 @@ from market.fixed import Ints
 from market.parameters import Parameters
 from market.series import Key, Series
 
+# The periods of a document that gives no time.
+ALL_TIME = range(2**31 - 1)
+
 
 @dataclass(frozen=True)
 class Source:
@@ -65,6 +68,24 @@ class ColumnReading:
 
 
 @dataclass(frozen=True)
+class Version:
+    """One revision of an ENTSO-E document. `formats.entsoe.life` says which of them counts."""
+
+    sender: str
+    role: str
+    mrid: str
+    revision: int
+    created: str  # sorts by time
+    type: str
+    process: str
+    status: str
+    periods: range
+    subjects: frozenset[tuple[str, str]]  # each series as its domains, and its tie-line or bid
+    has_cancelled_series: bool
+    sha256: str
+
+
+@dataclass(frozen=True)
 class Reading:
     """What a file holds: series or records, by its kind. A border appears in one direction only."""
 
@@ -79,6 +100,9 @@ class Reading:
     # lines. `series` has the same values, added up by border.
     by_line: dict[Key, Series] = field(default_factory=dict)
     columns: list[ColumnReading] = field(default_factory=list)  # of a table of series
+    versions: list[Version] = field(default_factory=list)  # of the documents in the file
+    # The `formats.batches.Stage` of each value that is not final.
+    stages: dict[Key, Series] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -99,3 +123,12 @@ class ReadError(Exception):
         self.faults = list(faults)
         self.columns = list(columns)  # as far as they were understood
         super().__init__("\n".join(map(str, self.faults)))
+
+
+class CancelledError(ReadError):
+    """The file holds no values, as its documents are cancelled. It may end stored values."""
+
+    def __init__(self, reading: Reading) -> None:
+        cause = "The document is cancelled or withdrawn. Send the one in force."
+        super().__init__([Fault(reading.source.name, cause)])
+        self.reading = reading

@@ -67,6 +67,12 @@ class Report:
             )
             self.check()
 
+    def stop_if_hopeless(self) -> None:
+        """Stop all reading once the faults are too many to be of use."""
+        if len(self.faults) > 10 * limits.LISTED_ROWS:
+            self.fault("It has so many faults that reading stopped.")
+            self.check()
+
     def check(self) -> None:
         if self.faults:
             faults = sorted(dict.fromkeys(self.faults), key=lambda each: (each.file, each.row or 0))

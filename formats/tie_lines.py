@@ -14,12 +14,18 @@ from market.time import iso_period, within
 
 
 def totals_and_lines(
-    kind: Kind, series: Mapping[Key, Series], registered: Sequence[TieLineRecord], report: Report
+    kind: Kind,
+    series: Mapping[Key, Series],
+    registered: Sequence[TieLineRecord],
+    report: Report,
+    *,
+    is_rounded: bool = False,
 ) -> tuple[dict[Key, Series], dict[Key, Series]]:
     """Return each border's total, and the same values line by line.
 
     The second keeps a total only in the periods that have no line's value. In both, a border has
-    the direction in which it first appears.
+    the direction in which it first appears. If each value `is_rounded` by itself, a given total
+    may differ from its lines' sum by that rounding.
     """
     borders: dict[Key, dict[Key, Series]] = {}
     for key, each in series.items():
@@ -36,7 +42,8 @@ def totals_and_lines(
         given = lines.pop(border, None)
         total = given
         if lines:
-            total, given = _added_up(kind, border, lines, given, service, report)
+            rounding = (len(lines) + 1) // 2 if is_rounded else 0
+            total, given = _added_up(kind, border, lines, given, service, rounding, report)
         if total:
             totals[border] = total
         by_line |= ({border: given} if given else {}) | lines
@@ -49,6 +56,7 @@ def _added_up(
     lines: Mapping[Key, Series],
     given: Series | None,
     service: Mapping[Key, Sequence[TieLineRecord]],
+    rounding: int,
     report: Report,
 ) -> tuple[Series, Series | None]:
     """Return a border's total, and the part of its given total that no line repeats."""
@@ -68,7 +76,7 @@ def _added_up(
     total = Series.of(periods, np.where(is_partial, MISSING, sums))
     if not given:
         return total, None
-    _refuse_other_total(kind, border, given, Series.of(periods, sums), report)
+    _refuse_other_total(kind, border, given, Series.of(periods, sums), rounding, report)
     alone = ~np.isin(given.periods, periods)
     rest = Series(given.periods[alone], given.values[:, alone])
     return total.overlaid(rest), rest
@@ -87,10 +95,10 @@ def _in_service(records: Sequence[TieLineRecord], periods: Ints) -> Bools:
 
 
 def _refuse_other_total(
-    kind: Kind, border: Key, given: Series, sums: Series, report: Report
+    kind: Kind, border: Key, given: Series, sums: Series, rounding: int, report: Report
 ) -> None:
     totals = given.at(sums.periods)[0]
-    differs = np.flatnonzero((totals != MISSING) & (totals != sums.values[0]))
+    differs = np.flatnonzero((totals != MISSING) & (abs(totals - sums.values[0]) > rounding))
     if len(differs):
         n, field = differs[0], kind.fields[0]
         total, added = (to_decimal(each[n], field.decimals) for each in (totals, sums.values[0]))

@@ -1,5 +1,7 @@
 """Opening gzip and zip files within limits. Contents decide what a file is, never its name."""
 
+import bz2
+import copy
 import gzip
 import io
 import lzma
@@ -9,14 +11,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import PurePosixPath
-from typing import IO
+from typing import IO, cast
 
 from formats import limits
 from formats.report import Report, listed
 
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _DEPTH = 3
-_CHUNK_BYTES = 8 * limits.MIB
+# zipfile unpacks all that it reads at once, and LZMA packs 7,000 to 1.
+_CHUNK_BYTES = 16 * 1024
+_LISTED_MEMBER = b"PK\x01\x02"
 _DAMAGE = (
     OSError,
     EOFError,
@@ -88,6 +92,9 @@ def inflated(
 
 
 def _unzip(content: bytes, report: Report, depth: int, most_bytes: int) -> list[Member]:
+    # Opening a zip lists all its members. Folders, hidden files and inner zips are in this count.
+    if content.count(_LISTED_MEMBER) > 100 * limits.ARCHIVE_MEMBERS:
+        report.spend("files in an archive", content.count(_LISTED_MEMBER), limits.ARCHIVE_MEMBERS)
     with refusing_damage(report), zipfile.ZipFile(io.BytesIO(content)) as archive:
         entries = [entry for entry in archive.infolist() if not _is_litter(entry)]
         report.spend("files in an archive", len(entries), limits.ARCHIVE_MEMBERS)
@@ -100,13 +107,27 @@ def _unzip(content: bytes, report: Report, depth: int, most_bytes: int) -> list[
             report.refuse("This office format is not read. Save the table as xlsx or CSV.")
         files = []
         for entry in _data_entries(entries, report):
-            with archive.open(entry) as stream:
+            with opened_member(archive, entry) as stream:
                 files.append((entry.filename, inflated(stream, report, most_bytes)))
     return [
         each
         for name, data in files
         for each in unpack(data, report.part(name), depth + 1, most_bytes=most_bytes)
     ]
+
+
+@contextmanager
+def opened_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+    """Open a member so that a small read takes little memory, which zipfile's bzip2 does not."""
+    if entry.compress_type != zipfile.ZIP_BZIP2:
+        with archive.open(entry) as stream:
+            yield stream
+        return
+    packed = copy.copy(entry)
+    packed.compress_type, packed.file_size = zipfile.ZIP_STORED, entry.compress_size
+    del packed.CRC  # it is that of the unpacked bytes, and bzip2 has its own
+    with archive.open(packed) as raw, bz2.open(raw) as unpacked:
+        yield cast(IO[bytes], unpacked)
 
 
 def _is_litter(entry: zipfile.ZipInfo) -> bool:

@@ -4,8 +4,10 @@ import os
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
+from web.bodies import BodyLimits
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tieline.settings")
-application = get_wsgi_application()
+application = BodyLimits(get_wsgi_application())
 
 # Loads every view before gunicorn forks, so that no first request waits for that.
 get_resolver().reverse("home")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, parsers, status
@@ -25,6 +26,7 @@ from afrr.rules.model import DIRECTIONS
 from formats.output import rows_csv
 from formats.reading import ReadError, Source
 from grid.acts import Act, user_of
+from grid.api.acknowledgements import ACKNOWLEDGED, acknowledged
 from grid.api.taking_back import SchemeUploadSerializer, TakesBack
 from grid.api.views import VisibleViewSet
 from grid.mistakes import taken_back_ids
@@ -65,11 +67,14 @@ class Files(PlainViewSet):
     parser_classes = (parsers.MultiPartParser,)
     serializer_class = shapes.AfrrFile
 
-    @extend_schema(responses=_RECEIPT)
-    def create(self, request: Request) -> Response:
+    @extend_schema(responses=_RECEIPT | ACKNOWLEDGED)
+    def create(self, request: Request) -> HttpResponse:
         data = checked(shapes.AfrrFile, request.data).validated_data
         options = {"area": data["area"]} if "area" in data and data["kind"] != "capacity" else {}
-        return _send(request, data["kind"], source_of(data["file"]), **options)
+        response = _send(request, data["kind"], source := source_of(data["file"]), **options)
+        if data["acknowledgement"]:
+            return acknowledged(response, source, Act.of(request))
+        return response
 
 
 class Bids(PlainViewSet):

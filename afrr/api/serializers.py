@@ -8,6 +8,7 @@ from rest_framework import serializers
 from afrr.models import BidChange, CapacityPart, Day, Excess, Fallback
 from afrr.models.inputs import TEXT_LENGTH
 from afrr.rules import capacity
+from grid.api.acknowledgements import acknowledgement_field
 from grid.api.taking_back import taken_back_field
 from market.time import YEARS
 from web.api import ModelSerializer, UtcField, decimal_field
@@ -19,6 +20,7 @@ Plain = serializers.Serializer[Any]
 class AfrrFile(Plain):
     kind = serializers.ChoiceField(["bids", "capacity", "demands"])
     file = serializers.FileField()
+    acknowledgement = acknowledgement_field()
     area = serializers.CharField(required=False, help_text="For a German file, which names none.")
 
 

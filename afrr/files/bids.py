@@ -1,17 +1,21 @@
 """Bids from our table, the German bid list or a reserve bid document, as the standard product."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from afrr.files.cells import DIRECTION_WORDS, Cells, Context, has_column, read_parts
+from afrr.files.cells import DIRECTION_WORDS, Cells, Context, has_column
 from afrr.rules.gates import PROVIDER_GATE_S, provider_gate_message
 from afrr.rules.model import BID, DOWN, MOST_BID_MW, TECHNICAL_PRICE_CENTS, UP, Rows
+from formats.bid_files import BidFile, read_bid_file
+from formats.entsoe.life import Document, Ending
+from formats.entsoe.reasons import GATE_CLOSED, coded
 from formats.report import Report, quoted
 from formats.tables.table import Column, Table
-from market.fixed import Ints, to_decimal
+from market.fixed import Bools, Ints, to_decimal
 from market.time import PERIOD_SECONDS, day_of, day_periods
 
 COLUMNS = ("bid", "start", "area", "direction", "mw", "eur_per_mwh")
@@ -31,14 +35,41 @@ class BidList:
     names: Column
     rows: Ints
 
+    def take(self, kept: Ints) -> "BidList":
+        return BidList(self.report, self.bids[kept], self.names.take(kept), self.rows[kept])
+
 
 def read_bids(content: bytes, report: Report, context: Context) -> list[BidList]:
-    read = partial(_read, context)
-    return list(read_parts("bids", content, report, context.options, COLUMNS, read))
+    return bid_file(content, report, context).parts
 
 
-def _read(context: Context, report: Report, found: Table | bytes) -> BidList:
-    if isinstance(found, bytes):
+def bid_file(content: bytes, report: Report, context: Context) -> BidFile[BidList]:
+    areas = list(context.areas)
+
+    def without(found: BidList, ending: Ending) -> BidList:
+        is_ended = ended_by(ending, found.bids, found.names.cells.to_pylist(), areas)
+        return found.take(np.flatnonzero(~is_ended))
+
+    return read_bid_file(
+        content,
+        report,
+        context.options,
+        COLUMNS,
+        read=partial(_read, context),
+        without=without,
+        code_of=lambda domain: areas[context.place(domain)],
+    )
+
+
+def ended_by(ending: Ending, bids: Rows, names: Sequence[str], areas: Sequence[str]) -> Bools:
+    """Mark the bids that a document ends."""
+    rows = zip(bids["area"].tolist(), names, bids["period"].tolist(), strict=True)
+    found = [ending.ends(areas[area], name, range(at, at + 1)) for area, name, at in rows]
+    return np.array(found, dtype=bool)
+
+
+def _read(context: Context, report: Report, found: Table | Document) -> BidList:
+    if isinstance(found, Document):
         from afrr.files.reserve_bids import bid_table  # only documents need lxml
 
         found = bid_table(found, report, (*COLUMNS, "available"))
@@ -54,7 +85,7 @@ def _own(cells: Cells) -> BidList:
     cells.refuse(rest_s != 0, lambda row: f"{cells.text('start', row)} {advice}")
     if "received" in cells.places:
         is_late = cells.seconds("received") > periods * PERIOD_SECONDS - PROVIDER_GATE_S
-        cells.refuse(is_late, lambda row: provider_gate_message(int(periods[row])))
+        cells.refuse(is_late, lambda n: coded(GATE_CLOSED, provider_gate_message(int(periods[n]))))
     names = cells.table.columns[cells.places["bid"]]
     cells.refuse(~names.filled, lambda _: "bid is empty. Give each bid a name.")
     return _checked(
@@ -130,7 +161,5 @@ def _checked(cells: Cells, names: Column, **fields: Ints) -> BidList:
     bids = np.empty(len(cells.sound), BID)
     for name, values in fields.items():
         bids[name] = values
-    if cells.sound.all():
-        return BidList(cells.table.report, bids, names, cells.table.rows)
-    kept = np.flatnonzero(cells.sound)
-    return BidList(cells.table.report, bids[kept], names.take(kept), cells.table.rows[kept])
+    found = BidList(cells.table.report, bids, names, cells.table.rows)
+    return found if cells.sound.all() else found.take(np.flatnonzero(cells.sound))

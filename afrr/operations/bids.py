@@ -12,15 +12,18 @@ from django.db import transaction
 from afrr.files import bids as files
 from afrr.models import BidChange, BidList, Upload
 from afrr.models.inputs import NAME_LENGTH
+from afrr.operations.revising import Place, carried_over
 from afrr.operations.uploads import Rights, record, report_on
 from afrr.queries.bids import TypedBid, bids_in_force, lists_in_force, standing_rows
 from afrr.queries.platform import Platform, reading_context
 from afrr.rules import gates
 from afrr.rules.model import MOST_AREAS, NETTING_ONLY, Rows
+from formats.entsoe.reasons import GATE_CLOSED, NOT_ENTITLED, WRONG_AREA, coded
 from formats.output import rows_csv, undefused
 from formats.reading import ReadError, Source
 from grid.acts import Act, require_sender
 from grid.db import copy_rows, lock, pack
+from grid.documents import check_versions, keep_versions
 from market.errors import RefusedError
 from market.fixed import Ints
 from market.time import day_of, in_market_time, iso_period, period_of, start_of
@@ -35,16 +38,22 @@ _COLUMNS = {
 
 @transaction.atomic
 def submit_bids(source: Source, *, area: str = "", act: Act) -> tuple[Upload, list[str]]:
-    """Replaces the bids of each area and quarter-hour in the file. Raises ReadError.
+    """Store a file of bids, or raise ReadError.
 
+    A table replaces the lists of its areas and quarter-hours; a document, the bids that it names.
     An operator may load bids after the gate, as the record of what was submitted in time.
     """
     report, context, rights = report_on(source, act), reading_context(area), Rights(act)
-    lists, areas = files.read_bids(source.content, report, context), list(context.areas)
-    for each in lists:
-        _check(each, areas, rights, act)
-    if not report.faults and not any(len(each.bids) for each in lists):
+    file, areas = files.bid_file(source.content, report, context), list(context.areas)
+    for n, each in enumerate(lists := file.parts):
+        _check(each, areas, rights, act, with_codes=n >= len(file.of_tables))
+    if not report.faults and not file.documents and not any(len(each.bids) for each in lists):
         report.fault("It holds no bids.")
+    lock(BIDS_LOCK)
+    sender = None if act.is_operator else act.person.tso
+    known = check_versions(file.versions, Upload, "bids", sender.code if sender else None, report)
+    report.check()
+    kept = carried_over(file, file.endings(known), areas, rights, act)
     report.check()
     bids = np.concatenate([each.bids for each in lists])
     names = [undefused(name) for each in lists for name in each.names.cells.to_pylist()]
@@ -53,11 +62,19 @@ def submit_bids(source: Source, *, area: str = "", act: Act) -> tuple[Upload, li
             f"Unavailable bids: {withheld:,}. Art 9(4) asks for a reason for each: give it with "
             "“Restrict” in the list."
         )
-    lock(BIDS_LOCK)
-    is_late = act.at > gates.tso_gate(int(bids["period"].min()))
+    if staying := [name for _, own_names in kept.values() for name in own_names]:
+        report.note(f"Earlier bids that stay in the same quarter-hours: {len(staying):,}.")
+    periods = {*np.unique(bids["period"]).tolist(), *(period for period, _ in kept)}
+    is_late = bool(periods) and act.at > gates.tso_gate(min(periods))
     upload = record("bids", source, act, bids=len(bids), after_the_gate=is_late)
-    copy_rows(BidList, _COLUMNS, list(_rows(upload, bids, names, areas, rights)))
-    return upload, [f"{len(bids):,} bids are in force.", *report.notes]
+    keep_versions(file.versions, upload, "bids", sender)
+    standing = np.concatenate([*(own for own, _ in kept.values()), bids])
+    rows = _rows(upload, standing, staying + names, areas, rights, kept)
+    copy_rows(BidList, _COLUMNS, list(rows))
+    summary = f"{len(bids):,} bids are in force."
+    if not len(bids):
+        summary = f"It ends bids in {len(periods):,} quarter-hours, and brings none."
+    return upload, [summary, *report.notes]
 
 
 def typed_csv(rows: Iterable[TypedBid]) -> bytes:
@@ -155,18 +172,21 @@ def _groups(bids: Rows) -> tuple[Ints, Ints]:
     return np.column_stack(np.divmod(distinct, MOST_AREAS)), index
 
 
-def _check(found: files.BidList, areas: list[str], rights: Rights, act: Act) -> None:
-    def objection(period: int, area: str) -> str:
+def _check(
+    found: files.BidList, areas: list[str], rights: Rights, act: Act, *, with_codes: bool
+) -> None:
+    def objection(period: int, area: str) -> tuple[str, str]:
         if cause := rights.objection(area, period):
-            return cause
+            return NOT_ENTITLED, cause
         grid = rights.platform(day_of(period)).grid
         if grid.members[grid.areas.index(area)].role == NETTING_ONLY:
-            return f"{area} only nets imbalances, so it has no bids. Remove the row."
+            return WRONG_AREA, f"{area} only nets imbalances, so it has no bids. Remove the row."
         is_late = not act.is_operator and act.at > gates.tso_gate(period)
-        return gates.tso_gate_message(period) if is_late else ""
+        return GATE_CLOSED, gates.tso_gate_message(period) if is_late else ""
 
     groups, index = _groups(found.bids)
-    causes = [objection(period, areas[area]) for period, area in groups.tolist()]
+    objections = (objection(period, areas[area]) for period, area in groups.tolist())
+    causes = [coded(code, text) if text and with_codes else text for code, text in objections]
     wrong = np.array([bool(cause) for cause in causes], dtype=bool)[index]
     found.report.each(found.rows, wrong, lambda n: causes[index[n]])
     is_long = np.array([len(name) > NAME_LENGTH for name in found.names.distinct], dtype=bool)
@@ -175,11 +195,19 @@ def _check(found: files.BidList, areas: list[str], rights: Rights, act: Act) -> 
 
 
 def _rows(
-    upload: Upload, bids: Rows, names: list[str], areas: list[str], rights: Rights
+    upload: Upload,
+    bids: Rows,
+    names: list[str],
+    areas: list[str],
+    rights: Rights,
+    changed: Iterable[Place],
 ) -> Iterator[tuple[object, ...]]:
+    """Yield a list for each area and period of these bids, and for each that has `changed`."""
     groups, index = _groups(bids)
     parts = np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1])
-    for (period, area), places in zip(groups.tolist(), parts, strict=True):
+    lists = dict.fromkeys(changed, np.zeros(0, np.int64))
+    lists |= {(period, area): parts[n] for n, (period, area) in enumerate(groups.tolist())}
+    for (period, area), places in lists.items():
         member, own = rights.platform(day_of(period)).members[areas[area]], bids[places]
         arrays = (places, own["sign"] * own["mw"], own["price_cents"], own["available"])
         packed = (pack(each.astype(np.int64)) for each in arrays)

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, parsers, status
 from rest_framework.decorators import action
@@ -26,6 +27,7 @@ from capacity.queries.terms import Market
 from capacity.queries.visible import named_bids, visible_uploads
 from formats.reading import ReadError
 from grid.acts import Act
+from grid.api.acknowledgements import ACKNOWLEDGED, acknowledged
 from grid.api.taking_back import SchemeUploadSerializer, TakesBack
 from grid.api.views import VisibleViewSet
 from grid.models import User
@@ -51,11 +53,13 @@ class Files(MarketViewSet):
     parser_classes = (parsers.MultiPartParser,)
     serializer_class = shapes.CapacityFile
 
-    @extend_schema(responses=_RECEIPT)
-    def create(self, request: Request) -> Response:
-        data = self.sent()
+    @extend_schema(responses=_RECEIPT | ACKNOWLEDGED)
+    def create(self, request: Request) -> HttpResponse:
+        data, act = self.sent(), Act.of(request)
         kind, source = data.pop("kind"), source_of(data.pop("file"))
-        return _receipt(lambda: sending.send(kind, source, **data, act=Act.of(request)))
+        wants_xml = data.pop("acknowledgement")
+        response = _receipt(lambda: sending.send(kind, source, **data, act=act))
+        return acknowledged(response, source, act) if wants_xml else response
 
 
 class Inputs(MarketViewSet):

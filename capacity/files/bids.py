@@ -1,17 +1,20 @@
 """Bids, from our table or a reserve bid document."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from capacity.files.cells import NAME_LENGTH, Cells, Context
 from capacity.rules.model import MOST_MW, Bid
-from formats.cells import read_parts
+from formats import limits
+from formats.bid_files import BidFile, read_bid_file
+from formats.entsoe.life import Document, Ending
 from formats.output import rows_csv
 from formats.report import Report, quoted
 from formats.tables.table import Table
 from market.fixed import Ints, to_decimal
-from market.time import day_of, iso_period
+from market.time import day_of, day_periods, iso_period
 
 __all__ = ["COLUMNS", "NAME_LENGTH", "OPTIONAL", "bid_faults", "bids_csv", "read_bids"]
 
@@ -20,6 +23,12 @@ OPTIONAL = (
     *("end", "min_mw", "exclusive_group", "linked_group", "backup", "resource"),
     *("max_duration_min", "resting_time_min", "multipart_group"),
 )
+PRODUCTS_BY_PROCESS = {
+    **dict.fromkeys(("A47", "A60", "A61"), "mfrr"),
+    **dict.fromkeys(("A51", "A67", "A68"), "afrr"),
+}
+# Each point of a document's bid is a bid of its own, named by its mRID and its start.
+_START_OF_POINT = re.compile(r" [0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}Z$")
 _YES_OR_NO = {"yes": 1, "no": 0, "true": 1, "false": 0, "1": 1, "0": 0}
 _PERIOD_MIN = 15
 _ANY_CENTS = 10**9
@@ -27,16 +36,35 @@ _ANY_CENTS = 10**9
 
 def read_bids(content: bytes, report: Report, context: Context) -> list[tuple[int, Bid]]:
     """Each with its row, or its line in a document. Faults go to the report."""
+    return [each for part in bid_file(content, report, context).parts for each in part]
 
-    def read(part: Report, found: Table | bytes) -> list[tuple[int, Bid]]:
-        if isinstance(found, bytes):
+
+def bid_file(content: bytes, report: Report, context: Context) -> BidFile[list[tuple[int, Bid]]]:
+    def read(part: Report, found: Table | Document) -> list[tuple[int, Bid]]:
+        if isinstance(found, Document):
             from capacity.files.reserve_bids import bid_table  # only documents need lxml
 
             found = bid_table(found, part, (*COLUMNS, *OPTIONAL))
+        part.spend("bids", len(found.rows), limits.BIDS)
         return _bids(Cells(found, part, context, COLUMNS, OPTIONAL))
 
-    parts = read_parts("bids", content, report, context.options, COLUMNS, read)
-    return [each for part in parts for each in part]
+    def without(rows: list[tuple[int, Bid]], ending: Ending) -> list[tuple[int, Bid]]:
+        return [(row, bid) for row, bid in rows if not is_ended(bid, ending)]
+
+    options, zone = context.options, context.zone
+    return read_bid_file(
+        content, report, options, COLUMNS, read=read, without=without, code_of=zone
+    )
+
+
+def is_ended(bid: Bid, ending: Ending) -> bool:
+    """Tell whether a document ends a bid. A name holds for a day, and no document has backups."""
+    if PRODUCTS_BY_PROCESS.get(ending.version.process, bid.product) != bid.product:
+        return False
+    mrid = _START_OF_POINT.sub("", bid.name)
+    if (bid.zone, mrid) in ending.bids:
+        return ending.ends(bid.zone, mrid, day_periods(day_of(bid.first)))
+    return not bid.is_backup and ending.ends(bid.zone, bid.name, bid.periods)
 
 
 def _bids(cells: Cells) -> list[tuple[int, Bid]]:

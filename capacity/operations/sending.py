@@ -12,7 +12,7 @@ import numpy as np
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from capacity.files.bids import read_bids
+from capacity.files.bids import bid_file
 from capacity.files.cells import Context
 from capacity.files.sent import Value, read_values
 from capacity.models import Kind, StoredBid, Upload
@@ -26,11 +26,12 @@ from capacity.queries.terms import Market
 from capacity.rules.terms import Terms, arc_name
 from formats import limits, reader
 from formats.output import rows_csv
-from formats.reading import Codes, Options, Source
+from formats.reading import Codes, Options, Reading, Source
 from formats.report import Report, listed, quoted
 from formats.tables.zones import zone_named
 from grid.acts import Act, require_sender
 from grid.db import lock
+from grid.documents import check_versions, keep_versions
 from market.errors import RefusedError, refusing
 from market.fixed import to_decimal, trimmed
 from market.horizon import too_far_ahead
@@ -63,16 +64,20 @@ def send(
         _ = options.time_zone and zone_named(options.time_zone)
     context = Context(market.eics, market.highest_price_limit_cents, options)
     if kind == Kind.BIDS:
-        rows = read_bids(source.content, report, context)
-        _require_any(rows, report)
+        file = bid_file(source.content, report, context)
+        rows = [each for part in file.parts for each in part]
+        _require_any(rows or file.documents, report)
         lock(MARKET_LOCK)
         upload, days, summary = store_bids(
-            rows, source, report, market, replace_all=replace_all, act=act
+            rows, source, report, market, replace_all=replace_all, file=file, act=act
         )
         return Receipt(upload, days, [summary, *report.notes])
+    sender, versions = None if act.is_operator else act.person.tso, []
     if kind == Kind.PRICES:
-        series = _prices(source, options, market, report, act)
+        reading = reader.read(Kind.PRICES, source, options)
+        series, versions = _prices(reading, market, report, act), reading.versions
         lock(MARKET_LOCK)
+        check_versions(versions, Upload, kind, sender.code if sender else None, report)
     else:
         values = read_values(kind, source.content, report, context)
         _require_any(values, report)
@@ -82,6 +87,7 @@ def send(
     if kind == Kind.DEMAND:
         _note_added_cases(series, report)
     upload = record(kind, source, act, given=series, series=len(series))
+    keep_versions(versions, upload, kind, sender)
     changed = store_series(series, upload)
     days = sorted({day_of(period) for each in series.values() for period in each.periods.tolist()})
     when = str(days[0]) if len(days) == 1 else f"{days[0]} to {days[-1]}"
@@ -139,11 +145,8 @@ def _require_any(rows: Sequence[object], report: Report) -> None:
         report.fault("It holds no rows.")
 
 
-def _prices(
-    source: Source, options: Options, market: Market, report: Report, act: Act
-) -> dict[Key, Series]:
+def _prices(reading: Reading, market: Market, report: Report, act: Act) -> dict[Key, Series]:
     """For any day, as forecasts look back. Public downloads hold other zones too."""
-    reading = reader.read(Kind.PRICES, source, options)
     report.notes.extend(reading.notes)
     taken = {}
     for key, each in reading.series.items():

@@ -10,7 +10,14 @@ from lxml import etree
 
 from formats import limits
 from formats.decoding import as_utf8
-from formats.entsoe.tree import Element, UnsafeXmlError, name_of, parse
+from formats.entsoe.tree import (
+    Element,
+    UnsafeXmlError,
+    count_elements,
+    name_of,
+    parse,
+    passed_limit,
+)
 from formats.report import Report
 from formats.unpack import is_archive, unpack
 from market.time import YEARS
@@ -50,12 +57,13 @@ def open_messages(content: bytes, report: Report) -> list[Message]:
 def _messages_in(content: bytes, report: Report) -> list[Message]:
     # Under one root, documents that follow one another are XML again, and keep their line numbers.
     text = b"<file>%b</file>" % _DECLARATION.sub(b"", _as_utf8(content, report))
+    count_elements(text, report)
     try:
         root = parse(text)
     except UnsafeXmlError:
         report.refuse("It declares a DTD, which no bank statement does.")
     except etree.XMLSyntaxError as error:
-        report.refuse(f"{_NOT_XML}. Is it cut short? {error.msg}")
+        report.refuse(passed_limit(error) or f"{_NOT_XML}. Is it cut short? {error.msg}")
     if any((each.tail or "").strip() for each in root):
         report.refuse(f"{_NOT_XML}: it has other text after a document. Download it again.")
     # Some banks put each document in an envelope.

@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 
-from lxml import etree
-
-from formats import limits
-from formats.entsoe import tree
+from formats.decoding import as_utf8
+from formats.entsoe.opening import open_document
+from formats.entsoe.reasons import code_and_text
 from formats.entsoe.writing import (
     ID_LENGTH,
     Envelope,
@@ -18,7 +17,9 @@ from formats.entsoe.writing import (
     new_document,
     serialised,
 )
-from formats.reading import Source
+from formats.reading import ReadError, Source
+from formats.report import Report, UnreadableError
+from formats.unpack import is_archive
 
 NAMESPACE = "urn:iec62325.351:tc57wg16:451-1:acknowledgementdocument:8:1"
 _TITLE_LENGTH = 150
@@ -40,7 +41,7 @@ def acknowledgement(
     else:
         add_reason(root, "A01", "Message fully accepted")
     for text in faults:
-        add_reason(root, "999", text)
+        add_reason(root, *code_and_text(text))
     for text in warnings:
         add_reason(root, "A95", text)  # complementary information
     return serialised(root)
@@ -60,11 +61,12 @@ def _received(source: Source) -> dict[str, str]:
 
 
 def _header(content: bytes) -> dict[str, str]:
-    if len(content) > limits.DOCUMENT_BYTES:
+    if is_archive(content) or b"<" not in content[:100]:
         return {}
+    report = Report("")
     try:
-        return tree.texts(tree.parse(content))
-    except (tree.UnsafeXmlError, etree.XMLSyntaxError):
+        return open_document(as_utf8(content, report)[0], report).header
+    except (ReadError, UnreadableError):
         return {}
 
 

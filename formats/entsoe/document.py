@@ -1,12 +1,16 @@
-"""Opening a market document, and choosing the time series that are of the kind asked for."""
+"""Choosing the time series of a market document that are of the kind asked for."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass, replace
 
 from lxml import etree
 
-from formats import limits
 from formats.auctions import COUPLED, OTHERS_LEFT_OUT, only_other_sequences
+from formats.batches import STAGED_KINDS, Stage
 from formats.entsoe import tree
+from formats.entsoe.life import INTERMEDIATE, Document, is_cancelled, is_cancelled_series
+from formats.entsoe.opening import open_document, refusing_bad_xml, series_elements
 from formats.entsoe.tree import Element, line_of
 from formats.report import Report, listed, quoted
 
@@ -32,7 +36,15 @@ _BY_DOCUMENT_TYPE = {
 }
 _RESULTS = ("A21", "B33", "C33", "C34", "C35", "C36", "C37")
 _MEASUREMENTS = ("A45", "A46", "A47")
-_WITHDRAWN = ("A09", "A13")
+_STAGE_OF_PROCESS = {
+    "A01": Stage.PROVISIONAL,  # day ahead
+    "A02": Stage.PARTIAL,  # intraday, incremental
+    "A12": Stage.PARTIAL,  # long term
+    "A14": Stage.PARTIAL,  # forecast
+    "A17": Stage.FINAL,  # the whole schedule day
+    "A18": Stage.FINAL,  # day ahead and intraday together
+    "A19": Stage.PARTIAL,  # intraday, accumulated
+}
 _DAY_AHEAD, _TOTAL = "A01", "A05"
 _SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
 
@@ -42,6 +54,7 @@ class TimeSeries:
     element: Element
     texts: dict[str, str]
     header: dict[str, str]  # of the document
+    is_intermediate: bool = False  # by the document's status
 
     @property
     def line(self) -> int:
@@ -69,7 +82,22 @@ class TimeSeries:
 
     @property
     def contract(self) -> str:
-        return self.text("contract_MarketAgreement.type").upper()
+        return self.text("contract_MarketAgreement.type", "marketAgreement.type").upper()
+
+    @property
+    def is_total(self) -> bool:
+        """Tell whether it covers every type of contract."""
+        return self.contract in ("", _TOTAL)
+
+    @property
+    def stage(self) -> Stage:
+        stage = Stage.FINAL
+        if self.kind == "schedules":
+            by_contract = Stage.FINAL if self.is_total else Stage.PROVISIONAL
+            stage = _STAGE_OF_PROCESS.get(self.text("process.processType").upper(), by_contract)
+        if self.is_intermediate and self.kind in STAGED_KINDS:
+            return min(stage, Stage.PROVISIONAL)
+        return stage
 
     @property
     def sequence(self) -> str:
@@ -81,15 +109,25 @@ class TimeSeries:
         return self.text("out_Domain.mRID"), self.text("in_Domain.mRID")
 
 
-def chosen_series(content: bytes, kind: str, report: Report) -> list[TimeSeries]:
-    root = root_of(content, report)
-    _refuse_other_documents(root, report)
-    header = tree.texts(root)
-    every = [
-        TimeSeries(each, tree.texts(each), header) for each in tree.children(root, "TimeSeries")
-    ]
-    report.spend("series", len(every), limits.SERIES)
-    every = [series for series in every if series.text("cancelledTS") != "A01"]
+def streamed_series(document: Document, kind: str) -> Iterator[TimeSeries]:
+    """Yield the series of one kind. Each loses its points when the next is asked for."""
+    _refuse_other_documents(document)
+    is_intermediate, unread = document.version.status in INTERMEDIATE, etree.Element("unread")
+    every = [TimeSeries(unread, e, document.header, is_intermediate) for e in document.series]
+    chosen = set(map(id, _chosen(every, kind, document.report)))
+    for series, element in zip(every, series_elements(document), strict=True):
+        if id(series) in chosen:
+            yield replace(series, element=element)
+
+
+def chosen_series(content: bytes | Document, kind: str, report: Report) -> list[TimeSeries]:
+    """Return the series of one kind, all with their points."""
+    found = streamed_series(open_document(content, report), kind)
+    return [replace(series, element=copy(series.element)) for series in found]
+
+
+def _chosen(every: list[TimeSeries], kind: str, report: Report) -> list[TimeSeries]:
+    every = [series for series in every if not is_cancelled_series(series.texts)]
     if not every:
         report.refuse("The document has no time series. Send one with values.")
     chosen = [series for series in every if _is_of(series, kind)]
@@ -106,22 +144,14 @@ def chosen_series(content: bytes, kind: str, report: Report) -> list[TimeSeries]
 
 
 def root_of(content: bytes, report: Report) -> Element:
-    report.spend("bytes of XML", len(content), limits.DOCUMENT_BYTES)
-    try:
+    with refusing_bad_xml(content, report):
         return tree.parse(content)
-    except tree.UnsafeXmlError:
-        report.refuse("It declares a DOCTYPE. Entities and external references are off: remove it.")
-    except etree.XMLSyntaxError as error:
-        report.refuse(
-            f"It is not well-formed XML ({error.msg[:200]}). Send it again.", error.lineno
-        )
 
 
-def _refuse_other_documents(root: Element, report: Report) -> None:
-    name = tree.name_of(root)
+def _refuse_other_documents(document: Document) -> None:
+    name, report = document.name, document.report
     if name.startswith("Acknowledgement"):
-        reasons = map(tree.texts, tree.children(root, "Reason"))
-        said = listed(each.get("text", "")[:300] or each.get("code", "") for each in reasons)
+        said = listed(document.reasons)
         what = 'a "no matching data" reply' if "no matching data" in said.lower() else "a receipt"
         report.refuse(
             f"This is {what} (an acknowledgement), with no values. It says: {said.rstrip('.')}. "
@@ -132,9 +162,8 @@ def _refuse_other_documents(root: Element, report: Report) -> None:
             f"{quoted(name)} is not an ENTSO-E market document (IEC 62325-451). "
             "Send one, or a table."
         )
-    for status in tree.children(root, "docStatus"):
-        if tree.texts(status).get("value") in _WITHDRAWN:
-            report.refuse("The document is cancelled or withdrawn. Send the one in force.")
+    if is_cancelled(document.version):
+        report.refuse("The document is cancelled or withdrawn. Send the one in force.")
 
 
 def _is_of(series: TimeSeries, kind: str) -> bool:
@@ -157,7 +186,7 @@ def _coupled_auction(every: list[TimeSeries], report: Report) -> list[TimeSeries
     coupled = [series for series in day_ahead if series.sequence == COUPLED]
     if not coupled:
         sequences = listed(series.sequence for series in day_ahead)
-        report.refuse(only_other_sequences(sequences), day_ahead[0].line)
+        report.refuse(only_other_sequences(sequences))
     if len(coupled) < len(every):
         report.note(OTHERS_LEFT_OUT)
     return coupled
@@ -173,7 +202,7 @@ def _total_schedules(every: list[TimeSeries], report: Report) -> list[TimeSeries
     ]
     if len(kept) < len(every):
         report.note("The total schedule (A05) was read, and the others that it contains left out.")
-    if partial := listed(each.contract for each in kept if each.contract not in ("", _TOTAL)):
+    if partial := listed(each.contract for each in kept if not each.is_total):
         report.note(
             f"It holds contract type {partial}, not the total (A05): trades may be missing."
         )

@@ -1,5 +1,6 @@
 """FSkar's inputs from the time series of a market document."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -22,8 +23,11 @@ from formats.batches import (
 )
 from formats.codes import Resolver
 from formats.consistency import Entry, k_factor
-from formats.entsoe.document import TimeSeries, chosen_series
+from formats.entsoe.document import TimeSeries, chosen_series, streamed_series
+from formats.entsoe.life import Document
+from formats.entsoe.opening import open_document
 from formats.entsoe.points import Point, read_points
+from formats.entsoe.reasons import WRONG_AREA, WRONG_CURRENCY, WRONG_RESOLUTION, coded
 from formats.entsoe.results import CONTINENTAL_EUROPE
 from formats.kinds import DAY_AHEAD_PRICES, FREQUENCY, IMBALANCE_PRICES, METERS, SCHEDULES, Kind
 from formats.records import KFactorRecord
@@ -56,19 +60,19 @@ _TRADE = ("in_MarketParticipant.mRID", "out_MarketParticipant.mRID", "marketAgre
 _SIDES = {"A04": LONG, "A05": SHORT}  # excess and insufficient balance
 
 
-def document_values(content: bytes, request: Request, report: Report) -> list[Batch | Samples]:
+def document_values(
+    content: bytes | Document, request: Request, report: Report
+) -> list[Batch | Samples]:
     found: list[Batch | Samples] = []
-    for series in chosen_series(content, request.kind.name, report):
+    for series in streamed_series(open_document(content, report), request.kind.name):
         with suppress(UnreadableError):
             key = _key(series, request, report)
             if request.wants(key):
                 found += _values(series, request.kind, key, report)
-    if request.kind is not SCHEDULES and request.kind.is_border:
-        _refuse_totals_beside_lines([each for each in found if isinstance(each, Batch)], report)
     return found
 
 
-def document_k_factors(content: bytes, codes: Resolver, report: Report) -> list[Entry]:
+def document_k_factors(content: bytes | Document, codes: Resolver, report: Report) -> list[Entry]:
     """A K-factor holds until the next, so only changes are kept."""
     found = []
     for series in chosen_series(content, "k_factors", report):
@@ -109,7 +113,7 @@ def _code(text: str, role: str, codes: Resolver, series: TimeSeries, report: Rep
     try:
         code = codes.resolve(role, text) if text else codes.given.get(role)
     except ValueError as error:
-        report.refuse(str(error), series.line)
+        report.refuse(coded(WRONG_AREA, str(error)), series.line)
     if not code:
         name = role.replace("_", " ")
         report.refuse(
@@ -163,7 +167,7 @@ def _price_unit(series: TimeSeries, report: Report) -> units.Unit:
     if not currency:
         report.note("The prices name no currency, and were read as EUR.")
     elif currency.upper() != "EUR":
-        report.fault(units.not_euro(currency), series.line)
+        report.fault(coded(WRONG_CURRENCY, units.not_euro(currency)), series.line)
     unit = units.CODES.get(per.upper())
     if not unit or unit.base != units.ENERGY:
         report.refuse(f"The prices are per {quoted(per)}. Send them per MWH.", series.line)
@@ -177,15 +181,16 @@ def _values(series: TimeSeries, kind: Kind, key: Key, report: Report) -> list[Ba
     if kind is FREQUENCY and any(point.step_us < PERIOD_US for point in points):
         return [_samples(points, unit, report)]
     if kind is FREQUENCY and any(point.step_us > PERIOD_US for point in points):
-        report.refuse("The deviation is not quarter-hourly. Send it as PT15M.", series.line)
+        cause = "The deviation is not quarter-hourly. Send it as PT15M."
+        report.refuse(coded(WRONG_RESOLUTION, cause), series.line)
     found: list[Batch | Samples] = []
-    for category, step_us in dict.fromkeys((point.category, point.step_us) for point in points):
-        alike = [each for each in points if (each.category, each.step_us) == (category, step_us)]
-        batch = _batch(alike, kind, key, unit, report)
+    groups = defaultdict(list)
+    for point in points:
+        groups[point.category, point.step_us].append(point)
+    for (category, step_us), alike in groups.items():
+        batch = replace(_batch(alike, kind, key, unit, report), stage=series.stage)
         if kind.is_border:
-            names = (*_LINE, *_TRADE) if kind is SCHEDULES else _LINE
-            part = " ".join(filter(None, map(series.text, names)))
-            found.append(replace(batch, part=part, directed=True))
+            found.append(replace(batch, part=_part(series, kind), directed=True))
         elif kind is IMBALANCE_PRICES:
             found.append(_imbalance_side(batch, category, points))
         elif kind is DAY_AHEAD_PRICES and step_us < HOUR_US:
@@ -194,6 +199,14 @@ def _values(series: TimeSeries, kind: Kind, key: Key, report: Report) -> list[Ba
         else:
             found.append(batch)
     return found
+
+
+def _part(series: TimeSeries, kind: Kind) -> str:
+    """Name the share of its border that a series is: a line or a trade. A total has no name."""
+    names = [series.text(name) for name in ((*_LINE, *_TRADE) if kind is SCHEDULES else _LINE)]
+    if kind is SCHEDULES and not series.is_total:
+        names.append(series.text("marketAgreement.type"))
+    return " ".join(filter(None, names))
 
 
 def _imbalance_side(batch: Batch, category: str, points: list[Point]) -> Batch:
@@ -239,18 +252,19 @@ def _steps(points: list[Point], report: Report) -> tuple[Ints, Ints, Ints]:
 def _batch(points: list[Point], kind: Kind, key: Key, unit: units.Unit, report: Report) -> Batch:
     field = kind.fields[0]
     if unit.base == units.ENERGY and points[0].step_us > HOUR_US and points[0].value is not None:
-        report.refuse("The energy is given for more than an hour. Send PT15M.", points[0].line)
+        cause = "The energy is given for more than an hour. Send PT15M."
+        report.refuse(coded(WRONG_RESOLUTION, cause), points[0].line)
     values = _scaled(points, decimals_to_read(field, unit), unit, report, unit.base != field.unit)
     index, start_us, end_us = _steps(points, report)
     lines = np.array([point.line for point in points])[index]
     spans, unaligned = intervals(kind, start_us, end_us, np.ones(len(index), dtype=bool))
     for n in np.flatnonzero(unaligned)[:1]:
-        report.refuse(
+        cause = (
             f"The point from {iso_us(start_us[n])} to {iso_us(end_us[n])} does not start and end "
-            "on a quarter-hour. Send the resolution PT15M, PT30M or PT60M.",
-            lines[n],
+            "on a quarter-hour. Send the resolution PT15M, PT30M or PT60M."
         )
-    batch = Batch(report, key, spans.first, values[None, index], lines)
+        report.refuse(coded(WRONG_RESOLUTION, cause), lines[n])
+    batch = Batch(report, key, spans.first, values[None, index], lines, in_xml=True)
     return spread(kind, batch, spans.counts, unit.base)
 
 
@@ -260,14 +274,3 @@ def _samples(points: list[Point], unit: units.Unit, report: Report) -> Samples:
     known = values[index] != MISSING
     lines = np.array([point.line for point in points])[index]
     return Samples(report, start_us[known], values[index][known], lines[known])
-
-
-def _refuse_totals_beside_lines(batches: list[Batch], report: Report) -> None:
-    """Adding a border's total to its own tie-lines would count the energy twice."""
-    totals = {frozenset(batch.key[:2]) for batch in batches if not batch.part}
-    for batch in batches:
-        if batch.part and frozenset(batch.key[:2]) in totals:
-            report.refuse(
-                f"The border {'→'.join(batch.key[:2])} has a series of its own and one for the "
-                f"line {quoted(batch.part)}. Send either the total or all of its lines."
-            )

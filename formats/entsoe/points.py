@@ -11,6 +11,13 @@ from typing import NamedTuple
 
 from formats import numbers
 from formats.entsoe import tree
+from formats.entsoe.reasons import (
+    WRONG_INTERVAL,
+    WRONG_POSITION,
+    WRONG_QUANTITY,
+    WRONG_RESOLUTION,
+    coded,
+)
 from formats.entsoe.tree import Element, line_of
 from formats.report import Report, UnreadableError, quoted
 from market.time import EPOCH, MARKET_TZ, YEARS, add_months, iso_utc
@@ -66,6 +73,7 @@ def read_points(series: Element, value_names: tuple[str, ...], report: Report) -
         report.refuse(message, line_of(series))
     points: list[Point] = []
     for period in tree.children(series, "Period", "Series_Period"):
+        report.stop_if_hopeless()
         with suppress(UnreadableError):
             grid = _grid(period, report)
             found = sorted(_points(period, grid, value_names, report), key=lambda p: p.start_us)
@@ -80,16 +88,17 @@ def _grid(period: Element, report: Report) -> _Grid:
     interval = next(map(tree.texts, tree.children(period, "timeInterval")), {})
     start, end = (_moment(interval.get(name, ""), name, report, line) for name in ("start", "end"))
     if end <= start:
-        report.refuse(
+        cause = (
             f"The period's end {interval['end']} is not after its start {interval['start']}. "
-            "Correct one of them.",
-            line,
+            "Correct one of them."
         )
+        report.refuse(coded(WRONG_INTERVAL, cause), line)
     resolution = tree.texts(period).get("resolution", "")
     match = _DURATION.fullmatch(resolution.upper())
     sizes = [Decimal(text or 0) for text in match.groups()] if match else []
     if not any(sizes):
-        report.refuse(f"{quoted(resolution)} is not a resolution. Give one such as PT15M.", line)
+        cause = f"{quoted(resolution)} is not a resolution. Give one such as PT15M."
+        report.refuse(coded(WRONG_RESOLUTION, cause), line)
     years, months, weeks, days, hours, minutes, seconds = sizes
     time_us = int(((hours * 60 + minutes) * 60 + seconds) * 10**6)
     return _Grid(start, end, int(12 * years + months), int(7 * weeks + days), time_us)
@@ -101,11 +110,11 @@ def _moment(text: str, name: str, report: Report, line: int) -> datetime:
         if not moment.tzinfo or moment.astimezone(MARKET_TZ).year not in YEARS:
             raise ValueError
     except (ValueError, OverflowError):
-        report.refuse(
+        cause = (
             f"The period's {name} {quoted(text)} is not a time in UTC from {YEARS[0]} to "
-            f"{YEARS[-1]}. Write it as 2025-01-31T23:00Z.",
-            line,
+            f"{YEARS[-1]}. Write it as 2025-01-31T23:00Z."
         )
+        report.refuse(coded(WRONG_INTERVAL, cause), line)
     return moment.astimezone(UTC)
 
 
@@ -120,6 +129,7 @@ def _points(
             value = None if texts.get("quality") == _NOT_AVAILABLE else _value(text)
         except ValueError as error:
             report.fault(str(error), line)
+            report.stop_if_hopeless()
             continue
         category = texts.get("imbalance_Price.category", "").upper()
         yield Point(start_us, min(end_us, grid.end_us), value, line, category, end_us - start_us)
@@ -133,15 +143,19 @@ def _interval_us(position: str, grid: _Grid) -> tuple[int, int]:
         last_us = start_us + 1 if grid.months else end_us
         if number >= 1 and last_us <= grid.end_us:
             return start_us, end_us
-    raise ValueError(
+    cause = (
         f"Position {quoted(position)} is outside its period, {iso_utc(grid.start)} to "
         f"{iso_utc(grid.end)}. Correct the position, the resolution or the period."
     )
+    raise ValueError(coded(WRONG_POSITION, cause))
 
 
 def _value(text: str) -> Decimal | None:
     """XML has a decimal point and no thousands separator."""
-    return Decimal(text) if _DECIMAL.fullmatch(text) else numbers.parse_number(text)
+    try:
+        return Decimal(text) if _DECIMAL.fullmatch(text) else numbers.parse_number(text)
+    except ValueError as error:
+        raise ValueError(coded(WRONG_QUANTITY, str(error))) from None
 
 
 def _held(points: list[Point], grid: _Grid) -> list[Point]:

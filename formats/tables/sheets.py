@@ -3,22 +3,31 @@
 import io
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
 from decimal import Decimal
+from itertools import chain, pairwise
+from typing import cast
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from formats import arrow, limits
+from formats.reading import ReadError
 from formats.report import Report, listed
 from formats.tables.framing import HEAD_ROWS, find_head, framed
 from formats.tables.table import Table
-from formats.unpack import refusing_damage
+from formats.unpack import inflated, opened_member, refusing_damage
 
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,9})([0-9]{1,12})["'][^>]*?(/?)>""")
 _ERROR = re.compile(rb"""\sr="([A-Z]{1,3}[0-9]{1,7})"[^<>]{0,100}\st="e"[\s>]""")
 _CELL = re.compile(rb"<(?:\w+:)?c[\s>/]")
 _ROW = re.compile(rb"<(?:\w+:)?row[\s>/]")
+_SHARED_TEXT = re.compile(
+    rb"""t\s*=\s*["']s["'](?:[^<>]{0,200}>\s*<(?:\w+:)?v>([0-9]{1,9})</(?:\w+:)?v>\s*</)?"""
+)
+_TEXT_ITEM = re.compile(rb"<(?:\w+:)?si[\s>/]")
+_TAG_BYTES = len("<si><t></t></si>")
 _COUNT = re.compile(rb"""uniqueCount\s*=\s*["']([0-9]{1,30})""")
 
 
@@ -41,19 +50,42 @@ def sheet_rows(content: bytes, report: Report) -> dict[str, list[list[str]]]:
 
 
 def _check_size(content: bytes, report: Report) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could take all memory."""
+    """Refuse what would take too much memory, before the library loads any of it.
+
+    A sheet is loaded as a full rectangle, and each of its cells gets its own copy of a shared text.
+    """
+    uses, text_bytes = Counter[int | None](), list[int]()
     with refusing_damage(report), zipfile.ZipFile(io.BytesIO(content)) as archive:
         for entry in archive.infolist():
             report.spend("bytes of XML", entry.file_size, limits.DOCUMENT_BYTES)
-            with archive.open(entry) as stream:
-                xml = stream.read(entry.file_size)
+            with opened_member(archive, entry) as stream:
+                xml = inflated(stream, report)
             if b"<!DOCTYPE" in xml:
                 report.refuse("The workbook declares a DOCTYPE. Save it again from a spreadsheet.")
+            elements = xml.count(b"<") - xml.count(b"</")
+            report.spend("XML elements in a workbook", elements, limits.WORKBOOK_ELEMENTS)
+            if entry.filename.lower().endswith("sharedstrings.xml"):
+                text_bytes += _text_sizes(xml)
+                if count := _COUNT.search(xml):
+                    report.spend("texts in a workbook", int(count[1]), limits.SHEET_CELLS)
             if b"sheetData" in xml:
                 _note_errors(xml, report)
                 report.spend("cells in a workbook", _rectangle(xml), limits.SHEET_CELLS)
-            elif count := _COUNT.search(xml[:2000]):
-                report.spend("texts in a workbook", int(count[1]), limits.SHEET_CELLS)
+                uses.update(int(e[1]) if e[1] else None for e in _SHARED_TEXT.finditer(xml))
+    longest = max(text_bytes, default=0)
+    copies = (
+        count * (text_bytes[n] if n is not None and n < len(text_bytes) else longest)
+        for n, count in uses.items()
+    )
+    report.spend("bytes of text in a workbook", sum(copies), limits.TEXT_BYTES)
+
+
+def _text_sizes(xml: bytes) -> list[int]:
+    """Measure each shared text. Where comments could upset their numbers, give the largest."""
+    starts = [match.start() for match in _TEXT_ITEM.finditer(xml)]
+    if b"<!--" in xml or b"<![" in xml:
+        return [max((end - start for start, end in pairwise([*starts, len(xml)])), default=0)]
+    return [max(end - start - _TAG_BYTES, 0) for start, end in pairwise([*starts, len(xml)])]
 
 
 def _note_errors(xml: bytes, report: Report) -> None:
@@ -71,7 +103,8 @@ def _rectangle(xml: bytes) -> int:
         if not is_empty:
             rows, columns = max(rows, int(row)), max(columns, _column_number(letters))
     if referenced < len(_CELL.findall(xml)):  # such cells follow the one before
-        widths = [len(_CELL.findall(row)) for row in _ROW.split(xml)]
+        starts = [0, *(match.start() for match in _ROW.finditer(xml)), len(xml)]
+        widths = [len(_CELL.findall(xml, *row)) for row in pairwise(starts)]
         rows, columns = rows + len(widths), columns + max(widths)
     return rows * columns
 
@@ -92,8 +125,14 @@ def _visible_sheets(content: bytes, report: Report) -> dict[str, list[list[str]]
                 report.note(f"The hidden sheet {sheet.name} was left out.")
             elif sheet.typ == SheetTypeEnum.WorkSheet:
                 rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-                sheets[sheet.name] = [[_text(cell) for cell in row] for row in rows]
-    except (KeyboardInterrupt, SystemExit):
+                for row in rows:
+                    row[:] = map(_text, row)
+                sheets[sheet.name] = texts = cast(list[list[str]], rows)
+                # One sheet's XML can be listed under many names, so count what was loaded too.
+                report.spend("cells in all sheets", sum(map(len, rows)), limits.SHEET_CELLS)
+                letters = sum(map(len, chain.from_iterable(texts)))
+                report.spend("letters in all sheets", letters, limits.TEXT_BYTES)
+    except (KeyboardInterrupt, SystemExit, ReadError):
         raise
     except BaseException:  # a panic in the library is no Exception
         report.refuse("The workbook is damaged. Save it again as xlsx, or as CSV.")

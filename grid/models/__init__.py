@@ -2,6 +2,7 @@ from grid.models.billing import BankChange, BillingDetails
 from grid.models.chain import AuditLink
 from grid.models.dated import Dated
 from grid.models.direct_changes import DirectChange
+from grid.models.documents import ReceivedDocument
 from grid.models.people import Role, Token, User
 from grid.models.records import Attempt, AuditEntry, Installation, Mail, StoredFile
 from grid.models.registry import (
@@ -45,6 +46,7 @@ __all__ = [
     "Membership",
     "Parameter",
     "Party",
+    "ReceivedDocument",
     "Role",
     "SealedReply",
     "StoredFile",

@@ -19,11 +19,14 @@ from grid.operations.dated import INPUTS_LOCK, collecting_changes
 from grid.operations.importing import RegistryImport
 from grid.timelines import Change, Preview
 from market.errors import RefusedError
+from market.series import Key, Series
 from market.time import Month, day_of, market_date
 from reconciliation.models import Channel, FolderImport, SeriesDay, Submission
+from reconciliation.operations.documents import record_documents, take_back_cancelled
 from reconciliation.operations.matching import agree
 from reconciliation.operations.storing import changed_periods, held_around, keep_file
 from reconciliation.queries.cases import is_contested
+from reconciliation.queries.documents import counts_if_repeated, follow
 from reconciliation.queries.tie_lines import displacement_notes
 from reconciliation.rules.inputs import Registry, series_of
 
@@ -58,16 +61,28 @@ def import_folder(
     for kind in kinds.KINDS.values():
         if reading := readings.get(kind.name):
             imported.notes += _check_codes(kind, reading)
-            series = series_of(reading)
+            series = _followed(reading, imported, act)
             imported.notes += displacement_notes(series) if kind is kinds.METERS else []
-            if changed_periods(held_around(kind, series), series) or is_contested(kind, series):
+            is_new = changed_periods(held_around(kind, series), series)
+            if is_new or is_contested(kind, series) or counts_if_repeated(reading, series):
                 submission = keep_file(reading, channel=Channel.IMPORT, act=act)
+                record_documents(submission, reading, series)
                 agree(submission, kind, series, act=act)
                 imported.submissions.append(submission)
     FolderImport.objects.create(sha256=digest, imported_at=act.at)
     if dry_run:
         transaction.set_rollback(True)
     return imported
+
+
+def _followed(reading: Reading, imported: Imported, act: Act) -> dict[Key, Series]:
+    """Return the values to store, after the file's revisions and stages have been followed."""
+    followed, name = follow(reading, None), reading.source.name
+    if followed.faults and not followed.is_behind:
+        raise RefusedError(f"{name}: {' '.join(followed.faults)}")
+    imported.notes += [f"{name}: {each}" for each in (*followed.faults, *followed.warnings)]
+    take_back_cancelled(followed.cancelled, reading, act)
+    return followed.series
 
 
 def _digest(readings: Mapping[str, Reading]) -> str:
@@ -130,12 +145,15 @@ def _import_registry(
         "parameters": lambda: registry.parameters(files.parameters),
         "billing": lambda: registry.billing(cast(list[BillingRecord], billing)),
     }
+    if "k_factors" in readings:
+        _followed(readings["k_factors"], imported, act)
     for name, step in steps.items():
         # Every change leaves an audit entry, so a file that left none is not worth a submission.
         last_entry = AuditEntry.objects.values_list("id").first()
         step()
         if name in readings and AuditEntry.objects.values_list("id").first() != last_entry:
             imported.submissions.append(keep_file(readings[name], channel=Channel.IMPORT, act=act))
+            record_documents(imported.submissions[-1], readings[name], {})
     imported.notes += registry.notes
 
 

@@ -15,6 +15,7 @@ from grid.operations.dated import INPUTS_LOCK, edit_timeline
 from grid.timelines import k_factor_edits
 from market.errors import RefusedError
 from reconciliation.models import Submission, Upload
+from reconciliation.operations.documents import record_documents, take_back_cancelled
 from reconciliation.operations.matching import agree, store_standing
 from reconciliation.operations.storing import keep_file
 from reconciliation.queries.plans import K_FACTORS, Parcel, Plan, plan_for
@@ -55,6 +56,11 @@ def submit(
     plan = preview(parcel, act=act)
     if previewed not in (None, plan.fingerprint):
         raise StalePreviewError(STALE_PREVIEW)
+    if plan.cancelled and not plan.faults:
+        take_back_cancelled(plan.cancelled, parcel.reading, act)
+        # What is left of the file now meets other stored values.
+        warnings, plan = plan.warnings, preview(parcel, act=act)
+        plan.warnings = warnings
     submission = keep_file(
         replace(parcel.reading, notes=plan.notes),
         channel=channel,
@@ -84,6 +90,7 @@ def _sent_before(parcel: Parcel, sender: Tso | None, key: str) -> Submission | N
 
 
 def _store(submission: Submission, plan: Plan, act: Act) -> None:
+    record_documents(submission, plan.parcel.reading, plan.series)
     if submission.kind == K_FACTORS:
         for code, edits in k_factor_edits(plan.k_factors).items():
             edit_timeline(KFactor, {"area": Area.objects.get(code=code)}, *edits, act=act)

@@ -13,7 +13,7 @@ from django.db.models import Q
 
 from formats.kinds import KINDS, METERS, SCHEDULES, Kind
 from formats.reader import read
-from formats.reading import Options, ReadError, Reading, Source
+from formats.reading import CancelledError, Options, ReadError, Reading, Source
 from formats.records import KFactorRecord
 from grid import queries as grid
 from grid import timelines
@@ -22,17 +22,17 @@ from grid.timelines import Preview, k_factor_edits, timeline_of
 from market.fixed import trimmed
 from market.series import Key, Series
 from market.time import Month, day_of, market_date, period_of
-from reconciliation.models import AGREED
+from reconciliation.models import AGREED, Submission
 from reconciliation.models.submissions import key_text
 from reconciliation.published import published_months
 from reconciliation.queries.cases import is_contested
+from reconciliation.queries.documents import follow
 from reconciliation.queries.rights import rights
 from reconciliation.queries.series import latest, load, on_days, with_other_forms
 from reconciliation.queries.standings import months_of, standings
 from reconciliation.queries.tie_lines import displacement_notes, meter_report
 from reconciliation.rules import intake, plausibility
 from reconciliation.rules.changes import Change, series_changes
-from reconciliation.rules.inputs import series_of
 from reconciliation.rules.intake import Effect, Step
 from reconciliation.rules.mixed_forms import whole_totals, with_listed_lines
 from reconciliation.rules.plausibility import COUNTERPARTS, NOTHING, Context
@@ -61,6 +61,8 @@ def unpacked(kind: str, source: Source, options: Mapping[str, str]) -> Parcel:
     try:
         whole = Options(codes=grid.codes(), parameters=grid.parameters(), **given)
         reading = with_listed_lines(read(kind, source, whole), whole.codes.tie_lines)
+    except CancelledError as error:
+        return Parcel(error.reading, given, [])
     except ReadError as error:
         return Parcel(Reading(kind, source), given, [_told(str(each)) for each in error.faults])
     reading.notes[:] = map(_told, reading.notes)
@@ -90,6 +92,7 @@ class Plan:
     others: dict[Key, Series] = field(default_factory=dict)  # what to compare each series with
     steps: list[Step] = field(default_factory=list)  # none: the series count as agreed
     timelines: Preview | None = None  # of K-factors
+    cancelled: list[Submission] = field(default_factory=list)  # are taken back first
 
     @property
     def k_factors(self) -> list[KFactorRecord]:
@@ -101,6 +104,7 @@ class Plan:
         changes = [(each.key, each.periods.tolist(), each.before) for each in self.changes]
         shown = (self.parcel.reading.kind, self.parcel.options, self.faults, self.effects, changes)
         version = self.timelines.version.id if self.timelines else ""
+        version += "".join(f" {each.pk}" for each in self.cancelled)
         return hashlib.sha256(f"{shown!r}{version}".encode()).hexdigest()
 
 
@@ -109,16 +113,22 @@ def plan_for(parcel: Parcel, tso: str | None, now: datetime) -> Plan:
     plan = Plan(parcel, list(parcel.faults), list(parcel.reading.notes))
     if plan.faults:
         return plan
-    allowed = rights()
+    allowed, followed = rights(), follow(parcel.reading, tso)
+    if followed.faults:
+        plan.faults += followed.faults
+        return plan
+    plan.warnings, plan.cancelled = followed.warnings, followed.cancelled
     if parcel.reading.kind == K_FACTORS:
         _plan_k_factors(plan, allowed, tso)
         if not plan.faults:
             _plan_timelines(plan)
         return plan
     kind = KINDS[parcel.reading.kind]
-    series = {key: each for key, each in sorted(series_of(parcel.reading).items()) if each}
-    plan.faults += intake.refusals(allowed, tso, kind, series, now=period_of(now))
-    if plan.faults:
+    series, has_codes = followed.series, bool(parcel.reading.versions)
+    plan.faults += intake.refusals(
+        allowed, tso, kind, series, now=period_of(now), with_codes=has_codes
+    )
+    if plan.faults or not series:
         return plan
     report = meter_report(series, allowed, tso) if tso and kind is METERS else None
     plan.series = report.series if report else series

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from formats import kinds
+from formats.entsoe.reasons import NOT_ENTITLED, WRONG_AREA, WRONG_INTERVAL, coded
 from formats.kinds import Kind
 from formats.report import listed
 from market.fixed import MISSING, Bools, Ints
@@ -56,33 +57,42 @@ def _remedy(kind: Kind) -> str:
 
 
 def refusals(
-    rights: Rights, tso: str | None, kind: Kind, series: Mapping[Key, Series], *, now: int
+    rights: Rights,
+    tso: str | None,
+    kind: Kind,
+    series: Mapping[Key, Series],
+    *,
+    now: int,
+    with_codes: bool = False,
 ) -> list[str]:
-    """With no TSO, the sender is an operator."""
+    """With no TSO, the sender is an operator. A document gets its faults `with_codes`."""
     names: dict[str, list[str]] = {}
     for key, each in sorted(series.items()):
         problems = list(_problems(rights, tso, kind, key, each.periods, now))
         if kind is kinds.METERS and not problems:
-            problems += _line_problems(rights, key, each)
-        for problem in problems:
-            names.setdefault(problem, []).append(kind.label(key))
+            problems += [(WRONG_AREA, text) for text in _line_problems(rights, key, each)]
+        for code, text in problems:
+            names.setdefault(coded(code, text) if with_codes else text, []).append(kind.label(key))
     return [f"{', '.join(labels)}: {problem}" for problem, labels in names.items()]
 
 
 def _problems(
     rights: Rights, tso: str | None, kind: Kind, key: Key, periods: Ints, now: int
-) -> Iterator[str]:
+) -> Iterator[tuple[str, str]]:
     if len(late := periods[periods > now + _MOST_DAYS_AHEAD * _PERIODS_A_DAY]):
-        yield f"{when(late)} is more than a year ahead. Check the dates."
+        yield WRONG_INTERVAL, f"{when(late)} is more than a year ahead. Check the dates."
     if kind.is_border and len(unknown := periods[~rights.border_exists(kind, key, periods)]):
         yield (
-            f"The registry has no such border for {when(unknown)}. "
-            "Check the codes and dates, or have an operator register it."
+            WRONG_AREA,
+            (
+                f"The registry has no such border for {when(unknown)}. "
+                "Check the codes and dates, or have an operator register it."
+            ),
         )
     elif tso and len(foreign := periods[~rights.may_send(tso, kind, key, periods)]):
         is_ever_own = bool(rights.codes_of(tso, kind) & {*key[: 2 if kind.is_border else 1]})
         remedy = "It is at other times, so check the dates." if is_ever_own else _remedy(kind)
-        yield f"It is not {tso}'s to send for {when(foreign)}. {remedy}"
+        yield NOT_ENTITLED, f"It is not {tso}'s to send for {when(foreign)}. {remedy}"
 
 
 def _line_problems(rights: Rights, key: Key, series: Series) -> Iterator[str]:

@@ -163,7 +163,9 @@ def test_the_tie_lines_of_a_border_are_added_up(document_type):
     each = [flow(points, unit="MWH", more={"marketEvaluationPoint.mRID": n}) for n in "ab"]
     assert cells("meters", document(document_type, *each)) == ["20.000"]
     with_total = document(document_type, *each, flow({1: 20}, unit="MWH"))
-    assert "either the total or all of its lines" in refusal("meters", with_total)
+    assert cells("meters", with_total) == ["20.000"]
+    with_another = document(document_type, *each, flow({1: 21}, unit="MWH"))
+    assert "not the sum of its tie-lines" in refusal("meters", with_another)
 
 
 def test_a_virtual_tie_line_with_a_gap_is_refused():

@@ -7,6 +7,7 @@ from capacity.models import (
     Kind,
     StoredBid,
 )
+from grid.api.acknowledgements import acknowledgement_field
 from web.api import ModelSerializer, UtcField
 from web.api_fields import PeriodField
 
@@ -14,6 +15,7 @@ from web.api_fields import PeriodField
 class CapacityFile(Plain):
     kind = serializers.ChoiceField(Kind.values)
     file = serializers.FileField()
+    acknowledgement = acknowledgement_field()
     replace_all = serializers.BooleanField(
         default=False, help_text="Withdraws the other bids of its zones and days."
     )

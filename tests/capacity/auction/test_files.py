@@ -216,12 +216,18 @@ def test_a_term_that_the_auction_cannot_keep_is_refused(terms, cause):
 
 
 @needs_shared
-def test_the_real_documents_are_read():
-    folder, zones = SHARED / "samples/afrr", ("FI", "SE1", "NO1", "NO2", "NO3", "NO4", "NO5")
-    (finnish,), notes = bids_of((folder / "fingrid_reserve_bid.xml").read_bytes(), zones)
+def test_the_real_documents_are_read_once_they_have_a_capacity_price():
+    zones = ("FI", "SE1", "NO1", "NO2", "NO3", "NO4", "NO5")
+
+    def priced(name):
+        content = next((SHARED / "samples/afrr").glob(f"{name}_*")).read_bytes()
+        with pytest.raises(ReadError, match=r"an energy price .* and no capacity price"):
+            bids_of(content, zones)
+        return bids_of(content.replace(b"energy_Price.", b"price."), zones)[0]
+
+    (finnish,) = priced("fingrid")
     assert (*finnish[1:4], *finnish[6:9]) == ("FI", "mfrr", "up", 40, 10, 6850)
-    assert "energy_Price.amount" in notes[0]
-    assert len(bids_of(next(folder.glob("SN_*")).read_bytes(), zones)[0]) == 4
-    parts, _ = bids_of(next(folder.glob("SVK_*")).read_bytes(), zones)
+    assert len(priced("SN")) == 4
+    parts = priced("SVK")
     assert [each.multipart_group for each in parts] == [parts[0].multipart_group] * 4
     assert (parts[0].mw, parts[0].min_mw, parts[0].price_cents) == (27, 27, 539)

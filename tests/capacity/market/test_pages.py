@@ -193,7 +193,7 @@ def test_a_refused_file_lists_its_rows_on_the_page_and_in_the_api(market, signed
 def test_a_reserve_bid_document_is_stored_with_its_multipart_group(market):
     path = world.SHARED / "samples/afrr/SVK_Complex_Multipart_ReserveBid_MarketDocument.xml"
     text = re.sub(r"10Y1001A1001A4[4-7].", "10YLV-1001A00074", path.read_text())
-    text = re.sub(r"20\d\d-\d\d-\d\dT", f"{DAY}T", text)
+    text = re.sub(r"20\d\d-\d\d-\d\dT", f"{DAY}T", text).replace("energy_Price.", "price.")
     sending.send(Kind.BIDS, Source(path.name, text.encode()), act=stored.before(user=analyst("LV")))
     found = set(StoredBid.objects.values_list("zone", "multipart_group"))
     assert (len(found), all(*found), StoredBid.objects.count() > 1) == (1, True, True)
