@@ -50,12 +50,8 @@ def _zipped(files: Iterable[tuple[str, bytes]], method: int = zipfile.ZIP_DEFLAT
 
 def _with_ballast(content: bytes) -> bytes:
     """Put a file into the largest zip, beside as many other bytes as may be unpacked."""
-    noise = random.Random(1).randbytes(limits.FILE_BYTES - 32 * limits.MIB)
-    zeros = bytes(max(limits.UNPACKED_BYTES - len(noise) - len(content) - _SPARE, 0))
-    out = io.BytesIO(_zipped([("a", content), ("b", zeros)]))
-    with zipfile.ZipFile(out, "a") as archive:
-        archive.writestr("c", noise)
-    return out.getvalue()
+    noise = random.Random(1).randbytes(limits.UNPACKED_BYTES - len(content) - limits.MIB)
+    return _zipped([("a", content), ("b", noise)], zipfile.ZIP_STORED)
 
 
 def _document(body: bytes, root: bytes = b"A_MarketDocument") -> bytes:
@@ -110,6 +106,12 @@ def _distinct_rows() -> bytes:
     return b"start,bidding_zone,eur_per_mwh\n" + b"".join(rows)
 
 
+def _demands() -> bytes:
+    count = limits.CAPACITY_VALUES - _SPARE
+    rows = (b"2025-01-15T09:00Z,EE,afrr,up,%d,c%d\n" % (n % 999, n) for n in range(count))
+    return b"start,zone,product,direction,mw,case\n" + b"".join(rows)
+
+
 def _many_members() -> bytes:
     """Repeat a zip's list of members, which takes far more memory than space."""
     one = _zipped([("a", b"")], zipfile.ZIP_STORED)
@@ -126,7 +128,7 @@ def _shapes() -> Iterator[tuple[str, str, Callable[[], bytes]]]:
     wide_rows, rows = limits.CELLS // limits.COLUMNS - 9, limits.ROWS - _SPARE
     bids = b"bid,zone,product,direction,start,mw,eur_per_mw_h\n"
     bid, number = b"a,EE,afrr,up,2025-01-15T09:00Z,1,1\n", b"<c><v>1.25</v></c>"
-    demand = b"2025-01-15T00:00Z,2025-01-16T00:00Z,EE,afrr,up,1\n"
+    elements = limits.XML_ELEMENTS - _SPARE
     cells = limits.WORKBOOK_ELEMENTS // 2 - _SPARE
     empty = _filled(b"", b"<a/>", limits.DOCUMENT_BYTES)
     yield from (
@@ -137,8 +139,8 @@ def _shapes() -> Iterator[tuple[str, str, Callable[[], bytes]]]:
             lambda: _with_ballast(_document(_tiny_elements())),
         ),
         ("xml: one series, in a full zip", "meters", lambda: _with_ballast(_points())),
-        ("xml: empty points", "meters", lambda: _document(_FLOW % (b"<Point/>" * 2_900_000))),
-        ("xml: deep nesting", "meters", lambda: _document(b"<a>" * 2_900_000)),
+        ("xml: empty points", "meters", lambda: _document(_FLOW % (b"<Point/>" * elements))),
+        ("xml: deep nesting", "meters", lambda: _document(b"<a>" * elements)),
         (
             "xml: one huge attribute",
             "meters",
@@ -177,17 +179,18 @@ def _shapes() -> Iterator[tuple[str, str, Callable[[], bytes]]]:
             "meters",
             lambda: gzip.compress(_filled(_METERS, b"\x80" * 99 + b"\n", limits.UNPACKED_BYTES), 1),
         ),
-        ("csv: capacity bids", "capacity bids", lambda: _filled(bids, bid)),
+        ("csv: capacity bids", "capacity bids", lambda: bids + bid * (limits.BIDS - _SPARE)),
         (
             "csv: capacity demands",
             "capacity demand",
-            lambda: _filled(b"start,end,zone,product,direction,mw\n", demand),
+            _demands,
         ),
         (
             "csv: aFRR bids",
             "afrr bids",
             lambda: _filled(
-                b"bid,start,area,direction,mw,eur_per_mwh\n", b"a,2025-01-15T09:00Z,EE,up,1,1\n"
+                b"bid,start,area,direction,mw,eur_per_mwh\n",
+                b"bid-12,2025-01-15T09:00Z,EE,up,1,1\n",
             ),
         ),
         ("zip: most members", "meters", _many_members),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from capacity.rules.model import DIRECTIONS, PRICE_LIMIT_CENTS, PRODUCTS
-from formats import cells
+from formats import cells, limits
 from formats.codes import Resolver
 from formats.reading import Codes, Options
 from formats.report import Report, listed, quoted
@@ -66,6 +66,7 @@ class Cells(cells.Cells):
         optional: Sequence[str] = (),
     ) -> None:
         super().__init__(found, report, context.options, required, optional)
+        report.spend("rows of one input", len(self.sound), limits.CAPACITY_VALUES)
         self.context = context
 
     def values(self, name: str, parse: Callable[[str], Any], *, required: bool = True) -> list[Any]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from capacity.files.cells import Cells, Context
 from capacity.files.tables import read_table
 from capacity.rules.model import KW_PER_MW, MOST_MW
+from formats import limits
 from formats.cells import read_parts
 from formats.report import Report
 from formats.tables.table import Table
@@ -54,5 +55,5 @@ def _values(cells: Cells, columns: Sequence[str], report: Report) -> Iterator[Va
     keys = [cells.products() if name == "product" else cells.zones(name) for name in names]
     kws = cells.number(figure, 3, 0 if figure == "mw" else -_MOST_KW, _MOST_KW)
     for row, (first, stop, kw, *key) in cells.rows(*cells.spans(*keys), kws, *keys):
-        report.spend("quarter-hours", stop - first, 2_000_000)
+        report.spend("quarter-hours", stop - first, limits.CAPACITY_VALUES)
         yield from (Value(row, period, tuple(key), (kw,)) for period in range(first, stop))

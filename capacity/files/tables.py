@@ -17,6 +17,7 @@ from capacity.rules.model import (
     Forecast,
     Reduction,
 )
+from formats import limits
 from formats.cells import read_parts
 from formats.output import rows_csv
 from formats.report import Report
@@ -55,7 +56,7 @@ def read_table(
         keys, columns = columns_of(cells)
         rows = cells.rows(*cells.spans(*keys), list(zip(*keys, strict=True)), *columns)
         for row, (first, stop, key, *values) in rows:
-            part.spend("quarter-hours", stop - first, 2_000_000)
+            part.spend("quarter-hours", stop - first, limits.CAPACITY_VALUES)
             for period in range(first, stop):
                 earlier, held = seen.setdefault((period, *key), (row, record(period, *values)))
                 if held != record(period, *values):
