@@ -17,6 +17,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
+from access import entra
 from access.middleware import needs_second_factor
 from access.models import Provider
 from access.operations.providers import identify
@@ -106,13 +107,17 @@ class ProviderAdapter(DefaultSocialAccountAdapter):
         account, now = sociallogin.account, timezone.now()
         invited = open_invitations(now).filter(pk=request.session.pop(INVITATION_KEY, None))
         token, userinfo = (account.extra_data.get(name, {}) for name in ("id_token", "userinfo"))
+        claims = userinfo if "email" in userinfo else token
+        if lasting := entra.lasting_subject(token):
+            claims = entra.standard_claims(token)
         try:
             if str(token.get("sub")) != account.uid:  # OpenID Connect Core 5.3.2
                 raise RefusedError("The provider's answer has no ID token for this person.")
             sociallogin.account = identify(
                 _providers()[account.provider],
-                subject=account.uid,
-                claims=userinfo if "email" in userinfo else token,
+                subject=lasting or account.uid,
+                former_subject=account.uid if lasting else "",
+                claims=claims,
                 invitation=invited.first(),
                 now=now,
             )

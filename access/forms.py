@@ -49,6 +49,10 @@ class InvitationForm(forms.Form):
             )
 
 
+class ForgottenPasswordForm(forms.Form):
+    name = forms.CharField(label="Username or e-mail address", max_length=254)
+
+
 class FirstPasswordForm(forms.Form):
     password = _password(
         "New password",

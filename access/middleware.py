@@ -20,6 +20,8 @@ _UNGUARDED = {"health", "live", "ready", "metrics", "logout", "account_logout"}
 _SIGNING_IN = {
     "login",
     "invitation",
+    "password-forgotten",
+    "password-reset",
     "mfa_authenticate",
     "mfa_login_webauthn",
     "provider-login",

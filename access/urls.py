@@ -7,7 +7,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path, re_path
 
-from access.views import entrance, people, providers
+from access.views import entrance, passwords, people, providers
 
 login = entrance.Login.as_view()
 logout = login_not_required(LogoutView.as_view())  # it also cancels a sign-in that is half done
@@ -31,6 +31,12 @@ urlpatterns = [
         name="openid_connect_callback",
     ),
     path("accounts/invitation/<slug:secret>/", entrance.invitation, name="invitation"),
+    path("accounts/password/", passwords.forgotten, name="password-forgotten"),
+    re_path(
+        r"^accounts/password/(?P<pk>[0-9]{1,18})/(?P<secret>[0-9a-z-]{1,100})/$",
+        passwords.reset,
+        name="password-reset",
+    ),
     path("registry/people/", people.listing, name="people"),
     path("registry/people/invite/", people.invite, name="invite"),
     path("registry/people/<int:pk>/access/", people.detail, name="access"),

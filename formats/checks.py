@@ -13,6 +13,22 @@ CODE_LENGTH = 32
 LINE_NAME_LENGTH = 64
 VAT_TREATMENTS = ("standard", "reverse_charge", "out_of_scope")
 _CODE = re.compile(r"[^\W_](?:[\w .&+-]*[\w.+])?")
+# Control characters, and those that turn the direction of the text after them.
+_UNPRINTABLE = "\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff"
+
+
+def without_controls(text: str) -> str:
+    """Return text for print: tabs and line ends stay, and other control characters go."""
+    return re.sub(f"[{_UNPRINTABLE}]", "", text)
+
+
+def clean_one_line(text: str) -> str:
+    if found := re.search(f"[{_UNPRINTABLE}\t\n\r\u2028\u2029]", text):
+        raise ValueError(
+            f"{text[:80]!r} holds the control character U+{ord(found[0]):04X}. Type it again, "
+            "on one line."
+        )
+    return text
 
 
 def clean_code(text: str) -> str:

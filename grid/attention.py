@@ -77,11 +77,16 @@ def items_for(
 
 
 def _undelivered() -> QuerySet[Mail]:
-    return Mail.objects.filter(sent_at=None, tries__gt=0)
+    return Mail.objects.filter(sent_at=None, tries__gt=0, is_dismissed=False)
 
 
 @source_if_any(_undelivered())
 def _undelivered_mail(user: User, now: datetime) -> Iterator[Item]:
-    if user.is_operator and (count := _undelivered().count()):
+    if not user.is_operator:
+        return
+    if count := _undelivered().filter(given_up_at=None).count():
         detail = "They are kept, and tried again. Check the mail server."
         yield Item(f"E-mails not delivered: {count}", reverse("mail"), detail, is_urgent=True)
+    if count := _undelivered().exclude(given_up_at=None).count():
+        detail = "They are not tried again. Correct the address, and tell the recipient."
+        yield Item(f"E-mails refused for good: {count}", reverse("mail"), detail, is_urgent=True)

@@ -45,3 +45,5 @@ urlpatterns = [
     path("api/v1/", include((api, "api"))),
     *(path(_PREFIXES[package], include(f"{package}.urls")) for package in _having("urls")),
 ]
+handler400 = "web.errors.bad_request"
+handler500 = "web.errors.server_error"

@@ -5,6 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from formats.checks import without_controls
+
 STYLESHEET = Path(__file__).with_name("document.css")
 
 # Pango's font map is kept from one document to the next, and is not safe for threads.
@@ -25,7 +27,7 @@ def from_html(html: str) -> bytes:
     from weasyprint import HTML
     from weasyprint.urls import URLFetcher
 
-    page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=()))
+    page = HTML(string=without_controls(html), url_fetcher=URLFetcher(allowed_protocols=()))
     with _one_at_a_time:
         content: bytes = page.write_pdf(pdf_variant="pdf/a-3b", **_style())
     return content

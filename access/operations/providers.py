@@ -6,6 +6,7 @@ from typing import Any
 from allauth.socialaccount.models import SocialAccount
 from django.db import transaction
 
+from access import entra
 from access.models import Invitation, Provider
 from access.operations.people import accept
 from access.queries import open_invitations
@@ -27,6 +28,7 @@ def save_provider(
     if Address.parse(issuer).query:
         raise RefusedError("An issuer's address has no query.")
     issuer = issuer.removesuffix("/.well-known/openid-configuration").rstrip("/")
+    entra.check_single_tenant(issuer)
     provider = Provider.objects.filter(tso=tso).first() or Provider(tso=tso, is_exclusive=False)
     is_another = provider.issuer != issuer
     if is_another and not client_secret:
@@ -73,9 +75,15 @@ def identify(
     claims: dict[str, Any],
     invitation: Invitation | None,
     now: datetime,
+    former_subject: str = "",
 ) -> SocialAccount:
-    """Always a person of the provider's TSO who was invited or added: no claim makes a user."""
+    """Always a person of the provider's TSO who was invited or added: no claim makes a user.
+
+    An identity that is stored under `former_subject` is known by `subject` from now on.
+    """
     lock("people")
+    if former_subject and not provider.identities().filter(uid=subject).exists():
+        provider.identities().filter(uid=former_subject).update(uid=subject)
     known = provider.identities().filter(uid=subject).first()
     if invitation and invitation.user.tso_id == provider.tso_id:
         if known and known.user != invitation.user:

@@ -19,13 +19,14 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 from requests import RequestException
 
-from access import queries
+from access import entra, queries
 from access.adapters import INVITATION_KEY, turn_away
 from access.forms import FirstPasswordForm, LoginForm
 from access.middleware import lacks_proof
 from access.models import Provider
 from access.operations import people
 from grid.acts import Act, user_of
+from market.errors import RefusedError
 from web.forms import refusals_shown_on
 
 _log = logging.getLogger(__name__)
@@ -60,7 +61,11 @@ def _to_provider(request: HttpRequest, key: str) -> HttpResponse:
     if refusal := ratelimit.consume_or_429(request, action="login"):
         return refusal  # type: ignore[no-any-return]
     try:
+        (issuer,) = (each.issuer for each in Provider.objects.all() if each.key == key)
+        entra.check_single_tenant(issuer)  # release 0.1.0 stored any
         address = openid.login(request, key)["Location"]
+    except RefusedError as error:
+        return turn_away(request, f"An operator must change your TSO's provider. {error}")
     except (RequestException, KeyError, TypeError, AttributeError) as error:
         _log.warning("The identity provider %s gave no configuration: %r", key, error)
         return turn_away(request, "Your TSO's sign-in service does not answer. Try again later.")

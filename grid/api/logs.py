@@ -49,7 +49,7 @@ class MailSerializer(ModelSerializer):
         model = Mail
         fields = (
             "id", "recipients", "subject", "queued_at", "sent_at", "tries", "next_try_at",
-            "last_error",
+            "last_error", "given_up_at",
         )  # fmt: skip
 
 
@@ -58,7 +58,7 @@ class MailFilter(django_filters.FilterSet):
 
 
 class Mails(VisibleViewSet):
-    """Outgoing e-mails. One that could not be sent says why, and is tried again."""
+    """Outgoing e-mails. One that could not be sent says why. It is tried until given up."""
 
     queryset = Mail.objects.none()
     serializer_class = MailSerializer

@@ -70,6 +70,10 @@ class Mail(models.Model):
     tries = models.PositiveIntegerField(default=0)
     last_error = models.TextField(blank=True)
     sent_at = models.DateTimeField(null=True)
+    given_up_at = models.DateTimeField(null=True, help_text="The server refused it for good.")
+    is_dismissed = models.BooleanField(
+        default=False, db_default=False, help_text="An operator has dealt with its refusal."
+    )
 
     class Meta:
         ordering = ["-id"]

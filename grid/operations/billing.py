@@ -66,6 +66,8 @@ def set_billing(
 def _checked(party: Party | None, given: Fields) -> Fields:
     who, values = party or "The settlement entity", dict.fromkeys(BillingDetails.VALUES, "") | given
     try:
+        for text in values.values():
+            checks.clean_one_line(str(text))
         values |= {name: check(values[name]) for name, check in _CHECKS.items() if values[name]}
     except ValueError as error:
         raise RefusedError(f"{who}: {error}") from None

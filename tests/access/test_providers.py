@@ -1,8 +1,5 @@
 """Against real OpenID Connect providers, which these tests start on loopback."""
 
-import threading
-from contextlib import contextmanager
-
 import pytest
 import requests
 from allauth.socialaccount.models import SocialAccount
@@ -13,6 +10,7 @@ from access.operations.providers import save_provider
 from grid.models import AuditEntry, User
 from grid.operations.people import save_user
 from tests.access.helpers import invite, sign_in, who
+from tests.support.serving import serving_app
 from tests.support.world import SYSTEM
 
 pytestmark = [
@@ -21,18 +19,10 @@ pytestmark = [
 ]
 
 
-@contextmanager
 def serving():
     from oidc_provider_mock import app
-    from werkzeug.serving import make_server
 
-    server = make_server("127.0.0.1", 0, app())
-    threading.Thread(target=server.serve_forever, args=[0.01]).start()
-    try:
-        yield f"http://127.0.0.1:{server.server_port}"
-    finally:
-        server.shutdown()
-        server.server_close()
+    return serving_app(app())
 
 
 @pytest.fixture(scope="module")

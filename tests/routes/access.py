@@ -26,6 +26,11 @@ in   302  302  302  302  302  302  POST /accounts/reauthenticate/
 200  200  200  200  200  200  200  GET $invitation
 302  302  302  302  302  302  302  POST $invitation
      password=$password&again=$password
+200  200  200  200  200  200  200  GET /accounts/password/
+302  302  302  302  302  302  302  POST /accounts/password/
+     name=auditor
+404  404  404  404  404  404  404  GET /accounts/password/1/expired/
+404  404  404  404  404  404  404  POST /accounts/password/1/expired/
 no   no   no   no   no   no   no   POST /accounts/oidc/
      provider=none
 no   no   no   no   no   no   no   GET /accounts/oidc/tso-$neighbour/callback/

@@ -88,7 +88,7 @@ def say_what_is_held_up() -> None:
 
     if last := mail.undelivered().first():
         count = mail.undelivered().count()
-        note(f"E-mails not delivered, which are kept and tried again: {count}. {last.last_error}")
+        note(f"E-mails not delivered, which are kept: {count}. {last.last_error}")
     if first := documents.failed().first():
         count = documents.failed().count()
         note(f"Documents issued with no PDF yet: {count}. {first}: {first.render_error}")

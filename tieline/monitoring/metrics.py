@@ -12,8 +12,7 @@ from prometheus_client.core import GaugeMetricFamily, InfoMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from grid import chain
-from grid.models import Mail
-from grid.operations.mail import undelivered
+from grid.operations.mail import undelivered, waiting
 from invoicing.models import Backlog
 from invoicing.queries import documents
 from market.version import __version__
@@ -52,7 +51,7 @@ def _from_database() -> Iterator[Metric]:
         ("documents_unrendered", "Documents that await their PDF.", documents.unrendered()),
         ("documents_failed", "Documents whose PDF could not be made.", documents.failed()),
         ("documents_held", "Invoices that await billing details.", Backlog.objects.all()),
-        ("mail_unsent", "E-mails not sent yet.", Mail.objects.filter(sent_at=None)),
+        ("mail_unsent", "E-mails not sent yet.", waiting()),
         ("mail_failing", "E-mails that were tried in vain.", undelivered()),
     ):
         yield _gauge(name, meaning, rows.count())

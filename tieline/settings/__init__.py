@@ -2,4 +2,5 @@
 
 from tieline.settings.access import *  # noqa: F403
 from tieline.settings.base import *  # noqa: F403
+from tieline.settings.mail import *  # noqa: F403
 from tieline.settings.site import *  # noqa: F403

@@ -71,6 +71,7 @@ AUTH_PASSWORD_VALIDATORS = [
     },
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+PASSWORD_RESET_TIMEOUT = 3600
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 
@@ -115,11 +116,10 @@ CACHES = {
 API_RATE = _rate("TIELINE_RATE_API", "6000/m")
 ANONYMOUS_API_RATE = _rate("TIELINE_RATE_API_ANONYMOUS", "1200/m")
 _logins = _per(ip=_rate("TIELINE_RATE_LOGINS", "600/m"))
+_failures_by_address = _rate("TIELINE_RATE_FAILURES_BY_ADDRESS", "100/5m")
 ACCOUNT_RATE_LIMITS = {
     "login": _logins,
-    "login_failed": _per(
-        ip=_rate("TIELINE_RATE_FAILURES_BY_ADDRESS", "100/5m"),
-        key=_rate("TIELINE_RATE_FAILURES", "10/5m"),
-    ),
+    "login_failed": _per(ip=_failures_by_address, key=_rate("TIELINE_RATE_FAILURES", "10/5m")),
+    "forgotten_password": _per(ip=_failures_by_address),
 }
 MFA_RATE_LIMITS = {"webauthn_login": _logins}

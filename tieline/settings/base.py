@@ -49,17 +49,6 @@ TIME_ZONE = MARKET_TZ.key
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 
-# With no mail server, messages are kept as files.
-EMAIL_HOST = os.environ.get("TIELINE_SMTP_HOST", "")
-EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
-EMAIL_FILE_PATH = HOME.path / "mail"
-EMAIL_PORT = number("TIELINE_SMTP_PORT", default=587)
-EMAIL_HOST_USER = os.environ.get("TIELINE_SMTP_USER", "")
-EMAIL_HOST_PASSWORD = os.environ.get("TIELINE_SMTP_PASSWORD", "")
-EMAIL_USE_TLS = flag("TIELINE_SMTP_TLS", default=True)
-EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = os.environ.get("TIELINE_MAIL_FROM", "tieline@localhost")
-
 REDIS_URL = HOME.redis_url
 CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://")
 CELERY_TASK_IGNORE_RESULT = True
