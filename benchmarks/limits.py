@@ -94,7 +94,9 @@ def _workbook(rows: bytes, texts: bytes = b"", sheets: int = 1) -> bytes:
 
 
 def _sheet_of(cell: bytes, columns: int, cells: int) -> bytes:
-    return (b"<row>%b</row>" % (cell * columns)) * (cells // columns)
+    names = (b"time", b"frequency_hz", *(b"c%d" % n for n in range(columns - 2)))
+    header = b"".join(b'<c t="str"><v>%b</v></c>' % name for name in names)
+    return b"<row>%b</row>" % header + (b"<row>%b</row>" % (cell * columns)) * (cells // columns)
 
 
 def _distinct_rows() -> bytes:
@@ -194,8 +196,8 @@ def _shapes() -> Iterator[tuple[str, str, Callable[[], bytes]]]:
             ),
         ),
         ("zip: most members", "meters", _many_members),
-        ("xlsx: most cells", "meters", lambda: _workbook(_sheet_of(number, 1000, cells))),
-        ("xlsx: one column", "meters", lambda: _workbook(_sheet_of(number, 1, cells * 2 // 3))),
+        ("xlsx: most cells", "frequency", lambda: _workbook(_sheet_of(number, 1000, cells))),
+        ("xlsx: most rows", "frequency", lambda: _workbook(_sheet_of(number, 2, cells * 4 // 5))),
         (
             "xlsx: empty elements",
             "meters",

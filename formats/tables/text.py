@@ -20,6 +20,7 @@ _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 128 * 1024
 _HEAD_LINES = 200
 _CHUNK_ROWS = 50_000
+_CHUNK_LETTERS = 4 * limits.MIB
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n|$)")
 
 
@@ -121,13 +122,29 @@ def _uneven_cells(content: bytes, separator: str, report: Report) -> list[pa.Arr
 
 
 def _row_chunks(content: bytes, separator: str, report: Report) -> Iterator[list[list[str]]]:
+    """Split a few rows at a time: as Python's strings, cells take twenty times their size."""
     stream = io.TextIOWrapper(io.BytesIO(content), "utf-8", errors="replace", newline="")
-    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
+    letters = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal letters
+        while line := stream.readline(2 * _CHUNK_LETTERS):
+            letters += len(line)
+            if letters >= 2 * _CHUNK_LETTERS:
+                raise csv.Error
+            yield line
+
     try:
-        while rows := list(islice(reader, _CHUNK_ROWS)):
-            yield rows
+        for row in csv.reader(lines(), delimiter=separator, skipinitialspace=True):
+            rows.append(row)
+            if len(rows) == _CHUNK_ROWS or letters > _CHUNK_LETTERS:
+                yield rows
+                rows, letters = [], 0
     except csv.Error:
-        report.refuse("A cell is far too long. Look for a quote that is never closed.")
+        report.refuse("A cell or a row is far too long. Look for a quote that is never closed.")
+    if rows:
+        yield rows
 
 
 def _refuse_open_quotes(table: Table) -> None:

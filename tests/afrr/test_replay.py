@@ -130,7 +130,7 @@ def test_what_breaks_the_rules_is_refused_with_its_row_and_cause(replay, name, r
 
 def test_a_bid_that_its_provider_sent_after_the_gate_is_refused(replay):
     late = BIDS.replace("\n", ",received\n") + f"x,{START},X,up,9,5,2025-02-03T09:35:01Z\n"
-    assert "closed at 2025-02-03T09:35Z (Art 8(2))" in replay(OWN | {"bids.csv": late})[0].output
+    assert "10:35 CET for providers (Art 8(2))" in replay(OWN | {"bids.csv": late})[0].output
 
 
 def test_no_division_of_the_work_or_order_of_the_rows_changes_a_result(replay, monkeypatch):
