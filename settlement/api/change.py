@@ -61,6 +61,6 @@ def change_of(position: Position, user: User, query: Any) -> dict[str, Any]:
             raise serializers.ValidationError({"since": [reason]})
         since_id: int | None = other.statement_id
     else:
-        since_id = month_before(run, other_months(user, run))
+        since_id = month_before(run, other_months(user, run, position.party))
     change = Change.of(position.party, since_id, run.pk, is_whole=sees_whole(user, run))
     return StatementChangeSerializer(change).data

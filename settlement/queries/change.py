@@ -13,7 +13,7 @@ from grid.models import Party, User
 from market.time import Month
 from settlement.explainer import Explainer
 from settlement.models import Position, Run, RunState
-from settlement.queries.runs import as_draft, visible_positions, visible_runs
+from settlement.queries.runs import as_draft, runs_in_force, visible_positions, visible_runs
 from settlement.rules.change import ZERO_EUR, Breakdown, Effect, Figure, sentences, split
 
 
@@ -30,11 +30,15 @@ class MonthResult(NamedTuple):
         return Month.of(self.first_day)
 
 
-def results_in_force(user: User, wanted: Q) -> list[MonthResult]:
-    """Return each month's last published run, or else its last draft; the oldest month first."""
+def results_in_force(user: User, wanted: Q, party: Party | None = None) -> list[MonthResult]:
+    """Return each month's last published run, or else its last draft; the oldest month first.
+
+    A delegate also gets the runs in which it has a result, as `party` if that is given.
+    """
     runs = visible_runs(user)
     if user.is_delegate:
-        runs |= Run.objects.filter(pk__in=visible_positions(user).values("statement"))
+        own = visible_positions(user).filter(Q(party=party) if party else Q())
+        runs |= runs_in_force().filter(pk__in=own.values("statement"))
     rows = runs.filter(wanted, state__in=(RunState.DRAFT, RunState.PUBLISHED)).order_by(
         "first_day", "scheme_code", "number"
     )
@@ -46,9 +50,10 @@ def results_in_force(user: User, wanted: Q) -> list[MonthResult]:
     return list(found.values())
 
 
-def other_months(user: User, run: Run) -> list[MonthResult]:
-    """Return what a run can be compared with."""
-    return results_in_force(user, Q(scheme_code=run.scheme_code) & ~Q(first_day=run.first_day))
+def other_months(user: User, run: Run, party: Party) -> list[MonthResult]:
+    """Return the runs that a party's result can be compared with."""
+    others = Q(scheme_code=run.scheme_code) & ~Q(first_day=run.first_day)
+    return results_in_force(user, others, party)
 
 
 def month_before(run: Run, others: Iterable[MonthResult]) -> int | None:

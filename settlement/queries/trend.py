@@ -74,7 +74,8 @@ def series_of(user: User, party: str, results: Sequence[MonthResult]) -> list[Se
         of_scheme = [each for each in results if each.scheme_code == scheme.code]
         for code, by_run in sorted(by_party.items()):
             months = [MonthLines(each, code, by_run.get(each.run_id, {})) for each in of_scheme]
-            if kept := _with_changes(months):
+            # A delegate may not open a month in which it has no result.
+            if kept := [e for e in _with_changes(months) if e.lines or not user.is_delegate]:
                 found.append(Series(scheme, code, {each.result.month: each for each in kept}))
     return found
 

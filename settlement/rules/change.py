@@ -163,6 +163,10 @@ def _result_in_words(amount_eur: Decimal | None, receiving: str, paying: str, ab
     return f"{paying if amount_eur < 0 else receiving} {written(abs(amount_eur))} EUR"
 
 
+def _better_or_worse(change_eur: Decimal) -> str:
+    return f"{written(abs(change_eur))} EUR {'better' if change_eur > 0 else 'worse'} off"
+
+
 def sentences(
     party: str,
     names: tuple[str, str],
@@ -172,18 +176,13 @@ def sentences(
     """Say what changed, and name the two largest reasons. Each pair has the earlier month first."""
     now = _result_in_words(totals_eur[1], "receives", "pays", "has no result")
     before = _result_in_words(totals_eur[0], "received", "paid", "had no result")
-    change_eur = sum(each.amount_eur for each in effects)
-    verdict = f"{written(abs(change_eur))} EUR {'better' if change_eur > 0 else 'worse'} off"
-    first = (
-        f"For {names[1]}, {party} {now}; for {names[0]} it {before}, "
-        f"so {f'it is {verdict}' if change_eur else 'the total has not changed'}."
-    )
+    change_eur = sum((each.amount_eur for each in effects), ZERO_EUR)
+    verdict = f"it is {_better_or_worse(change_eur)}" if change_eur else "the total is the same"
     reasons = [each for each in effects if each.amount_eur and each.reason]
     return [
-        first,
+        f"For {names[1]}, {party} {now}; for {names[0]} it {before}, so {verdict}.",
         *(
-            f"{each.title} {'brought' if each.amount_eur > 0 else 'cost'} it "
-            f"{written(abs(each.amount_eur))} EUR: {each.reason}."
+            f"{each.title} made it {_better_or_worse(each.amount_eur)}: {each.reason}."
             for each in heapq.nlargest(2, reasons, key=lambda each: abs(each.amount_eur))
         ),
     ]

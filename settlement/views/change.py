@@ -45,7 +45,7 @@ class Comparison:
 
     @classmethod
     def asked(cls, request: HttpRequest, run: Run, party: Party, *, is_whole: bool) -> "Comparison":
-        others = other_months(user_of(request), run)
+        others = other_months(user_of(request), run, party)
         since_id = month_before(run, others)
         if asked := request.GET.get("since"):
             since_id = next((each.run_id for each in others if str(each.month) == asked), None)
@@ -91,7 +91,8 @@ def _summary(change: Change) -> dict[str, Any]:
         "edition_note": change.edition_note,
         "formulas_url": url,
         "waterfall": _waterfall(change, url),
-        "change_tables": [each for each in (*tables, _figures_table(change, url)) if each.rows],
+        "moved_tables": [each for each in tables if each.rows],
+        "figures_table": _figures_table(change, url),
     }
 
 
@@ -158,11 +159,14 @@ def _rows_that_moved(change: Change) -> Table:
             (days if is_day else others)[n][row.label] = to_scaled(row.amount_eur, 5)
     movers = largest_movers(movers_in_time(*days) + movers_by_name(*others))
     urls = [_row_urls(each) for each in change.results]
-    return _movers_table(
-        change.later.run.scheme.itemised_by,
-        movers,
-        lambda each: _linked(_day_or_label(each.key), urls[each.is_later].get(each.key)),
-    )
+
+    def cell(mover: Mover[str]) -> object:
+        shown = _day_or_label(mover.key)
+        if not isinstance(shown, date):
+            shown = f"{shown}, {change.name_of(change.results[mover.is_later])}"
+        return _linked(shown, urls[mover.is_later].get(mover.key))
+
+    return _movers_table(change.later.run.scheme.itemised_by, movers, cell)
 
 
 def _periods_that_moved(change: Change) -> Table:

@@ -20,7 +20,7 @@ from settlement.rules.change import ZERO_EUR
 from settlement.rules.statements import LineDraft
 from settlement.views.change import formulas_url
 from web.caching import cached_result
-from web.charts import HALF, WIDE, Chart, Spot, stacked_chart
+from web.charts import HALF, Chart, Spot, stacked_chart
 from web.tables import Column, Link, Money, Table, page
 from web.templatetags import figures
 
@@ -66,10 +66,10 @@ class Trend:
         return _eur(line for each in self.series for line in each.lines(months))
 
     def chart(
-        self, title: str, unit: str, parts: dict[str, list[Decimal]], spots: list[Spot], width: int
+        self, title: str, unit: str, parts: dict[str, list[Decimal]], spots: Sequence[Spot] = ()
     ) -> Chart:
         labels = [f"{month.first_day:%b}" for month in self.months]
-        return stacked_chart(title, unit, labels, parts, spots=spots, width=width)
+        return stacked_chart(title, unit, labels, parts, spots=spots, width=HALF)
 
     def overview(self) -> dict[str, Any]:
         year = _year_to(self.months[-1])
@@ -85,11 +85,17 @@ class Trend:
         ]
         columns = [Column("Month"), *(Column(t, "EUR") for t in (*parts, "Total", "Year to date"))]
         tiles = [(self.title_of(each), _eur(each.lines(year))) for each in self.series]
-        title = "All schemes; above zero is received"
+        running = {
+            self.title_of(each): [_eur(each.lines(_year_to(month))) for month in self.months]
+            for each in self.series
+        }
         return {
             "tiles": [("All schemes", self.total_eur(year)), *tiles] if tiles[1:] else tiles,
             "year_to": self.months[-1],
-            "overview_chart": self.chart(title, "EUR", parts, [], WIDE),
+            "charts": [
+                self.chart("By month", "EUR", parts),
+                self.chart("Year to date", "EUR", running),
+            ],
             "overview": Table("schemes", columns, rows, "By scheme"),
         }
 
@@ -140,10 +146,10 @@ class Trend:
             *(Column(title, "MWh") for title in metered.values()),
         ]
         total = [f"{year[0].year} to date", Money(_eur(series.lines(year)), self.own), ""]
-        title, width = self.title_of(series), HALF if metered else WIDE
-        charts = [self.chart("Amounts", "EUR", bars(titles, _eur), spots, width)]
+        title = self.title_of(series)
+        charts = [self.chart("Amounts", "EUR", bars(titles, _eur), spots)]
         if metered:
-            charts.append(self.chart("Net export", "MWh", bars(metered, _mwh), spots, width))
+            charts.append(self.chart("Net export", "MWh", bars(metered, _mwh), spots))
         name = slugify(f"{series.scheme.code} {series.party}")
         table = Table(name, columns, rows[::-1], f"{title} by component", total=total + cells(year))
         return {"title": title, "charts": charts, "table": table}
@@ -195,9 +201,9 @@ def trend_page(request: HttpRequest) -> HttpResponse:
     party = party or (parties[0].code if parties else "")
     results = results_in_force(user, Q(state=RunState.PUBLISHED))
     run_ids = [each.run_id for each in results]
-    reader = "all" if user.sees_everything else user.tso_id
+    reader = "all" if user.sees_everything else f"the {user.role} of TSO {user.tso_id}"
     context = cached_result(
-        f"trend of party {party!r} for TSO {reader} in {year!r}, from runs {run_ids}",
+        f"trend of party {party!r} for {reader} in {year!r}, from runs {run_ids}",
         lambda: _context(user, party, results, int(year) if year else None),
     )
     chosen = {"party": party, "year": year, "own": not user.sees_everything}

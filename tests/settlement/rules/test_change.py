@@ -107,10 +107,11 @@ def test_the_example_of_the_manual():
     assert sentences("FR", ("May", "June"), (earlier.total_eur, later.total_eur), effects) == [
         "For June, FR receives 750.00 EUR; for May it received 220.00 EUR, "
         "so it is 530.00 EUR better off.",
-        "Timing cost it 1,600.00 EUR: exports came at 20.00 EUR/MWh below the month's mean "
+        "Timing made it 1,600.00 EUR worse off: "
+        "exports came at 20.00 EUR/MWh below the month's mean "
         "reference price, against 10.00 EUR/MWh above before; imports came at 20.00 EUR/MWh above "
         "the month's mean reference price, against 10.00 EUR/MWh below before.",
-        "Volume brought it 1,240.00 EUR: exports rose from 10 to 30 MWh, "
+        "Volume made it 1,240.00 EUR better off: exports rose from 10 to 30 MWh, "
         "and imports stayed at 10 MWh.",
     ]
 
