@@ -1,5 +1,6 @@
 """`tieline compute afrr`."""
 
+import gc
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -19,10 +20,11 @@ from formats.command_line import job, note, reading_options
 @reading_options
 def replay(source: Path, target: Path, edition: int, workers: int, **given: str | None) -> None:
     """Optimise and settle the aFRR cycles of IN/demands.csv, and write the results to OUT."""
-    from afrr.files.folder import Folder
-    from afrr.files.replay import replay
-    from formats.reading import Options, ReadError
-    from market.fixed import TooLargeError
+    with _without_garbage_collection():
+        from afrr.files.folder import Folder
+        from afrr.files.replay import replay
+        from formats.reading import Options, ReadError
+        from market.fixed import TooLargeError
 
     if target.resolve() == source.resolve():
         raise click.ClickException("OUT is IN, whose areas.csv would be lost. Give another folder.")
@@ -44,6 +46,18 @@ def replay(source: Path, target: Path, edition: int, workers: int, **given: str 
     areas = len(folder.grid.members)
     cycles = folder.demand_rows // areas
     click.echo(f"Settled {cycles:,} cycles of {areas} areas. The results are in {target}.")
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Loading libraries makes many objects and no garbage, so looking for it only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

@@ -116,6 +116,14 @@ class ParticipationForm(DaysForm):
         choices=[*PLATFORMS.items(), ("", "None: it leaves")], initial="both", required=False
     )
     control_area = CheckedField(clean_code, required=False, help_text="If not the area itself.")
+    common_dimensioning = forms.TypedChoiceField(
+        choices=[("yes", "Yes"), ("no", "No")],
+        coerce=lambda answer: answer == "yes",
+        empty_value=True,
+        required=False,
+        help_text="Whether it dimensions its reserves with the rest of its block. In a shortage, "
+        "such areas have the first use of each other's bids.",
+    )
 
 
 class ShareForm(DaysForm):

@@ -1,5 +1,6 @@
-"""The aFRR optimiser against HiGHS, restarted from its last basis."""
+"""The aFRR optimiser against HiGHS, restarted from its last basis; and on harder grids."""
 
+import subprocess
 import sys
 import tempfile
 import time
@@ -11,15 +12,19 @@ import highspy
 import numpy as np
 
 from afrr.files.pack import input_files
+from afrr.rules.inputs import Inputs
 from afrr.rules.merit import both_ladders
-from afrr.rules.model import KW_PER_MW, Problem
+from afrr.rules.model import KW_PER_MW, NETTING_ONLY, Problem
 from afrr.rules.network import Activator, satisfy
-from afrr.rules.optimiser import optimise
+from afrr.rules.optimiser import optimise, warm_up
 from benchmarks import afrr_data
-from benchmarks.harness import Cost, report_memory, run_process, side_by_side
+from benchmarks.harness import Cost, report_memory, report_ratio, run_process, side_by_side
+from market.time import PERIOD_SECONDS
 
 _TIELINE = Path(sys.executable).parent / "tieline"
 _DAY = 96
+_HARD_CYCLES = 40
+_STORED_DAYS = 6
 _SAMPLED = slice(0, _DAY, 24)  # the quarter-hours that both solve
 # One weighted programme a cycle is the least that HiGHS could be asked to do.
 _UNMET_EUR, _VOLUME_EUR, _EXCHANGE_EUR = 100_000, 20_000, 0.0002
@@ -91,21 +96,47 @@ def _report(what: str, ours_s: float, highs_s: float, *, least: float) -> bool:
     return met
 
 
+def _command(inputs: Inputs, folder: Path) -> Callable[[], Cost]:
+    (source := folder / "in").mkdir(parents=True)
+    for name, content in input_files(inputs).items():
+        (source / name).write_bytes(content)
+    return lambda: run_process([_TIELINE, "compute", "afrr", source, folder / "out"])
+
+
+def _binding_share(inputs: Inputs) -> float:
+    """Find in what share of a sample of cycles each set is full, on average."""
+    problems = (inputs.problem(period) for period in inputs.periods[_SAMPLED])
+    return float(np.mean([e.set_use_kw(optimise(e).flows_kw) == e.set_limits_kw for e in problems]))
+
+
+def _slowest_hard_cycle_seconds(problem: Problem) -> float:
+    """Each from a cold start, with its merit orders and prices, as the live platform runs it."""
+    warm_up()
+    slowest_s = 0.0
+    for cycle in afrr_data.hard_cycles(problem, _HARD_CYCLES):
+        started = time.thread_time()
+        outcome = optimise(cycle)
+        slowest_s = max(slowest_s, time.thread_time() - started)
+        is_short = outcome.satisfied_kw != cycle.demands_kw
+        assert is_short[:, ~cycle.grid.having(NETTING_ONLY)].any()
+    return slowest_s
+
+
 def main() -> bool:
     inputs = afrr_data.inputs(_DAY)
+    with_limits = afrr_data.with_area_limits(inputs)
     problems = [inputs.problem(period) for period in inputs.periods]
     sample = problems[_SAMPLED]
     with tempfile.TemporaryDirectory() as scratch:
-        source, target = Path(scratch) / "in", Path(scratch) / "out"
-        source.mkdir()
-        for name, content in input_files(inputs).items():
-            (source / name).write_bytes(content)
-        ours, highs, command = side_by_side(
+        ours, highs, command, limited = side_by_side(
             lambda: _processor_time(lambda: [optimise(each) for each in sample]),
             lambda: _highs(sample),
-            lambda: run_process([_TIELINE, "compute", "afrr", source, target]),
+            _command(inputs, Path(scratch) / "free"),
+            _command(with_limits, Path(scratch) / "limited"),
             repeats=3,
         )
+    binding = _binding_share(with_limits)
+    assert binding > 0.25
     cycles = len(sample) * afrr_data.CYCLES
     day_s = highs.seconds * _DAY / len(sample)
     results = [
@@ -119,13 +150,26 @@ def main() -> bool:
             "aFRR day with its files, against HiGHS's solving alone",
             command.seconds,
             day_s,
-            least=15,
+            least=50,
+        ),
+        report_ratio(
+            f"aFRR day, six areas limited ({binding:.0%} of the time) / none",
+            limited.seconds,
+            command.seconds,
+            most=1.5,
+        ),
+        report_ratio(
+            f"aFRR slowest of {_HARD_CYCLES} cycles with sets and a shortage / a cycle",
+            _slowest_hard_cycle_seconds(problems[0]),
+            PERIOD_SECONDS / afrr_data.CYCLES,
+            most=0.1,
         ),
         report_memory("aFRR day with its files", command.peak_mib, under_mib=2048),
     ]
     slowest_s = max(seconds for problem in problems for seconds in _cycle_seconds(problem))
     print(f"     {'aFRR slowest cycle of the day':<62}{slowest_s * 1000:.2f} ms", flush=True)
-    return all(results)
+    month = [sys.executable, "-m", "benchmarks.afrr_month", str(_STORED_DAYS), "--quick"]
+    return subprocess.run(month, check=False).returncode == 0 and all(results)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,26 @@
 """A made-up platform of continental size: 29 areas, 61 borders, 10,000 bids a quarter-hour."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from afrr.rules.inputs import SPAN, Inputs, pair_key
-from afrr.rules.model import BID, DOWN, KW_PER_MW, UP, Grid, Member, Rows
+from afrr.rules.model import (
+    AFRR_ONLY,
+    BID,
+    BOTH,
+    DOWN,
+    KW_PER_MW,
+    NETTING_ONLY,
+    UP,
+    Grid,
+    Member,
+    Problem,
+    Rows,
+    by_arc,
+)
+from afrr.rules.optimiser import optimise
 from market.fixed import Ints
 from market.parameters import Parameters
 from market.time import PERIOD_SECONDS
@@ -63,3 +80,41 @@ def inputs_on(grid: Grid, during: range, random: np.random.Generator) -> Inputs:
     bids = np.concatenate([_bids(random, period, sizes) for period in during])
     demands_kw = _demands_kw(random, len(times_s), sizes)
     return Inputs(grid, Parameters(), times_s, demands_kw, bids, limits.ravel())
+
+
+def with_area_limits(inputs: Inputs) -> Inputs:
+    """Halve the exports of the three areas that export most, and the imports of three others."""
+    grid, sample = inputs.grid, inputs.periods[::8]
+    flows_kw = np.concatenate([optimise(inputs.problem(period)).flows_kw for period in sample])
+    mean_kw = np.maximum(by_arc(flows_kw), 0).mean(axis=0)
+    sets, limits, is_free = [], np.zeros(6, SPAN), np.ones(AREAS, dtype=bool)
+    for n, ends in enumerate((grid.tails, grid.heads) * 3):
+        area = (np.bincount(ends, mean_kw, AREAS) * is_free).argmax()
+        sets.append(frozenset(grid.arcs[arc] for arc in np.flatnonzero(ends == area)))
+        limits[n] = (inputs.times_s[0], inputs.times_s[-1] + 4, n, mean_kw @ (ends == area) // 2, 0)
+        is_free[area] = False
+    return replace(inputs, sets=tuple(sets), set_limits=limits)
+
+
+def hard_cycles(problem: Problem, count: int) -> Iterator[Problem]:
+    """Yield single cycles with overlapping sets, netting-only members and up to 8 times the demand.
+
+    Each has 6 or 12 sets that hold up to 40 % of all directions, and limits on six areas.
+    """
+    grid = problem.grid
+    for seed in range(count):
+        random = np.random.default_rng([seed, 19])
+        cycle = problem.cycles(random.integers(CYCLES, size=1))
+        roles = random.permutation([NETTING_ONLY] * 4 + [AFRR_ONLY] * 3 + [BOTH] * (AREAS - 7))
+        members = (replace(e, role=str(r)) for e, r in zip(grid.members, roles, strict=True))
+        set_count, share = ((6, 0.4), (6, 0.4), (12, 0.2), (12, 0.4))[seed % 4]
+        of_areas = [ends == random.integers(AREAS) for ends in (grid.tails, grid.heads) * 3]
+        sets = np.vstack([random.random((set_count, len(grid.arcs))) < share, *of_areas])
+        yield replace(
+            cycle,
+            grid=replace(grid, members=tuple(members)),
+            bids=cycle.bids[roles[cycle.bids["area"]] != NETTING_ONLY],
+            demands_kw=cycle.demands_kw * random.integers(4, 9) + random.integers(9, size=AREAS),
+            sets=sets,
+            set_limits_kw=random.integers(2_000, 20_000, (1, len(sets))) * sets.sum(axis=1),
+        )

@@ -1,10 +1,14 @@
 """`python -m benchmarks.afrr_month [DAYS]`: a stored month at full size, from files to `verify`.
 
-Each stage is a process of its own, on a database that is thrown away afterwards.
+Each stage is a process of its own, on a database that is thrown away afterwards. With fewer days
+than the month has, the run's time is scaled up to the month; starting the workers, publishing and
+invoicing count once. `--quick`, as in `make bench`, stops after the invoices.
 """
 
+import json
 import os
 import re
+import shutil
 import sys
 import tempfile
 import time
@@ -13,7 +17,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.harness import report_memory
+from benchmarks.harness import report_memory, report_ratio, run_process
 from market.time import Month
 from tieline import services
 
@@ -42,24 +46,47 @@ def _load(scratch: Path, day_count: int) -> None:
     print(f"{len(days)} days, {len(grid.areas)} areas, {len(grid.borders)} borders.", flush=True)
     for day in days:
         files = input_files(afrr_data.inputs_on(grid, day_periods(day), random))
+        (folder := scratch / "days" / str(day)).mkdir(parents=True)
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
         header, *rows = files["limits.csv"].splitlines()
         files["capacity.csv"] = b"\n".join([header + b",part", *(e + b",intraday" for e in rows)])
         for kind, send in SENDERS.items():
             send(Source(f"{kind}.csv", files[f"{kind}.csv"]), act=act)
 
 
-def _publish(scratch: Path, day_count: int) -> None:
+def _settle(scratch: Path, day_count: int) -> None:
+    """Do what `tieline settle --publish` does, and note how long its run takes."""
     from grid.acts import Act
     from invoicing.queries.documents import documents_of
-    from settlement.models import Run
     from settlement.operations.publishing import publish
-    from tieline.commands.month import follow_documents
+    from settlement.operations.runs import start_run
+    from tieline.commands.month import follow_documents, follow_run
+    from tieline.monitoring.checks import worker_is_alive
 
+    running = services.Services(services.home.Home.current())
+    running.start_worker()
+    while not worker_is_alive():
+        time.sleep(0.05)
     started = time.perf_counter()
-    publish(run := Run.objects.get(), act=Act.of_system())
-    print(f"Publishing itself took {time.perf_counter() - started:.1f} s.")
-    follow_documents(services.Services(services.home.Home.current()))
-    print(f"{documents_of(run).count()} documents were issued.", flush=True)
+    follow_run(running, run := start_run("afrr", _MONTH, act=Act.of_system()))
+    settled = time.perf_counter()
+    publish(run, act=Act.of_system())
+    follow_documents(running)
+    count = documents_of(run).count()
+    assert count
+    rest_s = time.perf_counter() - settled
+    print(f"The run took {settled - started:.1f} s, and then {count} documents {rest_s:.1f} s.")
+    (scratch / "run.json").write_text(json.dumps(settled - started))
+
+
+def _compute_seconds(scratch: Path) -> float:
+    """Time `tieline compute afrr` on each day's files, and remove them."""
+    days, target = sorted((scratch / "days").iterdir()), scratch / "computed"
+    costs = [run_process([_TIELINE, "compute", "afrr", day, target]) for day in days[:1] + days]
+    for folder in (scratch / "days", target):
+        shutil.rmtree(folder)
+    return sum(cost.seconds for cost in costs[1:])  # the first only warms up
 
 
 def _download(scratch: Path, day_count: int) -> None:
@@ -80,7 +107,7 @@ def _download(scratch: Path, day_count: int) -> None:
 
 _STAGES: dict[str, Callable[[Path, int], None]] = {
     "load": _load,
-    "publish": _publish,
+    "settle": _settle,
     "download": _download,
 }
 
@@ -106,7 +133,17 @@ def _measure_workers(running: services.Services) -> bool:
     return report_memory(what, peak_kib / 1024, under_mib=_MOST_MIB)
 
 
-def main(day_count: int) -> bool:
+def _measure_month(scratch: Path, day_count: int, *command: object) -> bool:
+    compute_s, started = _compute_seconds(scratch), time.perf_counter()
+    is_small = _measure("settle, publish and invoice", *command)
+    whole_s, run_s = time.perf_counter() - started, json.loads((scratch / "run.json").read_text())
+    times = len(_MONTH.days) / day_count
+    what = f"aFRR stored month, from {day_count} days / compute on its days"
+    month_s = whole_s + (times - 1) * run_s
+    return report_ratio(what, month_s, times * compute_s, most=2) and is_small
+
+
+def main(day_count: int, *, is_quick: bool = False) -> bool:
     for name in ("DATABASE_URL", "REDIS_URL"):
         os.environ.pop(name, None)
     with tempfile.TemporaryDirectory(prefix="tieline-bench-") as folder:
@@ -118,9 +155,12 @@ def main(day_count: int) -> bool:
                 _measure("make up a registry", _TIELINE, "example", _MONTH, scratch / "month"),
                 _measure("import it", _TIELINE, "import", scratch / "month"),
                 _measure("make up and load each day's files", *stage, "load"),
-                _measure("settle", _TIELINE, "settle", _MONTH, scheme),
-                _measure("publish and invoice", *stage, "publish"),
+                _measure_month(scratch, day_count, *stage, "settle"),
                 _measure_workers(running),
+            ]
+            if is_quick:
+                return all(met)
+            met += [
                 _measure("read the zip, as a download does", *stage, "download"),
                 _measure("export", _TIELINE, "export", _MONTH, scratch / "out", scheme),
             ]
@@ -129,7 +169,7 @@ def main(day_count: int) -> bool:
 
 if __name__ == "__main__":
     count, *own = sys.argv[1:] or [str(len(_MONTH.days))]
-    if not own:
-        sys.exit(not main(int(count)))
+    if own in ([], ["--quick"]):
+        sys.exit(not main(int(count), is_quick=bool(own)))
     with services.application():
         _STAGES[own[1]](Path(own[0]), int(count))

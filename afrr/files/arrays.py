@@ -2,18 +2,19 @@
 
 import io
 import json
+import zipfile
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from afrr.declaration import DECLARATION
 from afrr.files.pack import PARAMETERS
 from afrr.rules.inputs import Inputs
 from afrr.rules.model import Grid, Member
-from formats import pack
 from market.fixed import Ints
 from market.parameters import Parameters
 from market.time import EPOCH, start_of
@@ -22,15 +23,22 @@ _ARRAYS = ("times_s", "demands_kw", "bids", "limits", "procured", "shares", "set
 
 
 def packed(arrays: Mapping[str, NDArray[Any]]) -> bytes:
-    """NumPy's own .npz. Column by column, since neighbours in time are alike and so compress."""
-    files = {}
-    for name, array in arrays.items():
-        np.save(out := io.BytesIO(), np.asarray(array, order="F"), allow_pickle=False)
-        files[f"{name}.npy"] = out.getvalue()
-    return pack.zipped(files)
+    """Write NumPy's own .npz. Column by column, since neighbours in time are alike and so compress.
+
+    The whole is compressed with Zstandard, which is several times as fast as a zip's own method.
+    """
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for name, array in sorted(arrays.items()):
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as file:
+                np.save(file, np.asarray(array, order="F"), allow_pickle=False)
+    return bytes(pa.compress(out.getbuffer(), "zstd", asbytes=True))
 
 
 def unpacked(content: bytes | memoryview) -> dict[str, NDArray[Any]]:
+    """Read what `packed` wrote, or the compressed .npz that release 0.1.0 stored."""
+    if bytes(content[:2]) != b"PK":
+        content = pa.input_stream(pa.py_buffer(content), compression="zstd").read()
     with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
         return {name: np.asarray(array, order="C") for name, array in arrays.items()}
 

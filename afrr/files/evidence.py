@@ -1,7 +1,6 @@
 """A month's evidence pack, and its results from that pack again."""
 
 import csv
-import gzip
 import io
 import tempfile
 from collections import defaultdict
@@ -9,6 +8,8 @@ from collections.abc import Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
+
+from isal import igzip
 
 from afrr.declaration import DECLARATION
 from afrr.files.folder import Folder
@@ -37,7 +38,7 @@ _PARTIES = ("day", "area", "party", "tso")
 def day_files(day: date, inputs: Inputs) -> dict[str, bytes]:
     """A folder that `tieline compute afrr` takes as it is."""
     return {
-        f"in/{day}/{name}.gz": gzip.compress(content, compresslevel=1, mtime=0)
+        f"in/{day}/{name}.gz": igzip.compress(content, compresslevel=1, mtime=0)
         for name, content in input_files(inputs).items()
     }
 

@@ -1,5 +1,6 @@
 """A folder to replay. Its large files are read in pieces and put aside by day, in any row order."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -27,6 +28,7 @@ _REQUIRED = ("areas", "limits", "bids", "demands")
 _KINDS = (*_REQUIRED, "parameters", "procured", "congestion_shares", "border_sets", "set_limits")
 _DAY_S = 86_400
 _SEVERAL_DAYS = -(10**6)
+_HELD_BYTES = 64 * limits.MIB  # of rows in memory; the rest go to the scratch folder
 
 
 class Folder:
@@ -40,6 +42,8 @@ class Folder:
         self.notes = [str(each) for each in unused]
         self._scratch, self._faults = scratch, list[Fault]()
         self._files = self._chosen(found, unused)
+        self._held: dict[tuple[str, int], list[Rows]] = defaultdict(list)  # bytes, by kind and day
+        self._aside_bytes = 0
         self._days: set[int] = set()
         self._pairs: set[int] = set()
         self.demand_rows = 0
@@ -139,8 +143,13 @@ class Folder:
         days = _days_of(kind, rows)
         is_one_day = (days == days[:1]).all()
         for day in set((days[:1] if is_one_day else days).tolist()):
-            with (self._scratch / f"{kind}.{day}").open("ab") as file:
-                file.write((rows if is_one_day else rows.compress(days == day)).view(np.uint8).data)
+            own = (rows if is_one_day else rows.compress(days == day)).view(np.uint8)
+            self._aside_bytes += len(own)
+            if self._aside_bytes <= _HELD_BYTES:
+                self._held[kind, day].append(own)
+            else:
+                with (self._scratch / f"{kind}.{day}").open("ab") as file:
+                    file.write(own.data)
             if kind == "demands":
                 self._days.add(day)
         if kind == "demands":
@@ -150,7 +159,9 @@ class Folder:
 
     def _taken(self, kind: str, day: int, dtype: np.dtype[np.void]) -> Rows:
         path = self._scratch / f"{kind}.{day}"
-        return np.fromfile(path, dtype) if path.exists() else np.zeros(0, dtype)
+        later = np.fromfile(path, np.uint8) if path.exists() else np.zeros(0, np.uint8)
+        held = self._held.get((kind, day))
+        return (np.concatenate([*held, later]) if held else later).view(dtype)
 
     def _spans(self, kind: str, day: int) -> Rows:
         own, long = (self._taken(kind, each, spans.READ_SPAN) for each in (day, _SEVERAL_DAYS))

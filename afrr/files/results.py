@@ -19,6 +19,12 @@ def second_texts(times_s: Ints) -> list[str]:
 
 
 @lru_cache(maxsize=8)
+def _time_cells(times_s: bytes) -> list[bytes]:
+    """Several tables have the same times."""
+    return [text.encode() for text in second_texts(np.frombuffer(times_s, np.int64))]
+
+
+@lru_cache(maxsize=8)
 def key_cells(keys: tuple[tuple[str, ...], ...]) -> list[bytes]:
     return [b"," + rows_csv(key, []).removesuffix(b"\n") for key in keys]
 
@@ -34,7 +40,7 @@ def cycle_table(
 ) -> bytes:
     """A row for each cycle and key. A column in EUR is in cents, and any other in thousandths."""
     cells = key_cells(tuple(zip(*keys.values(), strict=True)))
-    texts, edges = joined([*map(str.encode, second_texts(times_s)), *cells])
+    texts, edges = joined([*_time_cells(times_s.astype(np.int64).tobytes()), *cells])
     longest = 2 * int(np.diff(edges).max()) + len(values) * rows.LONGEST_NUMBER + 1
     out = np.empty(len(times_s) * len(cells) * longest + rows.SPARE_BYTES, dtype=np.uint8)
     table = np.array(list(values.values()), dtype=np.int64, order="C")

@@ -17,12 +17,13 @@ PLATFORMS = {BOTH: "aFRR and netting", AFRR_ONLY: "aFRR only", NETTING_ONLY: "Ne
 
 class Participation(Dated):
     SUBJECT = ("area",)
-    VALUES = ("control_area", "platforms")
+    VALUES = ("control_area", "platforms", "common_dimensioning")
     WORDING = {"platforms": "{}"}
 
     area = models.ForeignKey(Area, models.PROTECT, related_name="+")
     control_area = models.CharField(max_length=CODE_LENGTH)
     platforms = models.CharField(max_length=10, choices=PLATFORMS.items())
+    common_dimensioning = models.BooleanField(default=True, db_default=True)
 
     class Meta:
         verbose_name = "aFRR participation"

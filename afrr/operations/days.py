@@ -18,6 +18,7 @@ from afrr.queries.platform import Platform
 from afrr.rules.figures import Figures
 from afrr.rules.inputs import in_parallel
 from afrr.rules.patches import Patch, patched
+from afrr.rules.quarters import Quarter
 from grid.acts import Act
 from grid.attempts import MOST_DEATHS, attempt, forget
 from grid.db import lock, queue_on_commit
@@ -113,8 +114,6 @@ def freeze_patched(
 
 def solve(snapshot: Snapshot) -> tuple[Figures, dict[int, bytes]]:
     """The figures, and each quarter-hour's cycles."""
-    from afrr.rules.quarters import Quarter  # loads numba
-
     inputs = snapshot.inputs
 
     def work(period: int) -> tuple[dict[str, Ints], bytes]:

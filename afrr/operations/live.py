@@ -16,6 +16,7 @@ from afrr.queries.platform import Platform
 from afrr.rules.frce import Ramp
 from afrr.rules.merit import both_ladders
 from afrr.rules.model import DIRECTIONS, NETTING_ONLY, Outcome, Problem
+from afrr.rules.optimiser import optimise
 from afrr.rules.showing import cycle_result
 from grid.acts import Act
 from grid.db import lock
@@ -108,8 +109,6 @@ def _keep(heard: dict[int, LiveDemand], day: date, start_s: int, cycle_s: int) -
 
 
 def _optimise(platform: Platform, day: date, start: datetime) -> tuple[Problem, Outcome]:
-    from afrr.rules.optimiser import optimise  # loads numba
-
     period = period_of(start)
     inputs = snapshot_of(platform, day, range(period, period + 1)).inputs
     problem = inputs.problem(period).cycles(np.flatnonzero(inputs.times_s == seconds(start)))

@@ -23,6 +23,7 @@ def set_participation(
     *,
     platforms: str,
     control_area: str = "",
+    common_dimensioning: bool = True,
     first_day: date,
     stop_day: date | None = None,
     replace_later: bool = False,
@@ -32,11 +33,16 @@ def set_participation(
     act.require_operator()
     if platforms and not Membership.objects.at(midnight(first_day)).filter(area=area).exists():
         raise RefusedError(f"{area} is not in the registry on {first_day}.")
-    values = {"control_area": control_area or area.code, "platforms": platforms}
+    control_area = control_area or area.code
+    values = {
+        "control_area": control_area,
+        "platforms": platforms,
+        "common_dimensioning": common_dimensioning,
+    }
     edit = Edit.of_days(values if platforms else None, first_day, stop_day, replace_later)
     edit_timeline(Participation, {"area": area}, edit, act=act)
     if platforms:
-        _check_control_area(values["control_area"], midnight(first_day))
+        _check_control_area(control_area, midnight(first_day))
     if Participation.objects.current().values("area").distinct().count() > MOST_AREAS:
         raise RefusedError(f"The platform takes up to {MOST_AREAS} areas.")
 

@@ -53,8 +53,10 @@ def bids_in_force(grid: Grid, periods: range) -> tuple[Rows, Ints]:
         n = first_of[change.bid_list_id] + change.position
         bids["mw"][n], bids["available"][n] = change.mw, change.available
     positions = np.arange(len(bids)) - np.repeat(firsts, counts)
-    order = np.lexsort((places, np.repeat(uploads, counts), bids["period"]))
-    return bids.take(order), np.column_stack([np.repeat(ids, counts), positions])[order]
+    sent = list(zip(own_periods, uploads, strict=True))
+    ranks = {each: n for n, each in enumerate(sorted(set(sent)))}
+    order = np.argsort(np.repeat([ranks[each] << 32 for each in sent], counts) + places)
+    return bids.take(order), np.stack([np.repeat(ids, counts)[order], positions[order]]).T
 
 
 def names_for(user: User, sources: Iterable[Iterable[int]]) -> list[str | None]:

@@ -17,6 +17,7 @@ from afrr.queries.platform import Platform
 from afrr.queries.visible import sees_bids_of
 from afrr.rules.explaining import prices_by_direction
 from afrr.rules.model import NETTING_ONLY, Grid, Outcome
+from afrr.rules.optimiser import optimise
 from formats import pack
 from formats.entsoe.writing import Envelope
 from formats.reading import Source
@@ -68,8 +69,6 @@ def _deviations_csv(day: Day) -> bytes:
 
 def quarter_file(period: int, area: str, act: Act) -> tuple[str, bytes]:
     """A quarter-hour's documents as soon as it ends (Art 3(16)), from the data as it now is."""
-    from afrr.rules.optimiser import optimise  # loads numba
-
     platform = Platform.on(day := day_of(period))
     if area not in platform.members:
         raise RefusedError(f"{area} does not take part on {day}.")

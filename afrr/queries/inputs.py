@@ -183,6 +183,7 @@ def versions_of(platform: Platform, day: date) -> dict[str, str]:
     lists = standing_lists().filter(period__gte=periods.start, period__lt=periods.stop)
     values = [platform.parameters.at(name, EPOCH) for name in PARAMETERS]
     inside = platform.inside_a_zone.tolist()
+    apart = [each.area for each in platform.grid.members if not each.common_dimensioning]
     return {
         "Demands": mark(standing_demands().filter(day=day), size=Sum("end_s")),
         "Bids": mark(lists) + mark(BidChange.objects.filter(bid_list__in=lists)),
@@ -190,6 +191,6 @@ def versions_of(platform: Platform, day: date) -> dict[str, str]:
         "Fallbacks": sha256(repr(times_out(periods)).encode()),
         "Congestion shares": mark(CongestionShare.objects.during(start, end)),
         "Members and parameters": sha256(
-            repr((platform.grid, platform.parties, inside, values)).encode()
+            repr((platform.grid, platform.parties, inside, values, *apart)).encode()
         ),
     }

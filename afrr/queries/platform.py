@@ -33,12 +33,11 @@ class Platform:
         ends = ("border__area__code", "border__neighbour__code", "is_hvdc")
         borders = BorderTerm.objects.at(start).values_list(*ends)
         links = {(a, b): is_hvdc for a, b, is_hvdc in borders if a in members and b in members}
+        own = ((code, e.block.code, terms[e.area_id]) for code, e in members.items())
         grid = Grid.of(
             (
-                Member(
-                    code, terms[e.area_id].control_area, e.block.code, terms[e.area_id].platforms
-                )
-                for code, e in members.items()
+                Member(code, term.control_area, block, term.platforms, term.common_dimensioning)
+                for code, block, term in own
             ),
             links,
         )

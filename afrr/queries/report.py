@@ -4,8 +4,11 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import reduce
+from operator import or_
 
-from django.db.models import Count
+import numpy as np
+from django.db.models import Count, Q
 from django.template.loader import render_to_string
 
 from afrr.files.evidence import SCHEME
@@ -16,7 +19,7 @@ from afrr.rules.amounts import EXACT_PER_CENT, KWS_PER_MWH
 from afrr.rules.report import Year, percent, ratio
 from grid.mistakes import not_taken_back, taken_back_ids
 from grid.models import Installation
-from market.time import Month, period_of
+from market.time import Month, day_periods, spans, start_of
 from settlement.models import Run, RunState
 from settlement.queries.runs import latest_published
 from web import pdf
@@ -93,17 +96,32 @@ def _unavailable(year: Year) -> Table:
     )
 
 
-def _changes(start: datetime, end: datetime) -> Table:
-    changes = BidChange.objects.filter(
-        bid_list__period__range=(period_of(start), period_of(end) - 1)
-    ).exclude(bid_list__upload__in=taken_back_ids(Upload))
+def _any_stretch(year: Year, during: Callable[[range], Q]) -> Q:
+    """Select what falls in one of the stretches of quarter-hours that the report covers."""
+    periods = np.array([period for day in year.days for period in day_periods(day)])
+    return reduce(or_, map(during, spans(periods)), Q(pk__in=[]))
+
+
+def _fallback_count(year: Year) -> int:
+    def during(periods: range) -> Q:
+        has_not_ended = Q(end=None) | Q(end__gt=start_of(periods.start))
+        return Q(start__lt=start_of(periods.stop)) & has_not_ended
+
+    return not_taken_back(Fallback.objects.filter(_any_stretch(year, during))).count()
+
+
+def _changes(year: Year) -> Table:
+    is_covered = _any_stretch(year, lambda each: Q(bid_list__period__range=(each[0], each[-1])))
+    changes = BidChange.objects.filter(is_covered).exclude(
+        bid_list__upload__in=taken_back_ids(Upload)
+    )
     groups = changes.values_list("bid_list__area__code", "reason", "requested_by")
     rows = [
         [area, gates.REASONS[reason], gates.REQUESTERS[asker], count]
         for area, reason, asker, count in sorted(groups.order_by().annotate(count=Count("id")))
     ]
     columns = [*map(Column, ("Area", "Reason", "Asked by")), Column("Changes", numeric=True)]
-    return Table("changes", columns, rows, empty="No bid was changed after the gate.")
+    return Table("changes", columns, rows, empty="No bid was changed on these days.")
 
 
 def _months(year: Year) -> Table:
@@ -136,22 +154,20 @@ def _capacity(year: Year) -> Table:
 
 
 def report_pdf(number: int, now: datetime) -> bytes:
-    year, start, end = year_of(number), Month(number, 1).start, Month(number, 12).end
+    year = year_of(number)
     forgone = sum(sums["forgone_millicents"] for sums in year.months.values())
     context = {
         "number": number,
         "now": now,
         "year": year,
         "is_demonstration": Installation.is_demonstration(),
-        "fallbacks": not_taken_back(
-            Fallback.objects.filter(start__gte=start, start__lt=end)
-        ).count(),
+        "fallbacks": _fallback_count(year),
         "forgone_eur": ratio(forgone, 100_000, 2),
         "requested": _requested(year),
         "deviations": _deviations(year),
         "months": _months(year),
         "unavailable": _unavailable(year),
-        "changes": _changes(start, end),
+        "changes": _changes(year),
         "capacity": _capacity(year),
     }
     return pdf.from_html(render_to_string("afrr/report.html", context))

@@ -19,7 +19,8 @@ class Ramp:
         window_s = max(ramp_s // cycle_s, 1) * cycle_s
         known_s = np.append(self._times_s, times_s)
         energies = np.concatenate([self._energies, flows_kw * cycle_s])
-        sums = np.cumsum(np.insert(energies, 0, 0, axis=0), axis=0)
+        sums = np.zeros((len(energies) + 1, energies.shape[1]), dtype=np.int64)
+        np.cumsum(energies, axis=0, out=sums[1:])
         firsts = np.searchsorted(known_s, times_s - window_s, side="right")
         self._times_s, self._energies = known_s[firsts[-1] :], energies[firsts[-1] :]
         return divide(sums[-len(times_s) :] - sums[firsts], window_s)

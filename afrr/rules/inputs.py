@@ -39,18 +39,21 @@ def cycle_seconds(parameters: Parameters, period: int) -> int:
 
 def spread(spans: Rows, name: str, keys: Ints, times_s: Ints, default: int = 0) -> Ints:
     """A row for each time and a column for each key, with the value then in force."""
-    steps = np.zeros((len(times_s) + 1, len(keys)), dtype=np.int64)
     if not len(spans) or not len(keys):
-        return steps[:-1] + default
-    spans = spans[(spans["start_s"] <= times_s[-1]) & (spans["end_s"] > times_s[0])]
-    spans = spans[np.isin(spans["key"], keys) & (spans[name] != default)]
-    order = np.argsort(keys)
-    columns = order[np.searchsorted(keys[order], spans["key"])]
+        return np.full((len(times_s), len(keys)), default)
+    during = (spans["start_s"] <= times_s[-1]) & (spans["end_s"] > times_s[0])
+    spans, order = spans.compress(during & (spans[name] != default)), np.argsort(keys)
+    columns = order[np.searchsorted(keys[order], spans["key"]) % len(keys)]
+    is_asked = keys[columns] == spans["key"]
+    columns, spans = columns[is_asked], spans.compress(is_asked)
+    firsts, stops = (np.searchsorted(times_s, spans[edge]) for edge in ("start_s", "end_s"))
+    # Values seldom change within these times, so only the rows at which they do are added up.
+    rows = np.array(sorted({0, len(times_s), *firsts.tolist(), *stops.tolist()}))
+    steps = np.zeros((len(rows), len(keys)), dtype=np.int64)
     steps[0] = default
-    for edge, sign in (("start_s", 1), ("end_s", -1)):
-        places = (np.searchsorted(times_s, spans[edge]), columns)
-        np.add.at(steps, places, sign * (spans[name] - default))
-    return np.cumsum(steps[:-1], axis=0) if steps.any() else steps[:-1]
+    for edges, sign in ((firsts, 1), (stops, -1)):
+        np.add.at(steps, (np.searchsorted(rows, edges), columns), sign * (spans[name] - default))
+    return np.repeat(np.cumsum(steps[:-1], axis=0), np.diff(rows), axis=0)
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ class Inputs:
 
     @cached_property
     def periods(self) -> list[int]:
-        return list(np.unique(self.times_s // PERIOD_SECONDS).tolist())
+        return sorted(set((self.times_s // PERIOD_SECONDS).tolist()))
 
     @cached_property
     def _bid_periods(self) -> Ints:

@@ -28,8 +28,9 @@ class Ladders:
     @classmethod
     def of(cls, bids: Rows, sign: int, areas: int) -> "Ladders":
         places = merit_order(bids, sign)
-        places = places[np.argsort(bids["area"][places], kind="stable")]
-        starts = np.searchsorted(bids["area"][places], np.arange(areas + 1))
+        own = bids["area"][places].astype(np.uint8)  # one byte sorts in one pass
+        places = places[np.argsort(own, kind="stable")]
+        starts = np.append(0, np.cumsum(np.bincount(own, minlength=areas)))
         before_kw = np.append(0, np.cumsum(bids["mw"][places], dtype=np.int64)) * KW_PER_MW
         return cls(places, starts, before_kw, bids["price_cents"][places].astype(np.int64))
 
@@ -48,7 +49,9 @@ class Ladders:
 
     def cost(self, volumes_kw: Ints) -> int:
         """Of selecting these volumes, in kW × cents/MWh, added up over all cycles."""
-        prices_cents = np.append(self.prices_cents, 0).astype(object)
+        prices_cents = np.append(self.prices_cents, 0)
+        most = int(abs(prices_cents).max()) * int(self.before_kw[-1]) * (len(volumes_kw) + 2)
+        prices_cents = prices_cents if most < 2**63 else prices_cents.astype(object)
         before = np.append(0, np.cumsum(np.diff(self.before_kw) * prices_cents[:-1]))
         rungs = np.maximum(self.marginal(volumes_kw), self.starts[:-1])
         part_kw = self.before_kw[self.starts[:-1]] + volumes_kw - self.before_kw[rungs]

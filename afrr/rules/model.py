@@ -106,11 +106,17 @@ class Grid:
         return np.asarray(areas[self.tails] & areas[self.heads])
 
     def imports_kw(self, flows_kw: Ints) -> Ints:
-        imports_kw = np.zeros((len(self.members), len(flows_kw)), dtype=np.int64)
-        for (one, other), flow_kw in zip(self.ends.tolist(), flows_kw.T, strict=True):
-            imports_kw[one] -= flow_kw
-            imports_kw[other] += flow_kw
-        return np.ascontiguousarray(imports_kw.T)
+        borders, signs, edges = self._borders_by_area
+        sums_kw = np.zeros((len(flows_kw), len(borders) + 1), dtype=np.int64)
+        np.cumsum(flows_kw.take(borders, axis=1) * signs, axis=1, out=sums_kw[:, 1:])
+        return np.diff(sums_kw.take(edges, axis=1))
+
+    @cached_property
+    def _borders_by_area(self) -> tuple[Ints, Ints, Ints]:
+        """List each area's borders, with the sign of an import, and where each area's begin."""
+        arcs = np.argsort(self.heads)
+        edges = np.searchsorted(self.heads[arcs], np.arange(len(self.members) + 1))
+        return arcs // 2, 1 - 2 * (arcs % 2), edges
 
 
 def by_arc(flows_kw: Ints) -> Ints:

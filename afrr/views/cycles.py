@@ -40,17 +40,36 @@ def result_tables(result: dict[str, Any]) -> list[Table]:
     borders = [
         [
             f"{row['area']}→{row['neighbour']}",
-            *(_decimal(row[key]) for key in (*powers, "capacity_eur_per_mwh")),
+            *(_decimal(row[key]) for key in powers),
+            *_capacity_cells(row),
             Badge(_why_binding(row), "warn") if row["is_binding"] else "",
         ]
-        for row in sorted(result["borders"], key=lambda row: not row["is_binding"])
+        for row in sorted(map(_along_flow, result["borders"]), key=lambda e: not e["is_binding"])
     ]
     others = [Column("Border"), *(Column(title, "MW") for title in powers.values())]
-    others += [Column("Price of capacity", "EUR/MWh"), Column("State")]
+    others += [Column("Price of capacity", "EUR/MWh"), Column("Dearer side"), Column("State")]
     return [
         Table("areas", columns, areas, "Areas"),
         Table("borders", others, borders, "Borders", "No two members share a border."),
     ]
+
+
+def _along_flow(row: dict[str, Any]) -> dict[str, Any]:
+    """Turn a border so that it runs with its flow or, with no flow, towards the higher price."""
+    if (Decimal(row["flow_mw"]) or Decimal(row["capacity_eur_per_mwh"] or 0)) >= 0:
+        return row
+    signed = ("flow_mw", "netted_mw", "frce_adjusted_mw", "capacity_eur_per_mwh")
+    turned = {name: row[name] and str(-Decimal(row[name])) for name in signed}
+    for one, other in (("area", "neighbour"), ("limit_mw", "limit_back_mw")):
+        turned[one], turned[other] = row[other], row[one]
+    return row | turned
+
+
+def _capacity_cells(row: dict[str, Any]) -> tuple[Decimal | None, str]:
+    """Give the difference between the prices of a border's two sides, and the dearer side."""
+    if not (rise := _decimal(row["capacity_eur_per_mwh"])):
+        return rise, ""
+    return abs(rise), row["neighbour" if rise > 0 else "area"]
 
 
 def _why_binding(row: dict[str, Any]) -> str:

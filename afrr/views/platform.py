@@ -94,7 +94,10 @@ def live_page(request: HttpRequest) -> HttpResponse:
 def members_page(request: HttpRequest) -> HttpResponse:
     user, when = viewer(request), [Column("From"), Column("Until")]
     members = [
-        [e.area.code, e.get_platforms_display(), e.control_area, e.valid_from, e.valid_to]
+        [
+            *(e.area.code, e.get_platforms_display(), e.control_area),
+            *("Yes" if e.common_dimensioning else "No", e.valid_from, e.valid_to),
+        ]
         for e in for_all_tsos(user, Participation.objects.current().select_related("area"))
     ]
     shares = [
@@ -112,7 +115,7 @@ def members_page(request: HttpRequest) -> HttpResponse:
     tables = [
         Table(
             "members",
-            [*map(Column, ("Area", "Takes part in", "Control area")), *when],
+            [*map(Column, ("Area", "Takes part in", "Control area", "Common dimensioning")), *when],
             members,
             "Members",
             "No area takes part yet. An operator adds them from the registry.",

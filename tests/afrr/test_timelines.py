@@ -5,10 +5,15 @@ from decimal import Decimal
 
 import pytest
 
+from afrr.files.arrays import Snapshot
+from afrr.files.pack import input_files
 from afrr.models import CongestionShare, Participation, SetLimit
 from afrr.operations import terms
+from afrr.queries.inputs import snapshot_of, versions_of
+from afrr.queries.platform import Platform
 from grid.models import Area, Border, Membership
 from market.errors import RefusedError
+from market.time import day_periods
 from tests.afrr.conftest import DAY, settle_month
 from tests.support import world
 from tests.support.dated import at, entries, preview, published_in, save
@@ -24,6 +29,22 @@ def test_a_change_of_role_keeps_the_day_on_which_the_area_leaves(platform, signe
         (str(DAY), "2027-01-15", "both"),
         ("2027-01-15", "2027-03-01", "netting"),
     ]
+
+
+def test_common_dimensioning_is_dated_and_reaches_a_days_inputs(platform, signed_in):
+    client, area, later = signed_in("operator"), Area.objects.get(code="FR"), date(2027, 1, 15)
+    before = versions_of(Platform.on(later), later)
+    form = {"area": area.pk, "platforms": "both", "first_day": later, "common_dimensioning": "no"}
+    assert "common dimensioning no (was common" in preview(client, "/afrr/members/add/", form).text
+    save(client, "/afrr/members/add/", form)
+    assert all(each.common_dimensioning for each in Platform.on(DAY).grid.members)
+    changed = Platform.on(later)
+    assert versions_of(changed, later) != before
+    snapshot = snapshot_of(changed, later, day_periods(later)[:1])
+    stored = Snapshot.from_bytes(snapshot.to_bytes()).inputs
+    header, *rows = input_files(stored)["areas.csv"].decode().splitlines()
+    assert header.endswith(",common_dimensioning")
+    assert [row.rpartition(",")[2] for row in rows] == ["yes", "yes", "no"]
 
 
 def test_an_earlier_share_or_limit_keeps_a_later_one(platform, signed_in, clock):

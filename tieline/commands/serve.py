@@ -1,7 +1,6 @@
 """`tieline serve` and `demo`, and their parts `web`, `worker` and `beat`. All run until Ctrl-C."""
 
 import gc
-import http.client
 import os
 import signal
 import socket
@@ -72,6 +71,8 @@ def _child(command: Sequence[str], *, patience_seconds: float, **variables: str)
 
 
 def _is_healthy(host: str, port: int, path: str) -> bool:
+    import http.client  # slow to load, and every command loads this module
+
     time.sleep(_PROBE_SECONDS)
     with suppress(OSError), closing(http.client.HTTPConnection(host, port, timeout=5)) as client:
         client.request("GET", path, headers={"Host": "localhost"})

@@ -20,6 +20,7 @@ from afrr.queries.platform import Platform
 from afrr.rules.capacity import SECURITY, Part
 from afrr.rules.gates import LateChange
 from afrr.rules.model import BOTH
+from afrr.rules.optimiser import optimise
 from formats.output import rows_csv
 from formats.reading import Source
 from grid.acts import Act
@@ -102,8 +103,6 @@ def _demands_csv(day: date, random: np.random.Generator) -> bytes:
 
 def _activated_kw(day: date, demands_kw: Ints) -> Ints:
     """Each controller follows what is selected, some cycles late."""
-    from afrr.rules.optimiser import optimise  # loads numba
-
     inputs = snapshot_of(Platform.on(day), day, day_periods(day)).inputs
     inputs = replace(inputs, demands_kw=demands_kw)
     selected_kw = np.concatenate([optimise(inputs.problem(p)).selected_kw for p in inputs.periods])
