@@ -110,15 +110,11 @@ class Programme:
         kept = self._table[: len(self._basic)]
         self._table = np.zeros((len(kept), len(self._nonbasic)), kept.dtype)
         self._table[:, : kept.shape[1]] = kept
-        for variable, terms in self._new_rows.items():
-            self._append([terms])
-            self._basic.append(variable)
-        self._new_rows = {}
-        self._append(self._objectives)
-
-    def _append(self, sums: Sequence[Sum]) -> None:
-        rows = self._expanded(sums)
-        self._table = np.vstack([self._table, rows])
+        while waiting := self._new_rows:  # a row that names another new row waits for it
+            ready = [each for each, terms in waiting.items() if waiting.keys().isdisjoint(terms)]
+            self._table = np.vstack([self._table, self._expanded([*map(waiting.pop, ready)])])
+            self._basic += ready
+        self._table = np.vstack([self._table, self._expanded(self._objectives)])
 
     def _expanded(self, sums: Sequence[Sum]) -> Wide:
         """Write sums as rows of the tableau."""
