@@ -80,7 +80,7 @@ def _is_out(grid: Grid, periods: range, times_s: Ints) -> Bools:
     return is_out
 
 
-def _demands(platform: Platform, day: date, times_s: Ints) -> tuple[Ints, Ints]:
+def demands_of(platform: Platform, day: date, times_s: Ints) -> tuple[Ints, Ints]:
     """The demands and the activations. A later value replaces an earlier one."""
     areas, cycle_s = platform.grid.areas, platform.cycle_s
     tables = np.full((2, len(times_s), len(areas)), MISSING)
@@ -155,7 +155,7 @@ def snapshot_of(platform: Platform, day: date, periods: range) -> Snapshot:
     times_s = np.arange(
         periods.start * PERIOD_SECONDS, periods.stop * PERIOD_SECONDS, platform.cycle_s
     )
-    demands_kw, activated_kw = _demands(platform, day, times_s)
+    demands_kw, activated_kw = demands_of(platform, day, times_s)
     is_out, parts = _is_out(grid, periods, times_s), parts_kw(grid, periods)
     demands_kw[is_out], activated_kw[is_out] = 0, MISSING
     bids, sources = bids_in_force(grid, periods)
