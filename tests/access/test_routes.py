@@ -12,7 +12,7 @@ from django.urls import resolve
 
 from grid.api.authentication import area_of
 from tests.access.helpers import sign_in
-from tests.support import forms, routes
+from tests.support import csv_links, forms, routes
 from tests.support.world import NOW
 from web.templatetags.once import FORM_KEY_FIELD
 
@@ -77,7 +77,7 @@ def test_every_route_gives_every_role_what_its_table_says(clock, act, api):
     made = routes.make_objects(act)
     pages = [sign_in(act(name).user.username)[0] if name else Client() for name in routes.USERS]
     programs = [api(name) if name else Client() for name in routes.USERS]
-    reader, narrow = api("operator", ["read"]), {}
+    reader, narrow, downloaded = api("operator", ["read"]), {}, set()
     faults, known = routes.unknown_routes(made), routes.known_methods(made)
     for client in (*pages, *programs):
         client.raise_request_exception = False
@@ -85,12 +85,16 @@ def test_every_route_gives_every_role_what_its_table_says(clock, act, api):
         if ONLY and row.app not in ONLY.split(","):
             continue
         is_api = row.path.startswith("/api/")
-        answers = [call(client, row, made) for client in (programs if is_api else pages)]
+        clients = programs if is_api else pages
+        answers = [call(client, row, made) for client in clients]
         if (found := tuple(map(outcome, answers))) != row.outcomes:
             cells = "".join(f"{each:5}" for each in found)
             faults.append(f"{row.app} gives {cells}{row.method} {row.path}")
         faults += {f"{row.path} {fault}" for each in answers for fault in faults_of(each)}
         faults += {fault for each in answers for fault in form_faults(each, known)}
+        for client, each in zip(clients, answers, strict=True):
+            faults += csv_links.page_faults(client, each, downloaded)
+        faults += csv_links.api_faults(clients[1], answers[1])
         view = answers[0].resolver_match.func
         if hasattr(view, "actions"):
             other = "webhooks" if area_of(view.cls()) == "registry" else "registry"
