@@ -27,7 +27,7 @@ def _placeholders(count: int) -> list[RawSQL]:
     return [RawSQL("%s", [_Placeholder(n)]) for n in range(count)]
 
 
-def _bound(parameters: Iterable[object], arguments: Sequence[object]) -> list[object]:
+def _bound(parameters: Iterable[object], arguments: Sequence[object]) -> list[Any]:
     return [arguments[e.position] if isinstance(e, _Placeholder) else e for e in parameters]
 
 
@@ -42,7 +42,7 @@ class _Statement:
         self.compiler = self.rows.query.get_compiler(DEFAULT_DB_ALIAS, elide_empty=False)
         self.sql, self._parameters = self.compiler.as_sql()
 
-    def parameters(self, arguments: Sequence[object]) -> list[object]:
+    def parameters(self, arguments: Sequence[object]) -> list[Any]:
         return _bound(self._parameters, arguments)
 
 

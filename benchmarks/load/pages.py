@@ -8,6 +8,10 @@ _SETTLING, _GOVERNING = (*_OVERSEERS, ANALYST), (*_OVERSEERS, DELEGATE)
 REPORTS = (
     "/runs/{run}/parties/{party}/change/",
     "/trend/",
+    "/accruals/",
+    "/accruals/invoiced/",
+    "/accruals/fskar/{month}/",
+    "/accruals/fskar/{month}/{party}/",
     "/invoices/lines/",
     "/invoices/ageing/",
     "/invoices/ageing/?until={year}-01-01",
@@ -44,6 +48,7 @@ PAGES = {
     "/api/v1/cases/": _SETTLING,
     "/api/v1/reviews/": _SETTLING,
     "/api/v1/invoices/": _SETTLING,
+    "/api/v1/accruals/?month={month}": _SETTLING,
     "/api/v1/invoice-lines/": _SETTLING,
     "/api/v1/accounts/": _SETTLING,
     "/api/v1/payments/": _OVERSEERS,

@@ -50,7 +50,7 @@ def coming(request: HttpRequest) -> HttpResponse:
     """List the newest estimate of each month that is not published."""
     act = _viewer(request)
     shown = paged(request, queries.unpublished_months(act.person), _page_size(act.person))
-    newest = queries.newest_estimates(shown.object_list)
+    newest = queries.newest_estimates(list(shown))
     for day, code in [key for key in shown if key not in newest][:_MOST_FIRST_ESTIMATES]:
         if first := current_estimate(schemes.get(code), Month.of(day), act.at):
             newest[day, code] = first
@@ -68,7 +68,7 @@ def invoiced(request: HttpRequest) -> HttpResponse:
     published = visible_runs(act.person).filter(state=RunState.PUBLISHED)
     months = set(published.values_list("first_day", "scheme_code"))
     shown = paged(request, sorted(queries.estimated(months), reverse=True), _page_size(act.person))
-    last = queries.newest_estimates(shown.object_list).values()
+    last = queries.newest_estimates(list(shown)).values()
     found = queries.visible_accruals(act.person).filter(estimate__in=[each.pk for each in last])
     accruals = queries.with_invoiced(found).select_related("estimate")
     order = ("-estimate__first_day", "estimate__scheme_code", "party")

@@ -16,6 +16,8 @@ from invoicing.queries.documents import open_items
 from reconciliation.models import Channel
 from reconciliation.operations.submitting import submit
 from reconciliation.queries.plans import unpacked
+from settlement import schemes
+from settlement.operations.estimating import current_estimate
 from settlement.operations.reviews import reject
 from tests.governance.helpers import Committee, cost
 from tests.reconciliation.helpers import prices
@@ -26,11 +28,15 @@ USERNAMES = ("operator", "fr-analyst", "RTE")
 # For any role, without those for signing in. Before you raise one, measure with `make load`.
 MOST = {
     "/": 28,
-    "/months/": 11,
+    "/months/": 13,
     "/runs/{run}/": 9,
     "/runs/{run}/parties/{party}/": 6,
-    "/runs/{run}/parties/{party}/change/": 4,
-    "/trend/": 2,
+    "/runs/{run}/parties/{party}/change/": 5,
+    "/trend/": 3,
+    "/accruals/": 12,
+    "/accruals/invoiced/": 5,
+    "/accruals/fskar/{month}/": 9,
+    "/accruals/fskar/{month}/{party}/": 9,
     "/data/{month}/": 6,
     "/data/submissions/": 8,
     "/data/cases/": 7,
@@ -58,6 +64,7 @@ MOST = {
     "/api/v1/cases/": 2,
     "/api/v1/reviews/": 4,
     "/api/v1/invoices/": 3,
+    "/api/v1/accruals/?month={month}": 41,
     "/api/v1/invoice-lines/": 3,
     "/api/v1/accounts/": 3,
     "/api/v1/payments/": 3,
@@ -72,6 +79,7 @@ def live_through(month, committee, clock):
     clock.move_to(month.end + timedelta(days=8))
     operator = committee.act()
     world.import_files(world.files(month), act=Act.of_system())
+    current_estimate(schemes.get("fskar"), month, timezone.now())
     run = world.publish(world.settle(month, Act.of_system()), Act.of_system())
     asking = Act(committee.user("RTE-analyst"), timezone.now())
     for _ in range(2):

@@ -56,7 +56,7 @@ def estimate(
 
 
 def _covered_periods(inputs: Inputs, month: Month, today: date) -> Ints:
-    """Take each past day with meter values or schedules, and today up to its last meter value."""
+    """Take past periods with a meter value or schedule, and today up to its last meter value."""
     layout = Layout(inputs.registry, as_array(month.periods))
 
     def has_value(kind: kinds.Kind, keys: list[tuple[str, ...]]) -> Bools:
@@ -68,7 +68,8 @@ def _covered_periods(inputs: Inputs, month: Month, today: date) -> Ints:
     for day in month.days:
         own = np.flatnonzero(np.isin(layout.periods, day_periods(day)))
         if day < today:
-            is_covered[own] = is_metered[own].any() or is_scheduled[own].sum() > _RAMP_PERIODS
+            counts = is_metered[own].any() or is_scheduled[own].sum() > _RAMP_PERIODS
+            is_covered[own] = counts & (is_metered[own] | is_scheduled[own])
         else:
             is_covered[own] = np.logical_or.accumulate(is_metered[own][::-1])[::-1]
     return layout.periods[is_covered & layout.is_member.any(axis=0)]

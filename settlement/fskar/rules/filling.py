@@ -143,8 +143,27 @@ def _fill_borders(
             ),
         ]
     totals_kwh = np.where(no_meter | no_schedule, intended_kwh, metered_kwh)
-    totals = dict(zip(layout.borders, (Series.of(periods, row) for row in totals_kwh), strict=True))
-    return replace(inputs, series=inputs.series | {kinds.METERS.name: totals})
+    # Trade over a border with no line shows on other borders' meters. Without those, cancel it.
+    is_unseen = _unseen(layout, layout.is_metered & ~no_meter & ~no_schedule)
+    virtual_kwh = volumes.virtual_kwh - intended_kwh * is_unseen
+    series = {
+        kind.name: {
+            key: Series.of(periods, row) for key, row in zip(layout.borders, kwh, strict=True)
+        }
+        for kind, kwh in ((kinds.METERS, totals_kwh), (kinds.VIRTUAL_TIE_LINES, virtual_kwh))
+    }
+    return replace(inputs, series=inputs.series | series)
+
+
+def _unseen(layout: Layout, is_measured: Bools) -> Bools:
+    """Tell where a border has no line, and one of its areas has only borders that were filled."""
+    has_lines, has_values = np.zeros((2, *layout.is_member.shape), dtype=bool)
+    for n, ends in enumerate(layout.ends):
+        has_lines[list(ends)] |= layout.is_metered[n]
+        has_values[list(ends)] |= is_measured[n]
+    is_blind = has_lines & ~has_values
+    at_an_end = [is_blind[list(ends)].any(axis=0) for ends in layout.ends]
+    return np.asarray(layout.border_exists & ~layout.is_metered & at_an_end)
 
 
 def _fill_frequency(inputs: Inputs, layout: Layout, fills: list[Fill]) -> Inputs:

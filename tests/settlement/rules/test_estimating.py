@@ -128,6 +128,18 @@ def test_a_missing_schedule_does_not_turn_trade_into_unintended_exchange():
     assert mwh[0]["unintended"] == mwh[1]["unintended"]
 
 
+def test_trade_over_a_border_with_no_line_is_no_deviation_while_all_meters_are_missing():
+    no_line = [
+        replace(link, metered="no") if {link.area, link.neighbour} == {*BORDER} else link
+        for link in WHOLE.registry.borders
+    ]
+    inputs = replace(WHOLE, registry=replace(WHOLE.registry, borders=no_line))
+    inputs = changed(inputs, kinds.METERS, [BORDER], periods=THREE_DAYS)
+    assert positions(estimated(inputs)[1]) == settled(inputs)
+    accruals = estimated(changed(inputs, kinds.METERS))[1]
+    assert all(abs(each.position.annex[1].amount_eur) * 100 <= 1 for each in accruals.values())
+
+
 def test_a_missing_frequency_is_50_hz_and_concerns_everyone():
     accruals = estimated(changed(WHOLE, kinds.FREQUENCY))[1]
     assert positions(accruals) == settled(changed(WHOLE, kinds.FREQUENCY, value=0))
