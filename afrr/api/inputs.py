@@ -50,10 +50,13 @@ def _send(request: Request, kind: str, source: Source, **options: str) -> Respon
 class PlainViewSet(GenericViewSet[Any]):
     filter_backends = ()
 
-    def asked_period(self) -> tuple[Platform, range]:
+    def asked_start(self) -> int:
         if not user_of(self.request).sees_settlement:
             raise exceptions.NotFound
-        period = checked(shapes.AfrrPeriod, self.request.query_params).validated_data["start"]
+        return int(checked(shapes.AfrrPeriod, self.request.query_params).validated_data["start"])
+
+    def asked_period(self) -> tuple[Platform, range]:
+        period = self.asked_start()
         return Platform.on(day_of(period)), range(period, period + 1)
 
     def respond(self, rows: list[dict[str, Any]]) -> Response:
@@ -87,8 +90,8 @@ class Bids(PlainViewSet):
 
     @extend_schema(parameters=[shapes.AfrrPeriod])
     def list(self, request: Request) -> Response:
-        act, (_, periods) = Act.of(request), self.asked_period()
-        platform, found, sources, names = visible_bids(act.person, periods.start, act.at)
+        act = Act.of(request)
+        platform, found, sources, names = visible_bids(act.person, self.asked_start(), act.at)
         rows = zip(found, sources.tolist(), names, strict=True)
         return self.respond(
             [

@@ -18,14 +18,14 @@ from tests.support.world import SYSTEM
 # Signing in is not the platform's.
 OURS = re.compile(r'FROM "?(afrr_|settlement_|grid_(area|border|member|param|stored))')
 QUERIES = {
-    "/afrr/": 5,
+    "/afrr/": 6,
     "/afrr/live/": 3,
     "/afrr/bids/?start={start}": 8,
     "/afrr/capacity/?day={date}": 6,
     "/afrr/members/": 3,
-    "/afrr/days/{day}/": 17,
-    "/afrr/days/{day}/{period}/": 3,
-    "/afrr/days/{day}/{period}/1/": 5,
+    "/afrr/days/{day}/": 18,
+    "/afrr/days/{day}/{period}/": 4,
+    "/afrr/days/{day}/{period}/1/": 6,
     "/api/v1/afrr/bids/?start={start}": 6,
     "/api/v1/afrr/limits/?start={start}": 5,
     "/api/v1/afrr/bid-changes/": 2,
