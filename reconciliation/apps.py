@@ -7,6 +7,8 @@ class ReconciliationConfig(AppConfig):
     timetable = {
         "reconciliation.tasks.send_reminders": crontab(minute=0, hour="9-16"),
         "reconciliation.tasks.discard_old_uploads": crontab(minute=15),
+        # Early, at midday, after the day-ahead auction, and once more for late prices.
+        "reconciliation.tasks.fetch_prices": crontab(minute=40, hour="5,11,14,20"),
     }
 
     def ready(self) -> None:

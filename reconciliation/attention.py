@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from operator import attrgetter
 
+from django.conf import settings
 from django.urls import reverse
 
 from grid import attention
@@ -10,7 +11,7 @@ from grid.attention import Item
 from grid.models import Membership, User
 from market.parameters import Parameters
 from market.time import Month, market_date
-from reconciliation.models import Case
+from reconciliation.models import Case, LastFetch
 from reconciliation.operations.summarising import current_summary
 from reconciliation.published import open_months
 from reconciliation.queries.cases import visible_cases
@@ -28,6 +29,21 @@ def _items(user: User, now: datetime) -> Iterator[Item]:
         parameters = grid.parameters()
         yield from _cases(user, now, parameters)
         yield from _missing_values(user, now, parameters)
+
+
+_FAILED_FETCH = LastFetch.objects.exclude(problems=[])
+
+
+@attention.source_if_any(_FAILED_FETCH)
+def _failed_fetch(user: User, now: datetime) -> Iterator[Item]:
+    if user.is_operator and settings.TRANSPARENCY_TOKEN and (last := _FAILED_FETCH.first()):
+        first, *more = last.problems
+        yield Item(
+            "Some prices could not be fetched",
+            reverse("submissions"),
+            f"{first} Further problems: {len(more)}." if more else first,
+            is_urgent=bool(last.refused_token_hmac),
+        )
 
 
 def _cases(user: User, now: datetime, parameters: Parameters) -> Iterator[Item]:

@@ -12,6 +12,7 @@ from reconciliation.models import Case
 from reconciliation.models.submissions import title_of
 from reconciliation.operations.deciding import NEITHER, WITHDRAWABLE
 from reconciliation.queries.plans import SENDABLE
+from reconciliation.rules.price_matching import side_name
 from web.forms import MarketTimeField
 
 KIND_CHOICES = [(kind, title_of(kind)) for kind in SENDABLE]
@@ -124,7 +125,7 @@ class RulingForm(AcceptanceForm):
     def __init__(self, case: Case, data: Any = None) -> None:
         super().__init__(data, initial={"revision": case.revision})
         self.fields["side"].choices = [  # type: ignore[attr-defined]
-            *((area, f"The values of {area}") for area in case.ends),
+            *((side, f"The values of {side_name(side)}") for side in case.sides),
             (NEITHER, "Neither: the agreed values stay, and where there are none, a gap does"),
         ]
 

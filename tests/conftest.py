@@ -21,6 +21,8 @@ HOME = Path(tempfile.mkdtemp(prefix="tieline-test-"))
 os.environ |= {
     "TIELINE_HOME": str(HOME),
     "TIELINE_SECRET_KEY": "only-for-tests",
+    # Not an address, so no test can reach the real platform. One that fetches starts its own.
+    "TIELINE_TRANSPARENCY_URL": "none",
     "DJANGO_SETTINGS_MODULE": "tieline.settings",
 }
 django.setup()

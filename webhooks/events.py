@@ -7,8 +7,11 @@ from typing import Any
 from django.db.models import QuerySet
 
 from governance.queries.motions import visible_motions
-from grid.models import User
+from grid.models import Tso, User
 from invoicing.queries.documents import visible_documents
+from reconciliation.queries.cases import visible_cases
+from reconciliation.queries.completeness import visible_senders
+from settlement.fskar.queries.findings import visible_findings
 from settlement.queries.reviews import involving, visible_reviews
 from settlement.queries.runs import visible_runs
 
@@ -21,6 +24,11 @@ class Event:
     area: str  # of a token's scopes
     route: str
     visible: Callable[[User], QuerySet[Any]]
+
+
+def _visible_senders(user: User) -> QuerySet[Tso]:
+    codes = visible_senders(user, Tso.objects.values_list("code", flat=True))
+    return Tso.objects.filter(code__in=codes)
 
 
 _REVIEW = ("settlement", "api:review-detail")
@@ -37,6 +45,13 @@ EVENTS = {
     ),
     "motion.opened": Event("A vote opens", *_MOTION, visible_motions),
     "motion.closed": Event("A vote ends", *_MOTION, visible_motions),
+    "case.opened": Event("Values differ, in a case", "data", "api:case-detail", visible_cases),
+    "finding.opened": Event(
+        "Agreed values are probably wrong", "settlement", "api:finding-detail", visible_findings
+    ),
+    "data.missing": Event(
+        "Values are missing at a deadline", "data", "api:outstanding-list", _visible_senders
+    ),
 }
 
 

@@ -1,20 +1,27 @@
 """Turns what happens in the other apps into events. A message names things, and holds no amount."""
 
-from datetime import UTC
+from datetime import UTC, date, datetime
 from typing import Any
 
 from django.db.models.signals import post_save
 from django.dispatch import receiver
+from django.urls import reverse
 
 from governance.models import Motion, MotionState
 from governance.signals import motion_changed
 from grid.acts import Act
-from grid.models import User
+from grid.models import Tso, User
 from grid.operations.people import standing_changed
 from invoicing.models import Document
+from market.time import Month, iso_period
+from reconciliation.models import Case
+from reconciliation.signals import case_disputed, values_missing
+from settlement.fskar.models import Finding
+from settlement.fskar.signals import finding_opened
 from settlement.models import Publication, ReviewEvent, Run
 from settlement.signals import published
 from webhooks import queries
+from webhooks.events import EVENTS
 from webhooks.operations.delivering import announce
 from webhooks.operations.subscriptions import close
 
@@ -78,6 +85,43 @@ def _moved(motion: Motion, act: Act, **_: Any) -> None:
 
     event = "motion.opened" if motion.state == MotionState.OPEN else "motion.closed"
     announce(event, motion.pk, describe, act.at)
+
+
+@receiver(case_disputed)
+def _disputed(case: Case, act: Act, **_: Any) -> None:
+    def describe() -> dict[str, object]:
+        return {"kind": case.kind, "series": case.key, "month": str(case.month)}
+
+    times_closed = case.events.filter(periods_left=0).count()
+    announce("case.opened", case.pk, describe, act.at, once=f"opening {times_closed + 1}")
+
+
+@receiver(finding_opened)
+def _found(finding: Finding, act: Act, **_: Any) -> None:
+    def describe() -> dict[str, object]:
+        return {
+            "kind": finding.kind,
+            "series": finding.key,
+            "month": str(finding.month),
+            "cause": finding.cause,
+            "start": iso_period(finding.first_period),
+            "end": iso_period(finding.stop_period),
+        }
+
+    announce("finding.opened", finding.pk, describe, act.at)
+
+
+@receiver(values_missing)
+def _missing(
+    tso: str, month: Month, days: list[date], stage: str, deadline: date, now: datetime, **_: Any
+) -> None:
+    def describe() -> dict[str, object]:
+        query = {"month": str(month), "sender": tso}
+        path = reverse(EVENTS["data.missing"].route, query=query)
+        return query | {"days": days, "stage": stage, "deadline": deadline, "path": path}
+
+    tso_id = Tso.objects.get(code=tso).pk
+    announce("data.missing", tso_id, describe, now, once=f"{month} {stage} {deadline}")
 
 
 @receiver(standing_changed)

@@ -11,6 +11,7 @@ from grid.operations.previews import carry_out, rehearse
 from grid.timelines import Change
 from market.timeline import Timeline
 from web.api import UtcField
+from web.api_fields import VersionField
 
 
 class EditSerializer(serializers.Serializer[Any]):
@@ -22,11 +23,7 @@ class EditSerializer(serializers.Serializer[Any]):
     preview = serializers.BooleanField(
         required=False, write_only=True, help_text="Save nothing, and reply with what would change."
     )
-    version = serializers.CharField(
-        required=False,
-        write_only=True,
-        help_text="Of a preview. The reply is 409 if the change would now do something else.",
-    )
+    version = VersionField(write_only=True)
 
 
 class TimelineEntrySerializer(serializers.Serializer[Any]):

@@ -16,15 +16,12 @@ from grid.mistakes import take_backs_of, with_marks
 from grid.models import TakeBack
 from grid.operations import taking_back
 from web.api import UtcField, checked
+from web.api_fields import VersionField
 
 
 class TakeBackRequestSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=taking_back.REASON_LENGTH)
-    version = serializers.CharField(
-        max_length=64,
-        required=False,
-        help_text="A preview's `version`. If the consequences are others now, it is refused.",
-    )
+    version = VersionField(max_length=64)
 
 
 class TakeBackPreviewSerializer(serializers.Serializer[Any]):

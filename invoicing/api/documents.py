@@ -34,6 +34,7 @@ from web.api import (
     decimal_field,
     file_schema,
 )
+from web.api_fields import VersionField
 from web.downloads import download
 from web.links import ItemLink
 
@@ -101,9 +102,7 @@ class ReasonSerializer(serializers.Serializer[Any]):
 
 
 class VersionSerializer(serializers.Serializer[Any]):
-    version = serializers.CharField(
-        required=False, help_text="As it was shown. If it has changed since, nothing is done."
-    )
+    version = VersionField()
 
 
 class ReasonAndVersionSerializer(ReasonSerializer, VersionSerializer):

@@ -26,19 +26,25 @@ class CaseSerializer(ModelSerializer):
     neighbour = serializers.SerializerMethodField()
     tie_line = serializers.CharField(allow_blank=True, help_text="Empty for the whole border.")
     is_open = serializers.BooleanField()
+    series = serializers.CharField(source="key", help_text="Such as `BE/FR`, or the zone `FR`.")
+    sides = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="A border's two areas. Of a price: the TSOs that report it, and `platform`.",
+    )
 
     class Meta:
         model = Case
         fields = (
             "id", "kind", "month", "area", "neighbour", "is_open", "revision", "differing",
             "area_only", "neighbour_only", "cause", "opened_at", "closed_at", "tie_line",
+            "series", "sides",
         )  # fmt: skip
 
     def get_area(self, case: Case) -> str:
-        return case.ends[0]
+        return "" if case.is_about_prices else case.ends[0]
 
     def get_neighbour(self, case: Case) -> str:
-        return case.ends[1]
+        return "" if case.is_about_prices else case.ends[1]
 
 
 def _flow() -> serializers.DecimalField:
@@ -50,6 +56,15 @@ class ContestedValueSerializer(serializers.Serializer[Any]):
     area_value = _flow()
     neighbour_value = _flow()
     agreed_value = _flow()
+
+
+class ContestedPriceSerializer(ContestedValueSerializer):
+    prices = serializers.ListField(
+        required=False,
+        child=serializers.ListField(child=serializers.DecimalField(None, None, allow_null=True)),
+        help_text="Of a price: its value columns as they count, and then as each of `sides` has "
+        "them. `area_value` is then the price that counts, and `neighbour_value` one that differs.",
+    )
 
 
 class CaseEventSerializer(ModelSerializer):
@@ -69,7 +84,7 @@ class CaseKeepingSerializer(CaseAcceptanceSerializer):
 
 
 class CaseRulingSerializer(CaseAcceptanceSerializer):
-    side = serializers.CharField(help_text=f"One of the two areas, or {deciding.NEITHER}.")
+    side = serializers.CharField(help_text=f"One of the case's `sides`, or {deciding.NEITHER}.")
     reason = serializers.CharField(max_length=REASON_LENGTH)
 
 
@@ -80,7 +95,10 @@ class CaseFilter(django_filters.FilterSet):
 
 
 class Cases(VisibleViewSet):
-    """Where a border's two sides differ, or only one has reported: one per kind and month."""
+    """Where a border's two sides differ, or only one has reported; or where a price's sources do.
+
+    There is one case for each series and month.
+    """
 
     queryset = Case.objects.none()
     serializer_class = CaseSerializer
@@ -92,12 +110,13 @@ class Cases(VisibleViewSet):
     def _paged(self, rows: Any, serializer: type[serializers.BaseSerializer[Any]]) -> Response:
         return self.get_paginated_response(serializer(self.paginate_queryset(rows), many=True).data)
 
-    @extend_schema(responses=ContestedValueSerializer(many=True), filters=False)
+    @extend_schema(responses=ContestedPriceSerializer(many=True), filters=False)
     @action(detail=True)
     def values(self, request: Request, pk: str) -> Response:
-        """Both sides' values in the contested periods: MW for schedules, and otherwise MWh."""
+        """Both sides' values in the contested periods: MW for schedules, EUR/MWh, or else MWh."""
         case = self.get_object()
-        return self._paged(contested_values(case, contest_of(case)), ContestedValueSerializer)
+        shape = ContestedPriceSerializer if case.is_about_prices else ContestedValueSerializer
+        return self._paged(contested_values(case, contest_of(case)), shape)
 
     @extend_schema(responses=CaseEventSerializer(many=True), filters=False)
     @action(detail=True)

@@ -1,4 +1,6 @@
-from reconciliation.models.cases import Case, CaseEvent, SetAside
+from reconciliation.models.cases import Case, CaseEvent, FetchedPeriods, SetAside
+from reconciliation.models.fetching import LastFetch
+from reconciliation.models.stages import StageRecord
 from reconciliation.models.submissions import (
     AGREED,
     Channel,
@@ -16,9 +18,12 @@ __all__ = [
     "Case",
     "CaseEvent",
     "Channel",
+    "FetchedPeriods",
     "FolderImport",
+    "LastFetch",
     "SeriesDay",
     "SetAside",
+    "StageRecord",
     "StoredSummary",
     "Submission",
     "Upload",

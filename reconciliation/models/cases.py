@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
@@ -10,11 +12,16 @@ from market.series import Key
 from market.time import Month
 from reconciliation.models.submissions import Submission, key_of
 
+# How the `action` of an event starts if a TSO has given way.
+ACCEPTED = "accepted the other side's values"
 
-class BorderMonth(models.Model):
-    kind = models.CharField(max_length=30, db_collation="C")
-    key = models.CharField(max_length=100, db_collation="C")
-    first_day = models.DateField()
+
+class SeriesMonth(models.Model):
+    """A row about one series in one month. Each model declares these three fields itself."""
+
+    kind: Any
+    key: Any
+    first_day: Any
 
     class Meta:
         abstract = True
@@ -28,6 +35,23 @@ class BorderMonth(models.Model):
         return key_of(self.key)
 
     @property
+    def series_name(self) -> str:
+        return self.series_kind.label(self.series_key)
+
+    @property
+    def month(self) -> Month:
+        return Month.of(self.first_day)
+
+
+class BorderMonth(SeriesMonth):
+    kind = models.CharField(max_length=30, db_collation="C")
+    key = models.CharField(max_length=100, db_collation="C")
+    first_day = models.DateField()
+
+    class Meta:
+        abstract = True
+
+    @property
     def ends(self) -> Key:
         return self.series_key[:2]
 
@@ -38,21 +62,27 @@ class BorderMonth(models.Model):
 
     @property
     def border(self) -> str:
-        return self.series_kind.label(self.series_key)
-
-    @property
-    def month(self) -> Month:
-        return Month.of(self.first_day)
+        return self.series_name
 
 
 class Case(BorderMonth):
-    """The periods in which a border's two sides do not agree. Closed, it keeps its last ones."""
+    """The periods in which the sides of a border, or the sources of a price, do not agree.
+
+    Closed, it keeps its last ones. Of a price, `area_values` are those that count, and
+    `neighbour_values` those of the first side that differs.
+    """
 
     tsos = ArrayField(models.CharField(max_length=32), help_text="Codes of both sides' TSOs.")
     periods = values_field()
     area_values = values_field(null=True)
     neighbour_values = values_field(null=True)
     agreed_values = values_field(null=True)
+    price_sides = ArrayField(
+        models.CharField(max_length=32), default=list, help_text="Those that report the price."
+    )
+    price_values = models.JSONField(
+        default=list, help_text="Those that count, then each side's; by field and period."
+    )
     differing = models.PositiveIntegerField(help_text="Periods with two different values.")
     area_only = models.PositiveIntegerField(help_text="Periods with only the area's value.")
     neighbour_only = models.PositiveIntegerField(help_text="And with only the neighbour's.")
@@ -82,6 +112,15 @@ class Case(BorderMonth):
         return f"{self.series_kind.title}, {self.border}"
 
     @property
+    def is_about_prices(self) -> bool:
+        return not self.series_kind.is_border
+
+    @property
+    def sides(self) -> Key:
+        """Name those that an operator can rule for: two areas, or the sources of a price."""
+        return tuple(self.price_sides) if self.is_about_prices else self.ends
+
+    @property
     def is_open(self) -> bool:
         return self.closed_at is None
 
@@ -89,7 +128,7 @@ class Case(BorderMonth):
     def awaited(self) -> list[str]:
         """The areas that have yet to answer some of their neighbour's values."""
         counts = (self.neighbour_only, self.area_only)
-        return [area for area, count in zip(self.ends, counts, strict=True) if count]
+        return [area for area, count in zip(self.ends, counts, strict=False) if count]
 
     @property
     def period_count(self) -> int:
@@ -121,4 +160,15 @@ class SetAside(BorderMonth):
             models.UniqueConstraint(
                 fields=["first_day", "kind", "key", "side"], name="set_aside_once"
             )
+        ]
+
+
+class FetchedPeriods(BorderMonth):
+    """The periods in which an agreed price rests on the Transparency Platform alone."""
+
+    periods = values_field()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["first_day", "kind", "key"], name="fetched_once")
         ]

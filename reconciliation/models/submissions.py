@@ -40,6 +40,7 @@ class Channel(models.TextChoices):
     CASE = "case"
     WITHDRAWAL = "withdrawal"
     TAKE_BACK = "take-back", "Take-back"
+    FETCH = "fetch"
 
 
 class Submission(models.Model):
@@ -81,6 +82,12 @@ class Submission(models.Model):
     @property
     def title(self) -> str:
         return title_of(self.kind)
+
+    @property
+    def sender_name(self) -> str:
+        if self.channel == Channel.FETCH:
+            return "Transparency Platform"
+        return str(self.sender or "operator")
 
     @property
     def state(self) -> str:

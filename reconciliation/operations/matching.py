@@ -1,7 +1,7 @@
-"""Storing where a border stands, and keeping its case in step with that."""
+"""Storing where a border or a price stands, and keeping its case in step with that."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from django.db import transaction
@@ -16,15 +16,22 @@ from grid.operations.mail import addresses, queue_mail
 from market.fixed import MISSING, Ints
 from market.series import Key, Series
 from market.time import PERIOD, market_date, start_of
-from reconciliation.models import AGREED, Case, CaseEvent, SetAside, Submission
+from reconciliation.models import AGREED, Case, CaseEvent, FetchedPeriods, SetAside, Submission
 from reconciliation.models.submissions import CORRECTED, key_of, key_text
 from reconciliation.operations.storing import store_days, store_series
 from reconciliation.queries.cases import CASE_ARRAYS
+from reconciliation.queries.price_standings import price_standings
+from reconciliation.queries.rights import rights
 from reconciliation.queries.series import meters_around, on_days
 from reconciliation.queries.standings import months_of, standings
+from reconciliation.rules import price_wording
 from reconciliation.rules.matching import Standing
 from reconciliation.rules.metering import with_displaced
+from reconciliation.rules.price_matching import MATCHED_PRICES, PriceStanding
 from reconciliation.rules.wording import counted, likely_cause
+from reconciliation.signals import case_disputed
+
+AnyStanding = TypeVar("AnyStanding", Standing, PriceStanding)
 
 
 @transaction.atomic
@@ -46,23 +53,32 @@ def agree(
     lock(INPUTS_LOCK)
     if kind is METERS:
         series = with_displaced(series, meters_around(series))
-    for month, keys in months_of(series).items() if kind.is_border else ():
+
+    def settle(before: AnyStanding, values: Ints) -> None:
+        decide = before.corrected if correction else before.decided
+        after = decide(values, np.isin(before.periods, series[before.key].periods))
+        _store_marks(before, after)
+        _update_case(submission, before, after, action, "", act)
+
+    is_matched = kind.is_border or kind in MATCHED_PRICES
+    for month, keys in months_of(series).items() if is_matched else ():
         days = on_days([kind.name], month.first_day, month.last_day)
         reported = days.exclude(side__in=(AGREED, CORRECTED)).values_list("key", flat=True)
-        if keys := sorted({*keys} & {key_of(key) for key in reported.distinct()}):
-            for before in standings(kind, keys, month):
-                values = series[before.key].at(before.periods)[0]
-                decide = before.corrected if correction else before.decided
-                after = decide(values, np.isin(before.periods, series[before.key].periods))
-                _store_set_aside(before, after)
-                _update_case(submission, before, after, action, "", act)
+        if not (keys := sorted({*keys} & {key_of(key) for key in reported.distinct()})):
+            continue
+        if kind.is_border:
+            for border in standings(kind, keys, month):
+                settle(border, series[border.key].at(border.periods)[0])
+        else:
+            for price in price_standings(kind, keys, month):
+                settle(price, series[price.key].at(price.periods))
     return store_series(submission, kind, series)
 
 
 def store_standing(
     submission: Submission,
-    before: Standing,
-    after: Standing,
+    before: AnyStanding,
+    after: AnyStanding,
     *,
     action: str,
     reason: str = "",
@@ -71,18 +87,18 @@ def store_standing(
     """The caller has held INPUTS_LOCK since it loaded `before`."""
     key = after.key
     for side, old, new in zip(
-        (AGREED, *after.ends),
+        (AGREED, *after.sides),
         (before.agreed, *before.reports),
         (after.agreed, *after.reports),
         strict=True,
     ):
-        changed = after.periods[old != new]
+        changed = after.periods[np.atleast_2d(old != new).any(axis=0)]
         store_days(submission, after.kind, {key: after.series(new)}, {key: changed}, side=side)
-    _store_set_aside(before, after)
+    _store_marks(before, after)
     _update_case(submission, before, after, action, reason, act)
 
 
-def _scope(standing: Standing) -> dict[str, Any]:
+def _scope(standing: Standing | PriceStanding) -> dict[str, Any]:
     return {
         "kind": standing.kind.name,
         "key": key_text(standing.key),
@@ -90,26 +106,39 @@ def _scope(standing: Standing) -> dict[str, Any]:
     }
 
 
-def _store_set_aside(before: Standing, after: Standing) -> None:
-    for side, old, new in zip(after.ends, before.is_set_aside, after.is_set_aside, strict=True):
+def _store_marks(before: AnyStanding, after: AnyStanding) -> None:
+    """Store which reports are set aside, and which prices rest on the platform alone."""
+    if isinstance(after, PriceStanding) and (before.is_fetched != after.is_fetched).any():
+        fetched = {"periods": after.periods[after.is_fetched].tolist()}
+        FetchedPeriods.objects.update_or_create(fetched, **_scope(after))
+    for side, old, new in zip(after.sides, before.is_set_aside, after.is_set_aside, strict=True):
         if (old != new).any():
             periods = {"periods": after.periods[new].tolist()}
             SetAside.objects.update_or_create(periods, side=side, **_scope(after))
 
 
 def _update_case(
-    submission: Submission, before: Standing, after: Standing, action: str, reason: str, act: Act
+    submission: Submission,
+    before: AnyStanding,
+    after: AnyStanding,
+    action: str,
+    reason: str,
+    act: Act,
 ) -> None:
     contest = after.contest()
     if np.array_equal(before.contest(), contest):
         return
-    case = Case.objects.defer(*CASE_ARRAYS).filter(**_scope(after)).first() or Case(**_scope(after))
+    scope = _scope(after)
+    case: Case = Case.objects.defer(*CASE_ARRAYS).filter(**scope).first() or Case(**scope)
     if not before.is_contested.any():
         case.opened_at, case.closed_at = act.at, None
-    if left := contest.shape[1]:
-        _describe(case, after)
-    else:
+    told = {*(case.tsos or ())}
+    if not (left := contest.shape[1]):
         case.closed_at = act.at
+    elif isinstance(after, PriceStanding):
+        _describe_prices(case, after)
+    else:
+        _describe(case, after)
     case.revision += 1
     case.save()
     CaseEvent.objects.create(
@@ -123,8 +152,8 @@ def _update_case(
     )
     verb = "closed" if not left else "changed" if before.is_contested.any() else "opened"
     act.record(f"{verb} case", case, how=action, reason=reason, submission=submission, left=left)
-    if _disputed(after) - _disputed(before):
-        _announce(case, act)
+    if _disputed(after) - _disputed(before) or (case.is_about_prices and {*case.tsos} - told):
+        _announce(case, after, act)
 
 
 def _describe(case: Case, standing: Standing) -> None:
@@ -143,19 +172,46 @@ def _describe(case: Case, standing: Standing) -> None:
     case.tsos = sorted({tso for _, tso in inside} | {*(tsos | dict(inside)).values()})
 
 
-def _disputed(standing: Standing) -> set[int]:
+def _describe_prices(case: Case, standing: PriceStanding) -> None:
+    where, kind = standing.is_contested, standing.kind
+    periods, claims = standing.periods[where], standing.claims[:, :, where]
+    has_claims = (claims[:, 0] != MISSING).any(axis=1)
+    case.periods, case.differing = periods.tolist(), len(periods)
+    case.area_only = case.neighbour_only = 0
+    case.area_values = case.agreed_values = standing.agreed[0, where].tolist()
+    case.neighbour_values = standing.first_differing()[0, where].tolist()
+    case.price_sides = [standing.sides[n] for n in np.flatnonzero(has_claims)]
+    case.price_values = [standing.agreed[:, where].tolist(), *claims[has_claims].tolist()]
+    case.cause = price_wording.likely_cause(standing)
+    tsos = {standing.sides[n] for n in np.flatnonzero(has_claims[:-1])}
+    if not standing.supports[:-1, where].any(axis=0).all():
+        # No TSO's file gave some of the prices that count, so all TSOs of the zone may answer.
+        allowed = rights()
+        codes = {row.tso for row in allowed.areas}
+        tsos |= {tso for tso in codes if allowed.may_send(tso, kind, standing.key, periods).any()}
+    case.tsos = sorted(tsos | {*(case.tsos or ())})
+
+
+def _disputed(standing: Standing | PriceStanding) -> set[int]:
     """The contested periods, less those in which one side has merely been quicker."""
+    if isinstance(standing, PriceStanding):
+        return set(standing.periods[standing.is_contested].tolist())
     periods, *values = standing.contest()
     return set(periods[(np.array(values) != MISSING).sum(axis=0) > 1].tolist())
 
 
-def _announce(case: Case, act: Act) -> None:
+def _announce(case: Case, standing: Standing | PriceStanding, act: Act) -> None:
+    who, advice = "the two sides", "Send corrected values, or accept those of the other side."
+    key = f"case {case.pk} {market_date(act.at)}"
+    if isinstance(standing, PriceStanding):
+        who, key = "the sources", f"{key} {len(case.tsos)}"  # a TSO that joins is told too
+        advice = f"{price_wording.what_counts(standing, standing.is_contested)} {advice}"
+    case_disputed.send(Case, case=case, act=act)
     queue_mail(
         addresses(grid.analysts_of(case.tsos)),
-        subject=f"{case.title}: the two sides differ in {case.month.name}",
-        body=f"Contested: {counted(case.period_count, 'period')}. {case.cause}\n\n"
-        "Send corrected values, or accept those of the other side.",
+        subject=f"{case.title}: {who} differ in {case.month.name}",
+        body=f"Contested: {counted(case.period_count, 'period')}. {case.cause}\n\n{advice}",
         path=case.get_absolute_url(),
-        key=f"case {case.pk} {market_date(act.at)}",
+        key=key,
         now=act.at,
     )

@@ -15,6 +15,7 @@ from reconciliation.queries.completeness import Completeness
 from reconciliation.rules.completeness import CONTESTED, MISSING_VALUES, OPERATOR, Shortfall
 from reconciliation.rules.deadlines import day_deadline, month_deadlines, reminder_stage
 from reconciliation.rules.wording import when
+from reconciliation.signals import values_missing
 from web.templatetags.figures import day as day_text
 
 _TASKS = {MISSING_VALUES: "Values are missing", CONTESTED: "Cases are open"}
@@ -38,9 +39,9 @@ def _remind_of(completeness: Completeness, now: datetime) -> None:
         for sender in senders:
             own = [each for each in owing if each.sender == sender]
             if stage:
-                _remind(sender, state, _lines(own, month, month.days), month, stage, deadline, now)
+                _remind(sender, state, own, month.days, month, stage, deadline, now)
             elif state == MISSING_VALUES:
-                _remind(sender, state, _lines(own, month, due_today), month, "day", today, now)
+                _remind(sender, state, own, due_today, month, "day", today, now)
         if stage == "overdue" and senders:
             queue_mail(
                 addresses(grid.operators()),
@@ -63,14 +64,20 @@ def _lines(shortfalls: Iterable[Shortfall], month: Month, days: Sequence[date]) 
 def _remind(
     sender: str,
     state: str,
-    lines: list[str],
+    shortfalls: Sequence[Shortfall],
+    days: Sequence[date],
     month: Month,
     stage: str,
     deadline: date,
     now: datetime,
 ) -> None:
-    if not lines:
+    if not (lines := _lines(shortfalls, month, days)):
         return
+    if state == MISSING_VALUES and sender != OPERATOR:
+        lacking = sorted({day for each in shortfalls for day in each.days(month)} & {*days})
+        values_missing.send(
+            None, tso=sender, month=month, days=lacking, stage=stage, deadline=deadline, now=now
+        )
     due = f"{'was' if stage == 'overdue' else 'is'} {day_text(deadline)}, 24:00 market time"
     queue_mail(
         addresses(grid.operators() if sender == OPERATOR else grid.analysts_of([sender])),

@@ -6,6 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
 
+import numpy as np
 from django.db.models import Q
 
 from formats.kinds import KINDS, Kind
@@ -26,6 +27,7 @@ from reconciliation.operations.matching import store_standing
 from reconciliation.operations.storing import keep_file, store_days
 from reconciliation.published import published_months
 from reconciliation.queries.history import History, Reversion
+from reconciliation.rules.price_matching import side_name
 from reconciliation.rules.wording import counted
 from web.templatetags.figures import moment
 
@@ -58,13 +60,11 @@ def _describe(kind: Kind, reversion: Reversion) -> str:
     if reversion.standings:
         now, then = reversion.standings
         counts |= {
-            f"the report of {area} is {outcome}": is_other & condition
-            for area, old, new in zip(now.ends, now.reports, then.reports, strict=True)
-            for is_other in [old != new]
-            for outcome, condition in (
-                ("gone", new == MISSING),
-                ("its earlier one", new != MISSING),
-            )
+            f"the report of {side_name(side)} is {outcome}": is_other & condition
+            for side, old, new in zip(now.sides, now.reports, then.reports, strict=True)
+            for is_other in [np.atleast_2d(old != new).any(axis=0)]
+            for is_gone in [np.atleast_2d(new)[0] == MISSING]
+            for outcome, condition in (("gone", is_gone), ("its earlier one", ~is_gone))
         }
         counts["a case is open"] = then.is_contested & ~now.is_contested
         counts["the case ends"] = now.is_contested & ~then.is_contested
@@ -104,7 +104,7 @@ def _tell_both_sides(
     """Tell each TSO of the agreed values that change on its own borders."""
     lines_by_tso = defaultdict(list)
     for each in reversions:
-        if each.standings and len(each.changed_periods):
+        if kind.is_border and len(each.changed_periods):
             members = Membership.objects.during(each.month.start, each.month.end)
             codes = members.filter(area__code__in=each.key[:2]).values_list("tso__code", flat=True)
             for tso in set(codes):

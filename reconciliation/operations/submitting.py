@@ -61,20 +61,30 @@ def submit(
         # What is left of the file now meets other stored values.
         warnings, plan = plan.warnings, preview(parcel, act=act)
         plan.warnings = warnings
+    receipt = carry_out(
+        plan, channel=channel, sender=sender, idempotency_key=idempotency_key, act=act
+    )
+    return receipt, True
+
+
+def carry_out(
+    plan: Plan, *, channel: str, sender: Tso | None, idempotency_key: str = "", act: Act
+) -> Submission:
+    """Keep the file, and its values unless it is refused. The caller holds INPUTS_LOCK."""
     submission = keep_file(
-        replace(parcel.reading, notes=plan.notes),
+        replace(plan.parcel.reading, notes=plan.notes),
         channel=channel,
         sender=sender,
         faults=plan.faults,
         warnings=plan.warnings,
         effects=[asdict(effect) for effect in plan.effects],
-        options=parcel.options,
+        options=plan.parcel.options,
         idempotency_key=idempotency_key,
         act=act,
     )
     if not plan.faults:
         _store(submission, plan, act)
-    return submission, True
+    return submission
 
 
 def _sent_before(parcel: Parcel, sender: Tso | None, key: str) -> Submission | None:
@@ -94,6 +104,10 @@ def _store(submission: Submission, plan: Plan, act: Act) -> None:
     if submission.kind == K_FACTORS:
         for code, edits in k_factor_edits(plan.k_factors).items():
             edit_timeline(KFactor, {"area": Area.objects.get(code=code)}, *edits, act=act)
+    elif plan.price_steps:
+        action = f"sent prices for {submission.sender}" if submission.sender else "gave prices"
+        for before, after in plan.price_steps:
+            store_standing(submission, before, after, action=action, act=act)
     elif plan.series and not plan.steps:
         agree(submission, KINDS[submission.kind], plan.series, act=act)
     for step in plan.steps:

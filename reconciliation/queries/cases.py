@@ -1,7 +1,7 @@
 """Cases, and who may see them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import Concat
 
 from formats import kinds
-from formats.kinds import Kind
+from formats.kinds import Field, Kind
 from grid.db import fetch, packed, unpack
 from grid.models import BorderTerm, Membership, User
 from market.fixed import MISSING, Ints, to_decimal
@@ -27,7 +27,7 @@ _MOST_DESCRIBED_PERIODS = 100
 
 
 def visible_cases(user: User) -> QuerySet[Case]:
-    cases = Case.objects.defer(*CASE_ARRAYS)
+    cases = Case.objects.defer(*CASE_ARRAYS, "price_values")
     if user.sees_everything:
         return cases
     if user.is_analyst and user.tso:
@@ -67,7 +67,7 @@ def contests(cases: QuerySet[Case]) -> dict[int, Ints]:
 
 
 def is_contested(kind: Kind, series: Mapping[Key, Series]) -> bool:
-    if not kind.is_border or not series:
+    if not series:
         return False
     cases = open_cases().filter(kind=kind.name, key__in=[key_text(key) for key in series])
     return any(
@@ -88,6 +88,8 @@ class ContestedValue:
     area_value: Decimal | None
     neighbour_value: Decimal | None
     agreed_value: Decimal | None
+    # Of a price: all its fields, first as they count and then as each side has them.
+    prices: Sequence[Sequence[Decimal | None]] = ()
 
     @property
     def difference(self) -> Decimal | None:
@@ -97,31 +99,46 @@ class ContestedValue:
 
 
 def contested_values(case: Case, contest: Ints) -> list[ContestedValue]:
-    field, values = case.series_kind.fields[0], contest[1:]
-    spare = 10 ** (field.decimals - field.shown)
-    is_short = not (values[values != MISSING] % spare).any()
-
-    def figure(scaled: int) -> Decimal | None:
-        if scaled == MISSING:
-            return None
-        return (
-            to_decimal(scaled // spare, field.shown)
-            if is_short
-            else to_decimal(scaled, field.decimals)
+    """List a case's values. `contest` may be cut to its first periods."""
+    fields = case.series_kind.fields
+    values = [
+        ContestedValue(start_of(period), *figures)
+        for period, figures in zip(
+            contest[0].tolist(), _figures(fields[0], contest[1:]), strict=True
         )
-
+    ]
+    if not case.is_about_prices:
+        return values
+    prices = np.array(case.price_values)[:, :, : len(values)]
+    by_field = [_figures(field, prices[:, n]) for n, field in enumerate(fields)]
     return [
-        ContestedValue(start_of(period), *map(figure, scaled))
-        for period, *scaled in contest.T.tolist()
+        replace(each, prices=list(zip(*figures, strict=True)))
+        for each, *figures in zip(values, *by_field, strict=True)
+    ]
+
+
+def _figures(field: Field, values: Ints) -> list[Any]:
+    """Turn rows of scaled values into decimals by period, with no zeros that all of them end in."""
+    spare = 10 ** (field.decimals - field.shown)
+    if (values[values != MISSING] % spare).any():
+        spare, decimals = 1, field.decimals
+    else:
+        decimals = field.shown
+    return [
+        [None if each == MISSING else to_decimal(each // spare, decimals) for each in column]
+        for column in values.T.tolist()
     ]
 
 
 def version_of(case: Case) -> Version:
     """Describe a case's contested values, as far as a message can list them."""
-    first, second = case.ends
     facts = {"Contested periods": f"{case.period_count:,}"}
     for each in contested_values(case, contest_of(case)[:, :_MOST_DESCRIBED_PERIODS]):
-        values = {first: each.area_value, second: each.neighbour_value, "agreed": each.agreed_value}
+        claims = [fields[0] for fields in each.prices[1:]] or [
+            each.area_value,
+            each.neighbour_value,
+        ]
+        values = dict(zip(case.sides, claims, strict=True)) | {"agreed": each.agreed_value}
         facts[moment(each.start)] = ", ".join(
             f"{who} {value:f}" for who, value in values.items() if value is not None
         )

@@ -1,6 +1,7 @@
 """What a month still lacks. It asks the checks that a run makes, so the two cannot disagree."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
@@ -17,7 +18,7 @@ from market.fixed import MISSING, Bools, Ints
 from market.series import Key
 from market.time import Month, as_array, day_periods, market_date
 from reconciliation.models import SeriesDay
-from reconciliation.models.submissions import title_of
+from reconciliation.models.submissions import key_text, title_of
 from reconciliation.published import published_months
 from reconciliation.queries.basis import current_inputs
 from reconciliation.queries.cases import CASE_ARRAYS, cases_blocking, contests
@@ -69,6 +70,12 @@ def _border_duty(kind: Kind, key: Key) -> str:
     return f"{kind.title}, {kind.label(key[:2])}"
 
 
+def _key_of_gap(gap: Gap) -> str:
+    """Name the border or tie-line of a gap, if it is about one."""
+    kind = KINDS.get(gap.file.removesuffix(".csv"))
+    return key_text((*gap.areas, gap.tie_line)).removesuffix("/") if kind and kind.is_border else ""
+
+
 def _on_line(tie_line: str, text: str) -> str:
     return f"Line {tie_line}: {text}" if tie_line else text
 
@@ -92,14 +99,19 @@ class Completeness:
         contested = contests(blocking)
         self._cases = [
             (case, contested[case.pk])
-            for case in blocking.defer(*CASE_ARRAYS)
+            for case in blocking.defer(*CASE_ARRAYS, "price_values")
             if case.pk in contested
         ]
         self._gaps = find_gaps(self.inputs, self._layout) if self._layout.areas else []
 
     @cached_property
     def shortfalls(self) -> list[Shortfall]:
-        found = [*(each for gap in self._gaps for each in self._missing(gap)), *self._contested()]
+        found = [
+            replace(each, kind=gap.file.removesuffix(".csv"), key=_key_of_gap(gap))
+            for gap in self._gaps
+            for each in self._missing(gap)
+        ]
+        found += self._contested()
         return sorted(
             (each for each in found if len(each.periods)), key=lambda each: (each.sender, each.duty)
         )
@@ -151,7 +163,10 @@ class Completeness:
     def complete_days(self, now: datetime) -> list[date]:
         """Those that have ended and could be settled, with the schedules on both sides of them."""
         open_periods = [(gap.file.removesuffix(".csv"), self._periods(gap)) for gap in self._gaps]
-        open_periods += [(case.kind, contest[0]) for case, contest in self._cases]
+        # A contested price has a value that counts meanwhile.
+        open_periods += [
+            (c.kind, contest[0]) for c, contest in self._cases if not c.is_about_prices
+        ]
         spoilt = [
             periods + shift
             for kind, periods in open_periods
@@ -217,13 +232,15 @@ class Completeness:
         needed = self.month.periods
         for case, (periods, *_) in self._cases:
             periods = periods[(periods >= needed.start - 1) & (periods <= needed.stop)]
-            duty, cause = (
-                _border_duty(case.series_kind, case.ends),
-                _on_line(case.tie_line, case.cause),
-            )
-            for area in case.ends:
-                for tso, own in self._by_tso(area, periods, case.series_kind):
-                    yield Shortfall(tso, duty, CONTESTED, own, cause, case.pk)
+            kind = case.series_kind
+            if case.is_about_prices:
+                duty, cause = _PRICES, f"{case.title}: {case.cause}"
+                owing = [(tso, periods) for tso in case.tsos]
+            else:
+                duty, cause = _border_duty(kind, case.ends), _on_line(case.tie_line, case.cause)
+                owing = [each for area in case.ends for each in self._by_tso(area, periods, kind)]
+            for tso, own in owing:
+                yield Shortfall(tso, duty, CONTESTED, own, cause, case.pk, case.kind, case.key)
 
     def _by_tso(
         self, area: str, periods: Ints, kind: Kind = kinds.METERS

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,14 +19,19 @@ from grid.mistakes import not_taken_back
 from market.fixed import MISSING, Bools, Ints
 from market.series import Key
 from market.time import Month, as_array, day_of, day_periods
-from reconciliation.models import AGREED, CaseEvent, Channel, Submission
+from reconciliation.models import AGREED, CaseEvent, Channel, StageRecord, Submission
+from reconciliation.models.cases import ACCEPTED
 from reconciliation.models.submissions import CORRECTED, key_of
 from reconciliation.queries.plans import unpacked
+from reconciliation.queries.price_standings import price_standings
 from reconciliation.queries.rights import rights
 from reconciliation.queries.series import on_days
 from reconciliation.queries.standings import standings
 from reconciliation.rules.inputs import series_of
 from reconciliation.rules.matching import Standing
+from reconciliation.rules.price_matching import MATCHED_PRICES, PLATFORM, PriceStanding
+
+_Standing = TypeVar("_Standing", bound=Standing | PriceStanding)
 
 
 class StoredDay(NamedTuple):
@@ -44,7 +49,7 @@ class Reversion:
     agreed_now: Ints
     agreed_then: Ints
     kept_by: set[int] = field(default_factory=set)  # later submissions that decide its periods
-    standings: tuple[Standing, Standing] | None = None  # of a border: now, and then
+    standings: tuple[Any, Any] | None = None  # of a border or a price: now, and then
 
     @property
     def changed_periods(self) -> Ints:
@@ -61,15 +66,35 @@ def _periods_held(submission: Submission) -> dict[str, Ints]:
     count = sum(each["new"] + each["changed"] + each["same"] for each in submission.effects)
     if ranges and count == sum(map(len, ranges.values())):
         return {label: as_array(periods) for label, periods in ranges.items()}
+    if record := StageRecord.objects.filter(submission=submission).first():
+        # The file may hold values that were left out, as a later stage was stored.
+        return {
+            KINDS[submission.kind].label(key_of(key)): np.sort(
+                np.concatenate([np.arange(first, stop) for _, first, stop in stretches])
+            )
+            for key, stretches in record.stretches.items()
+        }
     source = Source(submission.file_name, submission.file.read())
     series = series_of(unpacked(submission.kind, source, submission.options).reading)
-    return {KINDS[submission.kind].label(key): each.periods for key, each in series.items()}
+    # A fetched reply can reach beyond the days that were taken from it.
+    return {
+        label: (each.during(ranges[label]) if label in ranges else each).periods
+        for key, each in series.items()
+        for label in [KINDS[submission.kind].label(key)]
+    }
 
 
 def _is_report(submission: Submission) -> bool:
     """Say whether it is one side's view of a border, rather than values that count as agreed."""
     is_sent = submission.channel in (Channel.PAGE, Channel.API)
     return is_sent and submission.sender_id is not None and KINDS[submission.kind].is_border
+
+
+def _side_of_prices(submission: Submission) -> str:
+    """Name the TSO or the platform whose view of a price this is. An operator's is nobody's."""
+    if submission.channel == Channel.FETCH:
+        return PLATFORM
+    return submission.sender.code if submission.sender else ""
 
 
 class History:
@@ -87,8 +112,12 @@ class History:
             others = Submission.objects.filter(kind=self.kind.name, pk__gte=first, faults=[])
             sources = not_taken_back(others).exclude(channel=Channel.TAKE_BACK)
             by_id = sources.select_related("sender").defer("notes", "warnings").in_bulk()
-            borders = standings(self.kind, versions, month) if self.kind.is_border else []
-            now = {each.key: each for each in borders}
+            now: dict[Key, Standing | PriceStanding] = {}
+            if self.kind.is_border:
+                now |= {each.key: each for each in standings(self.kind, versions, month)}
+            elif self.kind in MATCHED_PRICES:
+                senders = set(map(_side_of_prices, by_id.values()))
+                now |= {e.key: e for e in price_standings(self.kind, versions, month, *senders)}
             for key, own in sorted(versions.items()):
                 yield self._reversion(key, month, own, by_id, now.get(key))
 
@@ -159,7 +188,7 @@ class History:
         month: Month,
         versions: dict[int, list[StoredDay]],
         by_id: dict[int, Submission],
-        now: Standing | None,
+        now: Standing | PriceStanding | None,
     ) -> Reversion:
         nothing = np.full((len(self.kind.fields), len(month.periods)), MISSING)
         result, own = (
@@ -175,6 +204,10 @@ class History:
                 played = played and self._applied(played, source, where, stored)
             else:
                 is_later_decision = source.pk > self.mistake.pk and not _is_report(source)
+                if isinstance(now, PriceStanding) and _side_of_prices(source):
+                    is_later_decision &= source.channel != Channel.CASE and _sets_price(
+                        where & own, stored, _side_of_prices(source)
+                    )
                 if is_later_decision and (where & own).any():
                     result.kept_by.add(source.pk)
                 result.agreed_then = np.where(where, stored[AGREED], result.agreed_then)
@@ -182,14 +215,20 @@ class History:
                 without = without and self._applied(without, source, where, stored)
         if now and played and without:
             result.standings = now, _merged(now, without, _differences(played, without))
-            result.agreed_then = result.standings[1].agreed[np.newaxis]
+            result.agreed_then = np.atleast_2d(result.standings[1].agreed)
         else:
             result.agreed_then = np.where(own, result.agreed_then, result.agreed_now)
         return result
 
     def _applied(
-        self, before: Standing, source: Submission, where: Bools, stored: dict[str, Ints]
-    ) -> Standing:
+        self,
+        before: Standing | PriceStanding,
+        source: Submission,
+        where: Bools,
+        stored: dict[str, Ints],
+    ) -> Standing | PriceStanding:
+        if isinstance(before, PriceStanding):
+            return _applied_to_price(before, source, where, stored) if where.any() else before
         agreed = stored[AGREED][0]
         if source.channel == Channel.CASE and _closed_case(source, before):
             # Its file has no row for a period that it decided to leave without a value.
@@ -207,36 +246,54 @@ class History:
         return before.reported(np.vstack(sent))
 
 
+def _sets_price(where: Bools, stored: dict[str, Ints], side: str) -> bool:
+    """Say whether a side's file gave the price that counts, in any of these periods."""
+    is_own = (stored[side][0] == stored[AGREED][0]) | (stored[side][0] == MISSING)
+    return bool((where & is_own).any())
+
+
+def _applied_to_price(
+    before: PriceStanding, source: Submission, where: Bools, stored: dict[str, Ints]
+) -> PriceStanding:
+    if not (side := _side_of_prices(source)):
+        return before.decided(stored[AGREED], where)
+    if source.channel == Channel.CASE:
+        is_acceptance = source.case_events.filter(action__startswith=ACCEPTED).exists()
+        return (before.accepted_by if is_acceptance else before.kept_by)(side, where)
+    # Release 0.1.0 kept no reports of prices: a TSO's file counted as agreed.
+    is_report = stored[side][0] != MISSING
+    before = before.decided(stored[AGREED], where & ~is_report)
+    return before.reported(side, np.where(where, stored[side], MISSING))
+
+
 def _closed_case(decision: Submission, standing: Standing) -> bool:
     events = CaseEvent.objects.filter(submission=decision, periods_left=0)
     cases = events.values_list("case__key", "case__first_day")
     return any((key_of(key), Month.of(day)) == (standing.key, standing.month) for key, day in cases)
 
 
-_STATE = ("agreed", "reports", "is_set_aside", "is_contested")
+def _state(standing: Standing | PriceStanding) -> dict[str, Any]:
+    """Return the arrays that submissions change, by name. The last axis of each is the period."""
+    own = "is_fetched" if isinstance(standing, PriceStanding) else "is_contested"
+    return {name: getattr(standing, name) for name in ("agreed", "reports", "is_set_aside", own)}
 
 
-def _blank(standing: Standing) -> Standing:
-    return replace(
-        standing,
-        agreed=np.full_like(standing.agreed, MISSING),
-        reports=np.full_like(standing.reports, MISSING),
-        is_set_aside=np.zeros_like(standing.is_set_aside),
-        is_contested=np.zeros_like(standing.is_contested),
-    )
+def _blank(standing: _Standing) -> _Standing:
+    blank: dict[str, Any] = {
+        name: np.full_like(array, False if array.dtype == bool else MISSING)
+        for name, array in _state(standing).items()
+    }
+    return replace(standing, **blank)
 
 
-def _differences(one: Standing, other: Standing) -> Bools:
-    unequal = np.vstack([getattr(one, name) != getattr(other, name) for name in _STATE])
-    return np.asarray(unequal.any(axis=0))
+def _differences(one: _Standing, other: _Standing) -> Bools:
+    unequal = [array != getattr(other, name) for name, array in _state(one).items()]
+    return np.asarray(np.vstack([each.reshape(-1, each.shape[-1]) for each in unequal]).any(axis=0))
 
 
-def _merged(now: Standing, then: Standing, where: Bools) -> Standing:
+def _merged(now: _Standing, then: _Standing, where: Bools) -> _Standing:
     """Change only the periods in which the submission made a difference."""
-    return replace(
-        now,
-        agreed=np.where(where, then.agreed, now.agreed),
-        reports=np.where(where, then.reports, now.reports),
-        is_set_aside=np.where(where, then.is_set_aside, now.is_set_aside),
-        is_contested=np.where(where, then.is_contested, now.is_contested),
-    )
+    merged: dict[str, Any] = {
+        name: np.where(where, getattr(then, name), array) for name, array in _state(now).items()
+    }
+    return replace(now, **merged)

@@ -27,6 +27,7 @@ from reconciliation.models.submissions import key_text
 from reconciliation.published import published_months
 from reconciliation.queries.cases import is_contested
 from reconciliation.queries.documents import follow
+from reconciliation.queries.price_plans import price_plan
 from reconciliation.queries.rights import rights
 from reconciliation.queries.series import latest, load, on_days, with_other_forms
 from reconciliation.queries.standings import months_of, standings
@@ -36,6 +37,7 @@ from reconciliation.rules.changes import Change, series_changes
 from reconciliation.rules.intake import Effect, Step
 from reconciliation.rules.mixed_forms import whole_totals, with_listed_lines
 from reconciliation.rules.plausibility import COUNTERPARTS, NOTHING, Context
+from reconciliation.rules.price_matching import MATCHED_PRICES, PLATFORM, PriceStanding
 from reconciliation.rules.rights import Rights
 
 K_FACTORS = "k_factors"
@@ -93,6 +95,8 @@ class Plan:
     steps: list[Step] = field(default_factory=list)  # none: the series count as agreed
     timelines: Preview | None = None  # of K-factors
     cancelled: list[Submission] = field(default_factory=list)  # are taken back first
+    # Of prices from a TSO or the platform: each series and month, before and after.
+    price_steps: list[tuple[PriceStanding, PriceStanding]] = field(default_factory=list)
 
     @property
     def k_factors(self) -> list[KFactorRecord]:
@@ -108,12 +112,12 @@ class Plan:
         return hashlib.sha256(f"{shown!r}{version}".encode()).hexdigest()
 
 
-def plan_for(parcel: Parcel, tso: str | None, now: datetime) -> Plan:
-    """With no TSO, the sender is an operator."""
+def plan_for(parcel: Parcel, tso: str | None, now: datetime, *, is_fetched: bool = False) -> Plan:
+    """With no TSO, the sender is an operator, or the file is fetched."""
     plan = Plan(parcel, list(parcel.faults), list(parcel.reading.notes))
     if plan.faults:
         return plan
-    allowed, followed = rights(), follow(parcel.reading, tso)
+    allowed, followed = rights(), follow(parcel.reading, tso, is_fetched=is_fetched)
     if followed.faults:
         plan.faults += followed.faults
         return plan
@@ -133,7 +137,7 @@ def plan_for(parcel: Parcel, tso: str | None, now: datetime) -> Plan:
     report = meter_report(series, allowed, tso) if tso and kind is METERS else None
     plan.series = report.series if report else series
     if plan.series:
-        _plan_series(plan, kind, allowed, tso, now)
+        _plan_series(plan, kind, allowed, PLATFORM if is_fetched else tso, now)
     if report:
         plan.notes += report.notes
         plan.warnings += report.warnings
@@ -152,11 +156,16 @@ def _held(
 
 
 def _plan_series(plan: Plan, kind: Kind, allowed: Rights, tso: str | None, now: datetime) -> None:
+    """Plan what the series would do. For fetched prices, `tso` is PLATFORM."""
     plan.others = agreed = _held(kind, plan.series)
     held = dict(agreed)
     if tso and kind.is_border:
         for key, own in _plan_reports(plan, kind, allowed, tso).items():
             held[key] = held.get(key, NOTHING).overlaid(own)
+    elif tso and kind in MATCHED_PRICES:
+        prices = price_plan(kind, plan.series, tso)
+        plan.price_steps, plan.effects, held = prices.steps, prices.effects, prices.replaced
+        plan.warnings += prices.warnings
     else:
         _plan_agreed(plan, kind, allowed)
     _add_changes(plan, kind, held)

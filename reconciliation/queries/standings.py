@@ -37,8 +37,8 @@ def standings(kind: Kind, keys: Collection[Key], month: Month) -> list[Standing]
     sides = {AGREED, *(area for key in keys for area in key[:2])}
     held = {side: load(latest(days, side)).get(kind.name, {}) for side in sides}
     scope = {"kind": kind.name, "key__in": texts, "first_day": month.first_day}
-    set_aside = _marked(SetAside.objects.filter(**scope), "side", periods)
-    contested = _marked(open_cases().filter(**scope), "kind", periods)
+    set_aside = marked(SetAside.objects.filter(**scope), "side", periods)
+    contested = marked(open_cases().filter(**scope), "kind", periods)
     tolerance = grid.parameters().over(TOLERANCES[kind], periods)
     leaders, nowhere = _leaders(keys, month), np.zeros(len(periods), dtype=bool)
 
@@ -62,10 +62,11 @@ def standings(kind: Kind, keys: Collection[Key], month: Month) -> list[Standing]
     ]
 
 
-def _marked(rows: QuerySet[Any], column: str, periods: Ints) -> dict[tuple[Key, str], Bools]:
+def marked(rows: QuerySet[Any], column: str, periods: Ints) -> dict[tuple[Key, str], Bools]:
+    """Tell, by key and one more column, which of these periods the rows list."""
     return {
-        (key_of(key), other): np.isin(periods, unpack([marked]))
-        for key, other, marked in fetch(rows.values_list("key", column, packed("periods")))
+        (key_of(key), other): np.isin(periods, unpack([listed]))
+        for key, other, listed in fetch(rows.values_list("key", column, packed("periods")))
     }
 
 

@@ -32,6 +32,8 @@ class Shortfall:
     periods: Ints
     problem: str
     case_id: int | None = None
+    kind: str = ""  # of the file that would mend it
+    key: str = ""  # of a border, a tie-line or a contested price
 
     @cached_property
     def _by_day(self) -> dict[date, Ints]:

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from market.parameters import Parameters
 from market.time import Month, midnight
 from market.workdays import add_working_days
+
+DAY_DATA, MONTH_DATA, MATCHING, RESULTS = STEPS = ("day_data", "month_data", "matching", "results")
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,26 @@ def month_deadlines(month: Month, parameters: Parameters) -> Deadlines:
 
 def day_deadline(day: date, parameters: Parameters) -> date:
     return add_working_days(day, int(parameters.at("day_data_working_days", midnight(day))))
+
+
+class Deadline(NamedTuple):
+    due: date
+    step: str
+    first_day: date  # of the delivery days that it is about
+    last_day: date
+
+
+def calendar_of(month: Month, parameters: Parameters) -> list[Deadline]:
+    """List all of a month's deadlines. Days that are due together share one."""
+    by_due: dict[date, list[date]] = {}
+    for day in month.days:
+        by_due.setdefault(day_deadline(day, parameters), []).append(day)
+    last = month_deadlines(month, parameters)
+    steps = {MONTH_DATA: last.data, MATCHING: last.matching, RESULTS: last.results}
+    return [
+        *(Deadline(due, DAY_DATA, days[0], days[-1]) for due, days in by_due.items()),
+        *(Deadline(due, step, month.first_day, month.last_day) for step, due in steps.items()),
+    ]
 
 
 def reminder_stage(today: date, deadline: date) -> str:

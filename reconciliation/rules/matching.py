@@ -41,6 +41,11 @@ class Standing:
         return self.key[:2]
 
     @property
+    def sides(self) -> Key:
+        """Name those whose reports are stored, as the standing of a price does."""
+        return self.ends
+
+    @property
     def periods(self) -> Ints:
         return as_array(self.month.periods)
 

@@ -19,6 +19,8 @@ class Outstanding(NamedTuple):
     case_id: int | None
     day_numbers: Sequence[int]  # of the month
     bounds: Sequence[Sequence[int]]  # each span's first period, and the period after its last
+    kind: str = ""
+    key: str = ""
 
     @classmethod
     def of(cls, shortfall: Shortfall, month: Month) -> "Outstanding":
@@ -30,6 +32,8 @@ class Outstanding(NamedTuple):
             shortfall.case_id,
             sorted(day.day for day in shortfall.days(month)),
             [[span.start, span.stop] for span in spans(shortfall.periods)],
+            shortfall.kind,
+            shortfall.key,
         )
 
     def days(self, month: Month) -> list[date]:

@@ -26,6 +26,7 @@ from reconciliation.queries.standings import standings
 from reconciliation.queries.submissions import visible_submissions
 from reconciliation.rules.deadlines import month_deadlines
 from reconciliation.rules.matching import TOLERANCES, Standing
+from reconciliation.views import price_cases
 from reconciliation.views.frame import data_page, viewer
 from web.charts import Chart, Curve, line_chart
 from web.forms import refusals_shown_on
@@ -71,7 +72,10 @@ def listing(request: HttpRequest) -> HttpResponse:
     shown = paged(
         request, cases.order_by(F("closed_at").desc(nulls_first=True), "-differing", "pk")
     )
-    empty = "No case is open. One opens when a border's two sides differ, or only one has reported."
+    empty = (
+        "No case is open. One opens when a border's two sides differ, or only one has reported, "
+        "or when two sources give different prices."
+    )
     context["table"] = replace(cases_table(list(shown)), empty=empty, page=shown)
     context["with_closed"] = with_closed
     return data_page(request, "reconciliation/cases.html", "cases", context)
@@ -90,26 +94,36 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             deciding.rule(case, **form.cleaned_data, version=seen_in(request), act=act)
             return _decided(request, case)
         form = _with_revision(form, case)
-    contest, parameters = contest_of(case), grid.parameters()
-    standing = standings(case.series_kind, [case.series_key], case.month)[0]
     context = {
         "month": case.month,
         "case": case,
         "state": _state(case),
         "form": form,
         "version": case.is_open and version_of(case),
-        "due": month_deadlines(case.month, parameters).matching,
+        "due": month_deadlines(case.month, grid.parameters()).matching,
         "is_published": case.month in published_months(),
-        "tolerance": parameters.at(TOLERANCES[case.series_kind], start_of(contest[0, 0])),
+        "history": _history_table(case, act.person),
+    }
+    if case.is_about_prices:
+        context |= price_cases.context_of(request, case, act)
+        return data_page(request, "reconciliation/price_case.html", "cases", context)
+    context |= _border_context(request, case, act)
+    return data_page(request, "reconciliation/case.html", "cases", context)
+
+
+def _border_context(request: HttpRequest, case: Case, act: Act) -> dict[str, object]:
+    contest = contest_of(case)
+    standing = standings(case.series_kind, [case.series_key], case.month)[0]
+    context: dict[str, object] = {
+        "tolerance": grid.parameters().at(TOLERANCES[case.series_kind], start_of(contest[0, 0])),
         "unit": case.series_kind.fields[0].unit,
         "leader": case.ends[standing.leader[contest[0, 0] - case.month.periods.start]],
         "chart": _chart(standing, contest),
         "values": _values_table(request, case, contest),
-        "history": _history_table(case, act.person),
     }
     if case.is_open and act.person.tso:
         context |= _offer(standing, act.person.tso.code)
-    return data_page(request, "reconciliation/case.html", "cases", context)
+    return context
 
 
 def _with_revision(form: RulingForm, case: Case) -> RulingForm:
@@ -170,7 +184,7 @@ def _history_table(case: Case, user: User) -> Table:
     rows = [
         [
             event.at,
-            str(event.user or "operator"),
+            str(event.user or event.submission.sender_name),
             event.action,
             event.reason,
             event.periods_left,
@@ -178,7 +192,7 @@ def _history_table(case: Case, user: User) -> Table:
             if event.submission_id in links
             else "",
         ]
-        for event in case.events.select_related("user")
+        for event in case.events.select_related("user", "submission__sender")
     ]
     columns = [
         *map(Column, ("When", "Who", "Did", "Reason")),

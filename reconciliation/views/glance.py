@@ -27,7 +27,14 @@ from reconciliation.rules.completeness import (
     has_ended,
     states,
 )
-from reconciliation.rules.deadlines import day_deadline, month_deadlines
+from reconciliation.rules.deadlines import (
+    MATCHING,
+    MONTH_DATA,
+    RESULTS,
+    calendar_of,
+    day_deadline,
+    month_deadlines,
+)
 from reconciliation.rules.summary import MonthSummary, Outstanding, periods_owed_on
 from reconciliation.views.frame import data_page, viewer
 from web.tables import Badge, Column, Link, Table, paged
@@ -193,15 +200,14 @@ def day_page(request: HttpRequest, month: Month, sender: str, day: date) -> Http
 
 def calendar(request: HttpRequest, month: Month) -> HttpResponse:
     today, parameters = market_date(viewer(request).at), grid.parameters()
-    by_deadline: dict[date, list[date]] = {}
-    for day in month.days:
-        by_deadline.setdefault(day_deadline(day, parameters), []).append(day)
-    last = month_deadlines(month, parameters)
+    texts = {
+        MONTH_DATA: (f"All values of {month.name}", "Each TSO"),
+        MATCHING: (f"All cases of {month.name} closed", "Both sides, or the operator"),
+        RESULTS: (f"Results of {month.name} published", "The operator"),
+    }
     entries = [
-        *((due, f"Values of {_days_text(days)}", "Each TSO") for due, days in by_deadline.items()),
-        (last.data, f"All values of {month.name}", "Each TSO"),
-        (last.matching, f"All cases of {month.name} closed", "Both sides, or the operator"),
-        (last.results, f"Results of {month.name} published", "The operator"),
+        (due, *texts.get(step, (f"Values of {_days_text(first, last)}", "Each TSO")))
+        for due, step, first, last in calendar_of(month, parameters)
     ]
     columns = list(map(Column, ("Deadline", "Weekday", "What is due", "From", "When")))
     rows: dict[str, list[list[object]]] = {"ahead": [], "past": []}
@@ -213,8 +219,8 @@ def calendar(request: HttpRequest, month: Month) -> HttpResponse:
     return data_page(request, "reconciliation/calendar.html", "calendar", context)
 
 
-def _days_text(days: list[date]) -> str:
-    return (f"{days[0].day} to " if len(days) > 1 else "") + day_text(days[-1])
+def _days_text(first: date, last: date) -> str:
+    return (f"{first.day} to " if first < last else "") + day_text(last)
 
 
 def _nearness(due: date, today: date) -> Badge | str:

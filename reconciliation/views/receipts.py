@@ -74,7 +74,7 @@ def listing(request: HttpRequest) -> HttpResponse:
         [
             Link(each.pk, each.get_absolute_url(), f"No. {each.pk}"),
             each.received_at,
-            str(each.sender or "operator"),
+            each.sender_name,
             each.title,
             each.file_name,
             each.get_channel_display(),

@@ -7,6 +7,7 @@ from rest_framework.request import Request
 
 from settlement.queries.checks import Check
 from web.api import UtcField, checked, decimal_field
+from web.api_fields import VersionField
 
 
 class WarningSerializer(serializers.Serializer[Any]):
@@ -37,12 +38,7 @@ class CheckSerializer(serializers.Serializer[Any]):
 
 
 class ApproveSerializer(serializers.Serializer[Any]):
-    version = serializers.CharField(
-        required=False,
-        allow_blank=True,
-        max_length=64,
-        help_text="That of the warnings that you accept. If they have changed, the reply is a 409.",
-    )
+    version = VersionField(max_length=64)
 
 
 def version_in(request: Request) -> str | None:

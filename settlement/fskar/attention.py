@@ -42,7 +42,8 @@ def _agreed_after_publication(user: User, now: datetime) -> Iterator[Item]:
             continue
         own_areas = {row.area for row in basis_of(run).registry.areas if row.tso == user.tso.code}
         key = case.series_key
-        subject = Subject(case.kind, key if key[0] in own_areas else turned_key(key))
+        is_turned = case.series_kind.is_border and key[0] not in own_areas
+        subject = Subject(case.kind, turned_key(key) if is_turned else key)
         if is_in_time(now, deadline := deadline_for(run, str(subject), periods)):
             query = {
                 "subject": str(subject),

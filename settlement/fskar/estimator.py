@@ -25,6 +25,7 @@ class FskarEstimator(Estimator):
         cases = open_cases().filter(first_day=month.first_day).order_by("kind", "key")
         keys: dict[str, list[Key]] = defaultdict(list)
         for kind, key in cases.values_list("kind", "key"):
-            keys[kind].append(key_of(key))
+            if KINDS[kind].is_border:  # of a contested price, one value counts meanwhile
+                keys[kind].append(key_of(key))
         contested = [each for kind in keys for each in standings(KINDS[kind], keys[kind], month)]
         return estimate(current_inputs(month)[1], contested, month, today)

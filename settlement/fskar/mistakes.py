@@ -7,7 +7,7 @@ from grid.mistakes import Mistake, Plan
 from grid.models import TakeBack, User
 from settlement.fskar.models import Finding, FindingAnswer
 from settlement.fskar.operations.findings import lock_findings, save_with_answers
-from settlement.fskar.queries.findings import visible_findings
+from settlement.fskar.queries.findings import visible_answers
 
 
 class WrongAnswer(Mistake[FindingAnswer]):
@@ -15,7 +15,7 @@ class WrongAnswer(Mistake[FindingAnswer]):
     model = FindingAnswer
 
     def visible(self, user: User) -> QuerySet[FindingAnswer]:
-        return FindingAnswer.objects.filter(finding__in=visible_findings(user))
+        return visible_answers(user)
 
     def may(self, row: FindingAnswer, user: User) -> bool:
         return user.is_analyst and row.tso_id == user.tso_id

@@ -5,16 +5,14 @@ from decimal import Decimal
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
-from formats.kinds import KINDS, Kind
 from grid.db import values_field
 from grid.models import Tso, User
 from grid.models.editions import edition_field
 from grid.models.guards import append_only, kept
 from market.fixed import to_decimal
-from market.series import Key
 from market.time import Month, as_array
 from reconciliation.models import Basis
-from reconciliation.models.submissions import key_of
+from reconciliation.models.cases import SeriesMonth
 from reconciliation.rules.wording import when
 from settlement.fskar.rules.answers import Outline
 from settlement.fskar.rules.findings import Cause
@@ -90,7 +88,7 @@ class FindingState(models.TextChoices):
     CLOSED = "closed"
 
 
-class Finding(models.Model):
+class Finding(SeriesMonth):
     """A probable fault in a month's agreed values, as the latest search saw it.
 
     No money rests on it. Once the data no longer shows it, it is closed, and keeps its last values.
@@ -137,22 +135,6 @@ class Finding(models.Model):
 
     def get_absolute_url(self) -> str:
         return path_to("finding", self.pk)
-
-    @property
-    def month(self) -> Month:
-        return Month.of(self.first_day)
-
-    @property
-    def series_kind(self) -> Kind:
-        return KINDS[self.kind]
-
-    @property
-    def series_key(self) -> Key:
-        return key_of(self.key)
-
-    @property
-    def series_name(self) -> str:
-        return self.series_kind.label(self.series_key)
 
     @property
     def cause_label(self) -> str:

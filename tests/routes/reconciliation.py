@@ -56,6 +56,9 @@ in   403  403  302  404  404  302  POST /data/cases/$case/accept/
 401  200  200  200  404  404  200  GET /api/v1/submissions/$submission/
 401  200  200  200  nil  nil  200  GET /api/v1/cases/
 401  200  200  200  404  404  200  GET /api/v1/cases/$case/
+401  200  200  200  200  nil  200  GET /api/v1/outstanding/?month=2025-04
+401  200  200  200  200  nil  200  GET /api/v1/deadlines/
+401  200  200  200  200  nil  200  GET /api/v1/agreed-values/?month=2025-03
 401  201  403  201  422  403  201  POST /api/v1/submissions/
      kind=meters&file=@meters
 401  200  403  200  200  403  200  POST /api/v1/submissions/preview/

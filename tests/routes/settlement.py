@@ -131,6 +131,11 @@ in   200  200  200  404  404  200  GET /reviews/$review/files/$attachment/
 401  200  200  200  404  404  200  GET /api/v1/findings/$finding/file/
 401  403  403  200  404  404  200  POST /api/v1/findings/$finding/answer/
      reason=r
+401  200  200  200  nil  nil  200  GET /api/v1/finding-answers/
+401  200  200  200  404  404  200  GET /api/v1/finding-answers/$finding_answer/
+401  200  403  403  404  404  403  GET /api/v1/finding-answers/$finding_answer/take-back/
+401  201  403  403  404  404  403  POST /api/v1/finding-answers/$finding_answer/take-back/
+     reason=r
 401  200  403  404  404  404  404  GET /api/v1/runs/$draft/take-back/
 401  201  403  404  404  404  404  POST /api/v1/runs/$draft/take-back/
      reason=r

@@ -12,6 +12,7 @@ from formats.output import series_csv
 from formats.reading import Source
 from grid.acts import Act
 from grid.models import Mail
+from market.errors import RefusedError
 from market.series import Series
 from market.time import PERIOD, day_periods
 from reconciliation.models import Channel
@@ -101,7 +102,8 @@ def test_a_zone_with_no_market_is_named_only_in_its_first_month(db):
         assert [each.title for each in of_kind("fallback_price", run)].count(title) == count
 
 
-def test_prices_that_one_tso_overwrote_are_named_with_the_money_moved(imported, send):
+def test_prices_that_one_tso_overwrote_are_named_with_the_money_moved(imported, send, monkeypatch):
+    monkeypatch.setattr("reconciliation.queries.plans.MATCHED_PRICES", ())  # as in release 0.1.0
     send("de-amp-analyst", "day_ahead_prices", prices("DE-LU", 70, 71, 72))
     before = totals_of(world.settle())
     send("de-tbw-analyst", "day_ahead_prices", prices("DE-LU", 70, 400, 500))
@@ -111,6 +113,18 @@ def test_prices_that_one_tso_overwrote_are_named_with_the_money_moved(imported, 
     assert warning.text.startswith("10 Mar 2025 00:15 to 00:45")
     moved_eur = sum(max(eur - before[party], 0) for party, eur in totals_of(run).items())
     assert abs(warning.eur - moved_eur) < Decimal("0.05") < moved_eur
+
+
+def test_a_price_case_holds_up_a_draft_and_once_closed_is_no_overwrite(imported, send):
+    send("de-amp-analyst", "day_ahead_prices", prices("DE-LU", 70))
+    run = world.settle()
+    send("de-tbw-analyst", "day_ahead_prices", prices("DE-LU", 80))
+    with pytest.raises(RefusedError, match="open cases"):
+        world.publish(run)
+    send("de-tbw-analyst", "day_ahead_prices", prices("DE-LU", 70))
+    for username in ("de-amp-analyst", "de-tbw-analyst"):
+        send(username, "day_ahead_prices", prices("DE-LU", 75))
+    assert of_kind("overwritten_price") == []
 
 
 def test_a_receipts_warning_counts_until_its_days_are_replaced(imported, send):

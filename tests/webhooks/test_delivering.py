@@ -10,6 +10,7 @@ import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
+from django.utils.http import http_date
 
 from grid.models import AuditEntry, Mail
 from market.errors import RefusedError
@@ -86,7 +87,17 @@ def test_a_message_is_tried_ten_times_ever_more_slowly_and_can_be_sent_again(
     assert {each.headers["webhook-id"] for each in receiver.requests} == {delivery.message_id}
 
 
-@pytest.mark.parametrize(("asked", "seconds"), [("120", 120), ("9999999", 86400), ("soon", 5)])
+@pytest.mark.parametrize(
+    ("asked", "seconds"),
+    [
+        ("120", 120),
+        ("9999999", 86400),
+        ("soon", 5),
+        (http_date(NOW.timestamp() + 600), 600),
+        ("Sun Nov  6 08:49:37 1994", 5),
+        ("Fri, 31 Dec 9999 23:59:59 GMT", 86400),
+    ],
+)
 def test_retry_after_is_honoured_up_to_a_day(pinged, receiver, asked, seconds):
     receiver.answers = [(429, {"Retry-After": asked})]
     deliver(NOW)

@@ -36,6 +36,10 @@ SITE_URL = os.environ.get("TIELINE_URL", "http://127.0.0.1:8000").rstrip("/")
 ENTITY_EIC = os.environ.get("TIELINE_EIC", "10XTIELINE-----S")
 SECOND_APPROVAL = flag("TIELINE_SECOND_APPROVAL", default=True)
 
+# ENTSO-E's Transparency Platform. With no token it is never called.
+TRANSPARENCY_TOKEN = os.environ.get("TIELINE_TRANSPARENCY_TOKEN", "").strip()
+TRANSPARENCY_URL = os.environ.get("TIELINE_TRANSPARENCY_URL") or "https://web-api.tp.entsoe.eu/api"
+
 DATABASES = {
     "default": dj_database_url.parse(HOME.database_url, conn_max_age=300, conn_health_checks=True)
 }
@@ -67,6 +71,7 @@ CELERY_TASK_ROUTES = {
     "settlement.fskar.tasks.search_month": {"priority": 6},
     "settlement.tasks.make_estimates": {"priority": 6},
     "afrr.tasks.compute_month": {"priority": 6},
+    "reconciliation.tasks.fetch_prices": {"priority": 9},
     "grid.tasks.send_mail": {"priority": 9},
     "webhooks.tasks.deliver_next": {"priority": 9},
 }

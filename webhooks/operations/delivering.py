@@ -27,13 +27,23 @@ def wake() -> None:
 
 
 def announce(
-    event: str, subject_id: int, describe: Callable[[], dict[str, object]], now: datetime
+    event: str,
+    subject_id: int,
+    describe: Callable[[], dict[str, object]],
+    now: datetime,
+    *,
+    once: str = "",
 ) -> None:
-    """Call it inside the event's own transaction, so that the two stand or fall together."""
+    """Call it inside the event's own transaction, so that the two stand or fall together.
+
+    Of the messages about one subject with the same `once`, a subscriber gets only the first.
+    A subject with no route of its own is described with a `path`.
+    """
     subscribed = queries.unended().filter(events__contains=[event]).select_related("owner__tso")
     if told := [each for each in subscribed if may_be_told(each.owner, event, subject_id)]:
-        url = settings.SITE_URL + reverse(EVENTS[event].route, args=[subject_id])
-        store(told, event, subject_id, describe() | {"url": url}, now)
+        data = describe()
+        path = data.pop("path", "") or reverse(EVENTS[event].route, args=[subject_id])
+        store(told, event, subject_id, data | {"url": f"{settings.SITE_URL}{path}"}, now, once)
 
 
 def store(
@@ -42,13 +52,19 @@ def store(
     subject_id: int,
     data: dict[str, object],
     now: datetime,
+    once: str = "",
 ) -> None:
     message = {"type": event, "timestamp": now.astimezone(UTC), "data": {"id": subject_id} | data}
     body = json.dumps(message, cls=DjangoJSONEncoder, separators=(",", ":"))
-    Delivery.objects.bulk_create(
+
+    def message_id(to: Subscription) -> str:
+        occasion = f"{to.pk} {to.created_at.timestamp()} {event} {subject_id} {once}"
+        return standard.message_id_of(occasion) if once else standard.new_message_id()
+
+    deliveries = [
         Delivery(
             subscription=each,
-            message_id=standard.new_message_id(),
+            message_id=message_id(each),
             event=event,
             subject_id=subject_id,
             body=body,
@@ -56,7 +72,8 @@ def store(
             next_try_at=now,
         )
         for each in subscriptions
-    )
+    ]
+    Delivery.objects.bulk_create(deliveries, ignore_conflicts=bool(once))
     wake()
 
 
@@ -90,7 +107,7 @@ def _deliver_first(due: QuerySet[Delivery], now: datetime) -> Delivery | None:
     else:
         body = delivery.body.encode()
         headers = standard.headers(delivery.message_id, body, subscription.secrets_at(now), now)
-        answer = transport.post(address, body, headers)
+        answer = transport.post(address, body, headers, now)
         _follow_up(delivery, answer, now)
     delivery.save()
     subscription.last_tried_at = now

@@ -1,6 +1,7 @@
 """Secrets, signatures and retries, after Standard Webhooks 1.0.0."""
 
 import base64
+import hashlib
 import hmac
 import secrets
 from collections.abc import Iterable
@@ -22,6 +23,11 @@ def new_secret() -> str:
 
 def new_message_id() -> str:
     return f"msg_{secrets.token_hex(16)}"
+
+
+def message_id_of(occasion: str) -> str:
+    """Return the same id whenever it is given the same text."""
+    return f"msg_{hashlib.sha256(occasion.encode()).hexdigest()[:32]}"
 
 
 def headers(message_id: str, body: bytes, keys: Iterable[str], now: datetime) -> dict[str, str]:

@@ -13,6 +13,7 @@ from rest_framework.response import Response
 
 from formats import kinds
 from grid.acts import Act, user_of
+from grid.api.taking_back import TakesBack, taken_back_field
 from grid.api.views import VisibleViewSet
 from grid.mistakes import not_taken_back
 from grid.models import User
@@ -34,6 +35,7 @@ from web.api import (
     decimal_field,
     file_schema,
 )
+from web.api_fields import VersionField
 from web.downloads import download
 from web.links import ItemLink
 
@@ -106,12 +108,7 @@ class FindingSerializer(ModelSerializer):
 
 class AnswerFindingSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=operations.MOST_REASON_CHARACTERS)
-    version = serializers.CharField(
-        required=False,
-        allow_blank=True,
-        max_length=64,
-        help_text="That of the finding as you saw it. If it has changed, the reply is a 409.",
-    )
+    version = VersionField(max_length=64)
 
 
 class FindingFilter(django_filters.FilterSet):
@@ -156,3 +153,18 @@ class Findings(VisibleViewSet):
     def file(self, request: Request, pk: str) -> HttpResponse:
         """The expected values, as a file that can be sent. They are estimates."""
         return download(*queries.corrected_file(self.get_object()))
+
+
+class GivenAnswerSerializer(FindingAnswerSerializer):
+    finding = serializers.IntegerField(source="finding_id")
+    taken_back = taken_back_field()
+
+
+class FindingAnswers(TakesBack, VisibleViewSet):
+    """The answers to findings, with those that were taken back."""
+
+    queryset = FindingAnswer.objects.none()
+    serializer_class = GivenAnswerSerializer
+
+    def visible(self, user: User) -> QuerySet[FindingAnswer]:
+        return queries.visible_answers(user).select_related("tso", "finding")

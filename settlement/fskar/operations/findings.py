@@ -32,6 +32,7 @@ from settlement.fskar.models import Finding, FindingAnswer, FindingSearch, Findi
 from settlement.fskar.queries import findings as queries
 from settlement.fskar.queries.results import basis_of
 from settlement.fskar.rules import findings as rules
+from settlement.fskar.signals import finding_opened
 from settlement.models import Publication, Run, RunState
 from settlement.operations.keeping import keep
 from settlement.queries.runs import latest_published, runs_of
@@ -248,6 +249,7 @@ def save_with_answers(finding: Finding) -> None:
 
 def _announce(finding: Finding, act: Act) -> None:
     """Write to the TSOs concerned, but not about old months, as after an import of history."""
+    finding_opened.send(Finding, finding=finding, act=act)
     if finding.month in open_months(act.at):
         queue_mail(
             addresses(grid.analysts_of(sorted({*finding.tsos} - {*finding.answered_by}))),

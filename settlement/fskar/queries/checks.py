@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from django.db.models import Count, Max, Q
+from django.db.models import Count, Exists, Max, OuterRef, Q
 from django.urls import reverse
 
 from formats import kinds
@@ -18,7 +18,7 @@ from market.fixed import MISSING, Bools, Ints, TooLargeError, trimmed
 from market.money import eur
 from market.series import Series
 from market.time import as_array, day_of, day_periods
-from reconciliation.models import AGREED, Basis, SeriesDay, Submission
+from reconciliation.models import AGREED, Basis, CaseEvent, SeriesDay, Submission
 from reconciliation.models.submissions import CORRECTED, key_of
 from reconciliation.queries.basis import inputs_of, versions_of
 from reconciliation.queries.plans import K_FACTORS
@@ -126,6 +126,7 @@ class _RunChecks:
             yield DraftWarning("fallback_price", title, text, url=self._day_url(during))
 
     def overwritten_prices(self) -> Iterator[DraftWarning]:
+        """Name the prices that one TSO replaced with no case, as release 0.1.0 allowed."""
         rows = SeriesDay.objects.filter(
             self._versions_until_the_run, side=AGREED, kind__in=_PRICE_NAMES
         )
@@ -136,9 +137,11 @@ class _RunChecks:
             periods = as_array(day_periods(day))
             used = self.prices.table(KINDS[kind], [key_of(key)], periods)[:, 0]
             history = rows.filter(kind=kind, key=key, day=day).order_by("id")
+            events = CaseEvent.objects.filter(submission=OuterRef("submission"))
+            columns = history.values_list("submission__sender__code", Exists(events), "values")
             versions = [
-                (sender or "", _by_field(values, len(periods)))
-                for sender, values in history.values_list("submission__sender__code", "values")
+                ("" if had_case else sender or "", _by_field(values, len(periods)))
+                for sender, had_case, values in columns
             ]
             for each in overwrites(periods, versions, used):
                 earlier = found.get(place := (kind, key, each.by, each.of))

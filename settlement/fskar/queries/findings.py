@@ -39,6 +39,10 @@ def visible_findings(user: User) -> QuerySet[Finding]:
     return Finding.objects.none()
 
 
+def visible_answers(user: User) -> QuerySet[FindingAnswer]:
+    return FindingAnswer.objects.filter(finding__in=visible_findings(user))
+
+
 def visible_effects_cents(finding: Finding, user: User) -> dict[str, int]:
     """Return the effects by party, the largest first.
 
