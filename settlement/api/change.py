@@ -10,6 +10,7 @@ from settlement.models import Position
 from settlement.queries.change import Change, month_before, other_months, sees_whole
 from settlement.queries.runs import visible_positions
 from web.api import MonthField, checked
+from web.caching import cached_result
 
 
 def _euros(**options: Any) -> serializers.DecimalField:
@@ -62,5 +63,11 @@ def change_of(position: Position, user: User, query: Any) -> dict[str, Any]:
         since_id: int | None = other.statement_id
     else:
         since_id = month_before(run, other_months(user, run, position.party))
-    change = Change.of(position.party, since_id, run.pk, is_whole=sees_whole(user, run))
-    return StatementChangeSerializer(change).data
+    is_whole = sees_whole(user, run)
+
+    def compute() -> dict[str, Any]:
+        change = Change.of(position.party, since_id, run.pk, is_whole=is_whole)
+        return StatementChangeSerializer(change).data
+
+    key = f"API change of position {position.pk} since run {since_id}, whole: {is_whole}"
+    return cached_result(key, compute)
