@@ -9,11 +9,14 @@ from settlement.explainer import Explainer
 from settlement.fskar.queries.results import results_of
 from settlement.fskar.rules.change import FskarBreakdown
 from settlement.models import Position
+from settlement.rules.change import Breakdown
 from settlement.rules.statements import LineDraft
 
 
 class FskarExplainer(Explainer):
-    def breakdown(self, position: Position, lines: Sequence[LineDraft]) -> FskarBreakdown:
+    def breakdown(self, position: Position, lines: Sequence[LineDraft]) -> Breakdown:
+        if not hasattr(position.run, "fskar"):  # a statement that was stored with no calculation
+            return Breakdown(lines)
         results = results_of(position.run, position.run.month.periods)
         return FskarBreakdown.of(results, position.party.code, lines)
 

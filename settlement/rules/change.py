@@ -137,6 +137,8 @@ class Breakdown:
 def split(earlier: Breakdown | None, later: Breakdown | None) -> list[Effect]:
     """Return effects that add up to the change of the total. None: the party has no result."""
     if earlier and later:
+        if type(earlier) is not type(later):  # the lines are all that both have
+            earlier, later = Breakdown(earlier.lines), Breakdown(later.lines)
         return _to_the_cent(later.effects_since(earlier), later.total_eur - earlier.total_eur)
     if later:
         return [replace(difference("new", "No result before", 0, later.total_eur), reason="")]

@@ -142,6 +142,7 @@ def test_by_default_each_line_is_an_effect_and_a_party_may_come_or_go():
     earlier = Breakdown([LineDraft("a", "A", Decimal(5)), LineDraft("b", "B", Decimal(2))])
     later = Breakdown([LineDraft("b", "B", Decimal(3)), LineDraft("c", "C", Decimal(-9))])
     assert by_code(earlier, later) == {"a": -5, "b": 1, "c": -9}
+    assert by_code(earlier, trade([1], [50])) == {"a": -5, "b": -2, "all": 50}
     assert by_code(None, later) == {"new": -6}
     assert by_code(earlier, None) == {"left": -7}
 
