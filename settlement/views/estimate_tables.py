@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -31,6 +32,18 @@ def _amounts(accrual: Accrual, user: User) -> list[object]:
 def _comparison(accrual: Accrual, user: User) -> list[object]:
     found = (queries.invoiced_eur(accrual), queries.difference_eur(accrual))
     return [_money(each, user) for each in found]
+
+
+def _answer_first(table: Table, user: User) -> Table:
+    """Move the third column, the party, to the end of an analyst's list, so a phone has room."""
+    if not user.is_analyst:
+        return table
+    columns, rows = table.columns, table.rows
+    return replace(
+        table,
+        columns=[*columns[:2], *columns[3:], columns[2]],
+        rows=[[*row[:2], *row[3:], row[2]] for row in rows],
+    )
 
 
 def _state(estimate: Estimate) -> Badge:
@@ -65,7 +78,8 @@ def coming(
         *map(Column, ("Covers", "Data", "Made on")),
     ]
     empty = "Every month that has data is published."
-    return Table("accruals", columns, rows, "Not published yet", empty, page=shown)
+    table = Table("accruals", columns, rows, "Not published yet", empty, page=shown)
+    return _answer_first(table, user)
 
 
 def invoiced(shown: Page[MonthKey], accruals: Iterable[Accrual], user: User) -> Table:
@@ -88,9 +102,8 @@ def invoiced(shown: Page[MonthKey], accruals: Iterable[Accrual], user: User) -> 
         *map(Column, ("Covered", "Made on")),
     ]
     empty = "No month that was estimated has been published yet."
-    return Table(
-        "accruals-invoiced", columns, rows, "Each month's last estimate", empty, page=shown
-    )
+    title = "Each month's last estimate"
+    return _answer_first(Table("accruals-invoiced", columns, rows, title, empty, page=shown), user)
 
 
 def _at_its_date(accrual: Accrual) -> str:
@@ -160,21 +173,16 @@ def open_reviews(user: User, scheme_code: str | None = None) -> Table:
     rows = [
         [
             Link(each.pk, each.get_absolute_url(), each.title),
+            *([_money(effects_eur.get(each.pk), user)] * user.is_analyst),
             each.run.scheme.title,
             Badge(each.get_state_display(), "warn" if each.is_undecided else "info"),
-            *([_money(effects_eur.get(each.pk), user)] * user.is_analyst),
         ]
         for each in reviews
     ]
     columns = [
-        *map(Column, ("Review", "Scheme", "State")),
-        *([Column("If it is corrected as proposed", "EUR")] * user.is_analyst),
+        Column("Review"),
+        *([Column("If corrected", "EUR")] * user.is_analyst),
+        *map(Column, ("Scheme", "State")),
     ]
-    title = "Open reviews of published months, which no estimate includes"
-    return Table(
-        "open-reviews",
-        columns,
-        rows,
-        title,
-        "None that you take part in or that is accepted." if user.is_analyst else "None is open.",
-    )
+    empty = "None is open that you may read." if user.is_analyst else "None is open."
+    return Table("open-reviews", columns, rows, "Open reviews, which no estimate includes", empty)

@@ -70,14 +70,14 @@ def test_an_imported_month_is_estimated_at_once_and_later_meets_its_invoice(
         run, "meters/FR/BE", more_mwh="9", reason="Misread.", act=act("fr-analyst")
     )
     page = signed_in("fr-analyst").get(PAGE)
-    [[link, *_, effect]] = page.context["reviews"].rows
+    [[link, effect, *_]] = page.context["reviews"].rows
     assert link.url == review.get_absolute_url()
     assert effect.value == review.proposal.totals_eur["FR"] - totals_of(run)["FR"] != 0
     assert "right to the cent" in page.text
     assert "Estimate now" not in page.text
     assert not signed_in("ch-analyst").get(PAGE).context["reviews"].rows
     csv = signed_in("fr-analyst").get("/accruals/invoiced/?download=accruals-invoiced").text
-    assert f"2025-03,{run.scheme.title},FR,{own['amount_eur']},{own['amount_eur']},0.00" in csv
+    assert f"2025-03,{run.scheme.title},{own['amount_eur']},{own['amount_eur']},0.00" in csv
     assert Estimate.objects.count() == 1
 
 
@@ -116,9 +116,9 @@ def test_estimates_follow_the_data_and_each_is_kept(send, api, signed_in, clock)
 def test_an_analyst_sees_its_own_estimate_and_no_sign_of_a_draft(draft, api, signed_in, client):
     pages = signed_in("fr-analyst")
     [row] = pages.get("/accruals/").context["table"].rows
-    assert (row[2], row[3].value) == ("FR", totals_of(draft)["FR"])
+    assert (row[-1], row[2].value) == ("FR", totals_of(draft)["FR"])
     [month] = pages.get("/months/").context["table"].rows
-    assert (month[0].url, month[2].value, month[-1].value) == (PAGE, "Not settled", row[3])
+    assert (month[0].url, month[2].value, month[-1].value) == (PAGE, "Not settled", row[2])
     assert month[-3:-1] == [None, None]
     assert f"/runs/{draft.pk}/" not in pages.get(PAGE).text
     for path in ("BE/", "?estimate=0", "?estimate=x", "FR/?download=parties"):
@@ -193,7 +193,7 @@ def test_costs_are_listed_once_and_meet_their_run():
     committee.adopt(effect=cost("100.01", incurred_on=date(2025, 3, 2)), title="Servers")
     analyst = committee.client("RTE-analyst")
     [row] = analyst.get("/accruals/").context["table"].rows
-    assert (row[0].value, row[5]) == ("2025-03", "2 decided costs")
+    assert (row[0].value, row[4]) == ("2025-03", "2 decided costs")
     page = analyst.get(row[0].url).text
     assert "not been billed since January 2025" in page
     assert "Servers" not in page

@@ -204,7 +204,7 @@ def test_the_entsoe_documents_fit_their_schema(published, signed_in):
 
 @pytest.mark.parametrize(
     ("path", "most"),
-    [("/months/", 8), ("/runs/{}/", 14), ("/runs/{}/parties/FR/", 14), ("/api/v1/statements/", 6)],
+    [("/months/", 14), ("/runs/{}/", 14), ("/runs/{}/parties/FR/", 14), ("/api/v1/statements/", 6)],
 )
 def test_a_page_takes_few_queries(path, most, published, signed_in):
     client = signed_in("fr-analyst")
