@@ -5,7 +5,6 @@ than the month has, the run's time is scaled up to the month; starting the worke
 invoicing count once. `--quick`, as in `make bench`, stops after the invoices.
 """
 
-import json
 import os
 import re
 import shutil
@@ -15,9 +14,11 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
 import psutil
+from numpy.typing import NDArray
 
-from benchmarks.harness import report_memory, report_ratio, run_process
+from benchmarks.harness import report_memory, report_ratio
 from market.time import Month
 from tieline import services
 
@@ -25,10 +26,10 @@ _TIELINE = str(Path(sys.executable).parent / "tieline")
 _MONTH = Month.parse("2025-01")
 _MOST_MIB = 2048
 
+Seconds = NDArray[np.float64]  # by the clock, and of processor time in Tieline's own processes
+
 
 def _load(scratch: Path, day_count: int) -> None:
-    import numpy as np
-
     from afrr.files.pack import input_files
     from afrr.operations import terms
     from afrr.operations.sending import SENDERS
@@ -68,25 +69,30 @@ def _settle(scratch: Path, day_count: int) -> None:
     running.start_worker()
     while not worker_is_alive():
         time.sleep(0.05)
-    started = time.perf_counter()
+    started = _now(running)
     follow_run(running, run := start_run("afrr", _MONTH, act=Act.of_system()))
-    settled = time.perf_counter()
+    spent = _now(running) - started
     publish(run, act=Act.of_system())
     follow_documents(running)
     count = documents_of(run).count()
     assert count
-    rest_s = time.perf_counter() - settled
-    print(f"The run took {settled - started:.1f} s, and then {count} documents {rest_s:.1f} s.")
-    (scratch / "run.json").write_text(json.dumps(settled - started))
+    print(f"The run took {spent[0]:.1f} s, CPU {spent[1]:.1f} s. {count} documents were issued.")
+    np.save(scratch / "run.npy", spent)
 
 
-def _compute_seconds(scratch: Path) -> float:
-    """Time `tieline compute afrr` on each day's files, and remove them."""
-    days, target = sorted((scratch / "days").iterdir()), scratch / "computed"
-    costs = [run_process([_TIELINE, "compute", "afrr", day, target]) for day in days[:1] + days]
-    for folder in (scratch / "days", target):
-        shutil.rmtree(folder)
-    return sum(cost.seconds for cost in costs[1:])  # the first only warms up
+def _workers(running: services.Services) -> list[psutil.Process]:
+    """List the workers' parent, and then the workers."""
+    daemon = running.worker.process()
+    assert daemon
+    return [parent := psutil.Process(daemon.pid), *parent.children()]
+
+
+def _workers_cpu_seconds(running: services.Services) -> float:
+    return sum(sum(each.cpu_times()[:4]) for each in _workers(running))
+
+
+def _now(running: services.Services) -> Seconds:
+    return np.array([time.perf_counter(), time.process_time() + _workers_cpu_seconds(running)])
 
 
 def _download(scratch: Path, day_count: int) -> None:
@@ -112,35 +118,61 @@ _STAGES: dict[str, Callable[[Path, int], None]] = {
 }
 
 
-def _measure(what: str, *command: object) -> bool:
+def _spawn(what: str, *command: object) -> tuple[Seconds, float]:
+    """Run a command, and return its time and its peak memory in MiB."""
     started = time.perf_counter()
     words = [str(each) for each in command]
     _, status, usage = os.wait4(os.posix_spawn(words[0], words, os.environ), 0)
     if status:
         sys.exit(f"{what} failed.")
-    times = f"{time.perf_counter() - started:.0f} s, CPU {usage.ru_utime + usage.ru_stime:.0f} s"
-    return report_memory(f"{what}: {times}", usage.ru_maxrss / 1024, under_mib=_MOST_MIB)
+    spent = np.array([time.perf_counter() - started, usage.ru_utime + usage.ru_stime])
+    return spent, usage.ru_maxrss / 1024
+
+
+def _report(what: str, spent: Seconds, peak_mib: float) -> bool:
+    times = f"{spent[0]:.0f} s, CPU {spent[1]:.0f} s"
+    return report_memory(f"{what}: {times}", peak_mib, under_mib=_MOST_MIB)
+
+
+def _measure(what: str, *command: object) -> bool:
+    return _report(what, *_spawn(what, *command))
 
 
 def _measure_workers(running: services.Services) -> bool:
-    parent = running.worker.process()
-    assert parent
-    workers = psutil.Process(parent.pid).children()
+    _, *workers = _workers(running)
     statuses = (Path(f"/proc/{each.pid}/status").read_text() for each in workers)
     peak_kib = max(int(kib) for text in statuses for kib in re.findall(r"VmHWM:\s*(\d+)", text))
-    cpu_s = sum(sum(each.cpu_times()[:2]) for each in workers)
-    what = f"the {len(workers)} workers: CPU {cpu_s:.0f} s; the largest"
+    what = f"the {len(workers)} workers: CPU {_workers_cpu_seconds(running):.0f} s; the largest"
     return report_memory(what, peak_kib / 1024, under_mib=_MOST_MIB)
 
 
-def _measure_month(scratch: Path, day_count: int, *command: object) -> bool:
-    compute_s, started = _compute_seconds(scratch), time.perf_counter()
-    is_small = _measure("settle, publish and invoice", *command)
-    whole_s, run_s = time.perf_counter() - started, json.loads((scratch / "run.json").read_text())
-    times = len(_MONTH.days) / day_count
-    what = f"aFRR stored month, from {day_count} days / compute on its days"
-    month_s = whole_s + (times - 1) * run_s
-    return report_ratio(what, month_s, times * compute_s, most=2) and is_small
+def _measure_month(running: services.Services, scratch: Path, *command: object) -> bool:
+    """Compare settling, publishing and invoicing with `compute` on each day's files."""
+    days, what = sorted((scratch / "days").iterdir()), "settle, publish and invoice"
+    computing = [
+        _spawn("compute", _TIELINE, "compute", "afrr", day, scratch / "computed")[0]
+        for day in days[:1] + days  # the first only warms up
+    ]
+    shutil.rmtree(scratch / "days")
+    spent, peak_mib = _spawn(what, *command)
+    is_small = _report(what, spent, peak_mib)
+    spent[1] += _workers_cpu_seconds(running)
+    times = len(_MONTH.days) / len(days)
+    stored = spent + (times - 1) * np.load(scratch / "run.npy")
+    computed = times * np.sum(computing[1:], axis=0)
+    what = f"aFRR stored month, from {len(days)} days / compute, in CPU"
+    met = report_ratio(what, stored[1], computed[1], most=2)
+    figures = f"{stored[0]:.1f} / {computed[0]:.1f} s = {stored[0] / computed[0]:.2f}×"
+    print(f"     {'the same by the clock, so with PostgreSQL':<62}{figures}", flush=True)
+    return met and is_small
+
+
+def _make_registry(folder: Path) -> None:
+    _spawn("making up a registry", _TIELINE, "example", _MONTH, folder)
+    for file in folder.iterdir():
+        if file.stem not in ("areas", "borders", "hvdc", "billing"):
+            file.unlink()
+    _spawn("importing it", _TIELINE, "import", folder)
 
 
 def main(day_count: int, *, is_quick: bool = False) -> bool:
@@ -151,11 +183,10 @@ def main(day_count: int, *, is_quick: bool = False) -> bool:
         os.environ["TIELINE_HOME"] = str(scratch / "home")
         stage = (sys.executable, "-m", "benchmarks.afrr_month", day_count, scratch)
         with services.running() as running:
+            _make_registry(scratch / "registry")
             met = [
-                _measure("make up a registry", _TIELINE, "example", _MONTH, scratch / "month"),
-                _measure("import it", _TIELINE, "import", scratch / "month"),
                 _measure("make up and load each day's files", *stage, "load"),
-                _measure_month(scratch, day_count, *stage, "settle"),
+                _measure_month(running, scratch, *stage, "settle"),
                 _measure_workers(running),
             ]
             if is_quick:

@@ -20,6 +20,11 @@ from market.parameters import Parameters
 from market.time import EPOCH, start_of
 
 _ARRAYS = ("times_s", "demands_kw", "bids", "limits", "procured", "shares", "set_limits")
+_NARROWED = ".int64"  # ends the name of an array that is kept in 32 bits
+
+
+def _fits_32_bits(values: Ints) -> bool:
+    return bool(values.min(initial=0) >= -(2**31) and values.max(initial=0) < 2**31)
 
 
 def packed(arrays: Mapping[str, NDArray[Any]]) -> bytes:
@@ -30,8 +35,11 @@ def packed(arrays: Mapping[str, NDArray[Any]]) -> bytes:
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w") as archive:
         for name, array in sorted(arrays.items()):
-            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as file:
-                np.save(file, np.asarray(array, order="F"), allow_pickle=False)
+            is_small = array.dtype == np.int64 and _fits_32_bits(array)
+            kept = np.asarray(array, np.int32 if is_small else None, order="F")
+            entry = zipfile.ZipInfo(f"{name}{_NARROWED * is_small}.npy")
+            with archive.open(entry, "w", force_zip64=True) as file:
+                np.save(file, kept, allow_pickle=False)
     return bytes(pa.compress(out.getbuffer(), "zstd", asbytes=True))
 
 
@@ -40,7 +48,12 @@ def unpacked(content: bytes | memoryview) -> dict[str, NDArray[Any]]:
     if bytes(content[:2]) != b"PK":
         content = pa.input_stream(pa.py_buffer(content), compression="zstd").read()
     with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-        return {name: np.asarray(array, order="C") for name, array in arrays.items()}
+        return {
+            name.removesuffix(_NARROWED): np.asarray(
+                array, np.int64 if name.endswith(_NARROWED) else None, order="C"
+            )
+            for name, array in arrays.items()
+        }
 
 
 def grid_json(grid: Grid) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from afrr.files.arrays import Snapshot, grid_from, unpacked
 from afrr.rules.figures import Figures
 from afrr.rules.model import Grid, Outcome
 from afrr.rules.statement import SettledDay
+from grid.db import fetch
 from grid.models import StoredFile, User
 from grid.models.editions import edition_field
 from grid.models.guards import append_only, fixed_but_for
@@ -66,7 +67,8 @@ class Day(models.Model):
 
     def read_snapshot(self) -> Snapshot:
         """For work on many days, whose inputs would not fit in memory together."""
-        frozen = Snapshot.from_bytes(StoredFile.objects.get(pk=self.inputs_id).read())
+        ((content,),) = fetch(StoredFile.objects.filter(pk=self.inputs_id).values_list("content"))
+        frozen = Snapshot.from_bytes(content)
         return replace(frozen, inputs=replace(frozen.inputs, edition=self.edition))
 
     @cached_property

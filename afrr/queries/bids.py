@@ -1,9 +1,12 @@
 """The bids in force."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from decimal import Decimal
-from typing import NamedTuple
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import Max, QuerySet
@@ -40,23 +43,35 @@ def bids_in_force(grid: Grid, periods: range) -> tuple[Rows, Ints]:
     rows = fetch(lists.values_list(*names, *map(packed, _ARRAYS))) if offering else []
     if not rows:
         return np.zeros(0, BID), np.zeros((0, 2), dtype=np.int64)
-    ids, uploads, own_periods, areas, *arrays = zip(*rows, strict=True)
+    changes = defaultdict(list)
+    for change in BidChange.objects.filter(bid_list__in=[row[0] for row in rows]).order_by("id"):
+        changes[change.bid_list_id].append(change)
+    sent = itemgetter(2, 1)  # the quarter-hour, and then the upload
+    parts = [_merged(grid, [*own], changes) for _, own in groupby(sorted(rows, key=sent), sent)]
+    bids, sources = zip(*parts, strict=True)
+    return np.frombuffer(bytearray().join(bids), BID), np.concatenate(sources)
+
+
+def _merged(
+    grid: Grid, rows: list[tuple[Any, ...]], changes: Mapping[int, list[BidChange]]
+) -> tuple[bytes, Ints]:
+    """Put the lists of one upload and quarter-hour back in the order of their file."""
+    ids, _, periods, areas, *arrays = zip(*rows, strict=True)
     places, signed_mw, prices_cents, available = map(unpack, arrays)
     counts = np.array([len(unpack([each])) for each in arrays[0]])
     firsts, bids = np.cumsum(counts) - counts, np.zeros(len(places), BID)
-    bids["period"] = np.repeat(own_periods, counts)
+    bids["period"] = periods[0]
     bids["area"] = np.repeat([grid.areas.index(area) for area in areas], counts)
     bids["sign"], bids["mw"] = np.sign(signed_mw), abs(signed_mw)
     bids["price_cents"], bids["available"] = prices_cents, available
-    first_of = dict(zip(ids, firsts.tolist(), strict=True))
-    for change in BidChange.objects.filter(bid_list__in=ids).order_by("id"):
-        n = first_of[change.bid_list_id] + change.position
-        bids["mw"][n], bids["available"][n] = change.mw, change.available
-    positions = np.arange(len(bids)) - np.repeat(firsts, counts)
-    sent = list(zip(own_periods, uploads, strict=True))
-    ranks = {each: n for n, each in enumerate(sorted(set(sent)))}
-    order = np.argsort(np.repeat([ranks[each] << 32 for each in sent], counts) + places)
-    return bids.take(order), np.stack([np.repeat(ids, counts)[order], positions[order]]).T
+    for pk, first in zip(ids, firsts.tolist(), strict=True):
+        for change in changes.get(pk, ()):
+            n = first + change.position
+            bids["mw"][n], bids["available"][n] = change.mw, change.available
+    order = np.argsort(places)
+    owners = np.repeat(np.arange(len(ids)), counts)[order]
+    sources = np.column_stack([np.array(ids)[owners], order - firsts[owners]])
+    return bids.take(order).tobytes(), sources
 
 
 def names_for(user: User, sources: Iterable[Iterable[int]]) -> list[str | None]:

@@ -29,9 +29,9 @@ from afrr.rules.splitting import Network
 from market.fixed import Bools, Ints
 
 
-def optimise(problem: Problem) -> Outcome:
+def optimise(problem: Problem, ladders: Mapping[int, Ladders] | None = None) -> Outcome:
     grid = problem.grid
-    ladders = both_ladders(problem.bids, len(grid.members))
+    ladders = ladders or both_ladders(problem.bids, len(grid.members))
     if grid.having(NETTING_ONLY).any():
         selected_kw, flows_kw, netted_kw = _three_steps(problem)
     else:

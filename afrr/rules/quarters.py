@@ -1,11 +1,13 @@
 """One quarter-hour, optimised and settled."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from afrr.rules.amounts import KWS_PER_MWH, border_values
 from afrr.rules.inputs import Inputs, cycle_seconds
+from afrr.rules.merit import Ladders, both_ladders
 from afrr.rules.model import NETTING_ONLY, Outcome, Problem
 from afrr.rules.monitoring import indicators, surplus_forgone
 from afrr.rules.optimiser import optimise
@@ -21,13 +23,15 @@ class Quarter:
     outcome: Outcome
     values: Ints  # see `border_values`
     shares: Ints
+    ladders: Mapping[int, Ladders] | None = None
 
     @classmethod
     def of(cls, inputs: Inputs, period: int) -> "Quarter":
         problem, cycle_s = inputs.problem(period), cycle_seconds(inputs.parameters, period)
-        outcome, times_s = optimise(problem), inputs.times_s[inputs.cycles_of(period)]
-        values = border_values(inputs.grid, outcome, cycle_s)
-        return cls(period, cycle_s, times_s, problem, outcome, values, inputs.shares_of(period))
+        ladders = both_ladders(problem.bids, len(inputs.grid.members))
+        outcome, times_s = optimise(problem, ladders), inputs.times_s[inputs.cycles_of(period)]
+        values, shares = border_values(inputs.grid, outcome, cycle_s), inputs.shares_of(period)
+        return cls(period, cycle_s, times_s, problem, outcome, values, shares, ladders)
 
     def money_figures(self) -> dict[str, Ints]:
         """What settlement needs. Energies are by area, in kW × seconds."""
@@ -48,10 +52,10 @@ class Quarter:
         problem, outcome = self.problem, self.outcome
         is_priced = ~problem.grid.having(NETTING_ONLY)
         prices_cents = outcome.prices_cents * is_priced
-        forgone = surplus_forgone(problem, outcome) * self.cycle_s
+        forgone = surplus_forgone(problem, outcome, self.ladders) * self.cycle_s
         return {
             **self.money_figures(),
-            **indicators(problem, outcome, activated_kw),
+            **indicators(problem, outcome, activated_kw, self.ladders),
             "cycles": np.array(len(self.times_s)),
             "cycle_s": np.array(self.cycle_s),
             "demand_kw": problem.demands_kw.sum(axis=0),

@@ -3,14 +3,17 @@
 import hashlib
 from typing import Self
 
+import psycopg
 from django.contrib.postgres.fields import ArrayField
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import models
+from django.db import connection, models
 from django.db.models import Q
 
 from grid.models.chain import ADD_LINK
 from grid.models.guards import append_only, kept
 from grid.models.people import User
+
+_LARGE_BYTES = 2**20
 
 
 class Installation(models.Model):
@@ -50,7 +53,16 @@ class StoredFile(models.Model):
     @classmethod
     def keep(cls, content: bytes) -> Self:
         file = cls(hashlib.sha256(content).hexdigest(), content)
-        cls.objects.bulk_create([file], ignore_conflicts=True)
+        if len(content) < _LARGE_BYTES:
+            cls.objects.bulk_create([file], ignore_conflicts=True)
+            return file
+        # Django would send it as hexadecimal text, which takes several times as long.
+        insert = (
+            "INSERT INTO grid_storedfile (sha256, content) VALUES (%s, %b) ON CONFLICT DO NOTHING"
+        )
+        connection.ensure_connection()
+        with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+            cursor.execute(insert, (file.sha256, content))
         return file
 
     def read(self) -> bytes:
