@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
 
+import numpy as np
+
 from formats import limits
 from formats.reader import load
 from formats.reading import Fault, ReadError
@@ -77,7 +79,8 @@ def _pieces(
         if not body.endswith(b"\n") and stream.read(1):
             report.refuse("A row is far too long. Look for a quote that is never closed.")
         yield Chunk(header + body, header.count(b"\n"), skipped_rows)
-        skipped_rows += body.count(b"\n")
+        is_newline = np.frombuffer(body, np.uint8) == ord("\n")  # several times as fast as `count`
+        skipped_rows += int(np.count_nonzero(is_newline))
         body = stream.read(CHUNK_BYTES)
 
 
