@@ -1,5 +1,8 @@
 """What a sender can tell the reader about a table, where the table itself leaves it open."""
 
+import re
+from collections.abc import Collection
+
 from formats.codes import squashed
 from formats.kinds import HUB_PRICES, IMBALANCE_PRICES, TIE_LINE, Kind
 from formats.reading import Options
@@ -43,6 +46,25 @@ USES = {
     "volume": "Traded volume",
     IGNORE: "Not read",
 }
+
+_FLAGS = "zone|area|neighbour|block|decimal|date-order|time-zone|encoding"
+_FLAGS += "|times|minutes|unit|positive|column"
+_FLAG = re.compile(rf"( \(|, or give it with )?--({_FLAGS})\b((?<=[a-z])\))?")
+
+
+def without_flags(message: str, fields: Collection[str] | None = None) -> str:
+    """Reword a message for a page or the API, where the command's flags are options of a form.
+
+    With `fields`, advice to use any other option is left out.
+    """
+
+    def reworded(flag: re.Match[str]) -> str:
+        before, name, after = flag[1] or "", flag[2].replace("column", "columns"), flag[3] or ""
+        if before and fields is not None and name.replace("-", "_") not in fields:
+            return ""
+        return f"{before}{'see ' * (before == ' (')}the option “{name.replace('-', ' ')}”{after}"
+
+    return _FLAG.sub(reworded, message)
 
 
 def uses_for(kind: Kind) -> list[str]:

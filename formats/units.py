@@ -18,11 +18,23 @@ class Unit:
 PERCENT = Unit("%")
 CONTRADICTORY = Unit("two units")
 _PREFIXES = {"": -6, "k": -3, "m": 0, "g": 3}
-_EURO = {"eur": 0, "euro": 0, "€": 0, "currency": 0, "ct": -2, "cent": -2, "cents": -2, "c": -2}
+_EURO = {
+    "eur": 0,
+    "euro": 0,
+    "euros": 0,
+    "€": 0,
+    "currency": 0,
+    "ct": -2,
+    "cent": -2,
+    "cents": -2,
+    "c": -2,
+}
 _EURO |= dict.fromkeys(("c€", "€ct", "eurocent", "eurocents", "snt"), -2)
 _SIGNS = {"£": "GBP", "$": "USD", "zł": "PLN", "kč": "CZK", "lei": "RON", "ft": "HUF"}
-_CURRENCIES = "euro?|€|£|\\$|zł|kč|pln|czk|huf|ron|bgn|chf|gbp|usd|dkk|sek|nok|rsd|uah|hrk|bam|mkd"
-_CURRENCIES += "|lei|ft|kr|øre|öre"
+_CURRENCIES = (
+    "euro?s?|€|£|\\$|zł|kč|pln|czk|huf|ron|bgn|chf|gbp|usd|dkk|sek|nok|rsd|uah|hrk|bam|mkd"
+)
+_CURRENCIES += "|lei|ft|kr|øre|öre|(?-i:TRY|MDL|GEL|ISK|JPY|CNY|AUD|CAD|RUB)"
 _PER = r"(?:\s*/\s*|[\s_-]*per[\s_-]*)"
 _UNIT = re.compile(
     rf"""(?<![^\W_])(?:
@@ -36,6 +48,7 @@ _UNIT = re.compile(
     )(?![^\W_])""",
     re.IGNORECASE | re.VERBOSE,
 )
+_PER_ENERGY = re.compile(r"(?:/|per|pro|je)[\s_]*[kmg]wh", re.IGNORECASE)
 # ENTSO-E's UnitOfMeasureTypeList.
 CODES = {
     "MAW": Unit(POWER),
@@ -56,6 +69,10 @@ def split_unit(text: str) -> tuple[Unit | None, str]:
     found = [_unit(match) for match in _UNIT.finditer(text)]
     if not found:
         return None, text
+    if len(found) == 2 and _PER_ENERGY.search(text):  # as in `Price per kWh (EUR)`
+        money, energy = sorted(found, key=lambda unit: unit.base == ENERGY)
+        if (money.base, money.exponent, energy.base) == (PRICE, 0, ENERGY):
+            found = [Unit(PRICE, -energy.exponent, money.currency)]
     rivals = {unit for unit in found if unit.base == found[-1].base}
     return found[-1] if len(rivals) == 1 else CONTRADICTORY, _UNIT.sub(" ", text)
 

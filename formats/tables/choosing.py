@@ -1,4 +1,4 @@
-"""Giving columns the uses that the sender chose, and telling how each column was understood."""
+"""Giving columns the uses that were chosen, and telling how each column was understood."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from formats.choices import IGNORE, chosen_uses
 from formats.reading import ColumnReading, Options
-from formats.tables.table import Table
+from formats.tables.table import Column, Table
+from formats.tables.zones import clock_named
+from formats.units import PRICE, split_unit
 
 _EXAMPLE_LENGTH = 60
 
@@ -20,6 +22,8 @@ def explained(table: Table, options: Options) -> Iterator[Table]:
         if use := uses.get(table.name(n).casefold()):
             role = "remark" if use == IGNORE else use
             headers[n] = replace(header, role=role, chosen=use, own="")
+        elif not (header.role or header.own or header.meanings or header.unit) and header.text:
+            headers[n] = replace(header, role=_role_by_cells(table.columns[n]))
     try:
         yield replace(table, headers=headers)
     finally:
@@ -34,3 +38,14 @@ def explained(table: Table, options: Options) -> Iterator[Table]:
             for n, column in enumerate(table.columns)
             if table.headers[n].text or column.filled.any()
         )
+
+
+def _role_by_cells(column: Column) -> str:
+    """Know a column of zones, currencies or units by its first cell, whatever its header is."""
+    text = column.first[:20]
+    if text in ("UTC", "GMT") or (text.isupper() and text != "WEST" and clock_named(text)):
+        return "time_zone"
+    unit, rest = split_unit(text)
+    if not unit or rest.strip() or len(text) < 2 or text.lower() in ("kr", "ft"):
+        return ""
+    return "currency" if unit.base == PRICE and "w" not in text.lower() else "unit"

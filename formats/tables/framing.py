@@ -110,29 +110,28 @@ def _head(filled: list[tuple[int, list[str]]], place: int, names: Sequence[str])
 
 
 def _known_names(headers: list[Header]) -> set[str]:
-    return {
-        each.role or each.own or "unit" for each in headers if each.role or each.own or each.unit
-    }
+    """Count no header that the wrong separator has cut out of its brackets."""
+    whole = (each for each in headers if each.text.count("(") == each.text.count(")"))
+    return {each.role or each.own or "unit" for each in whole if each.role or each.own or each.unit}
 
 
 def _is_unit_row(cells: Sequence[str], above: Sequence[str]) -> bool:
-    """Tell whether a row has only units. It may also name a time column that has no name above."""
+    """Tell whether a row goes on with the header above it, and gives the units."""
     if _has_data(cells):
         return False
-    filled = [
-        (read_header(cell), name)
-        for cell, name in zip_longest(cells, above, fillvalue="")
-        if cell not in _NO_UNIT
-    ]
-    words = [
-        (each, name) for each, name in filled if each.label and not _UNIT_ONLY.fullmatch(each.text)
-    ]
+    pairs = zip_longest(cells, above, fillvalue="")
+    filled = [(read_header(cell), name) for cell, name in pairs if cell not in _NO_UNIT]
+    words = [each for each, _ in filled if each.label and not _UNIT_ONLY.fullmatch(each.text)]
     if not words:
         return True
-    names_times = all(each.role in _TIME_ROLES and not name for each, name in words)
-    return (
-        names_times and len(words) < len(filled) and all(name for each, name in filled if each.unit)
-    )
+    with_units = [name for each, name in filled if each.unit]
+    if not with_units or not all(with_units):
+        return False
+    # One of the two rows names the times, and the other leaves that cell empty.
+    rest = [(each, name) for each, name in filled if not each.unit]
+    if not rest:
+        return not cells[0] and read_header(above[0]).role in _TIME_ROLES
+    return all(each.role in _TIME_ROLES and not name for each, name in rest)
 
 
 def framed(head: Head, cells: list[pa.Array], report: Report, separator: str = "") -> Table:

@@ -48,6 +48,7 @@ _RULES = [
         ("end", "end", _CLOCK),
         ("end", "to", _CLOCK),
         ("time", "time", f"{_CLOCK} code in"),
+        ("time", "position", ""),
         ("date", "date", "day"),
         ("year", "year", ""),
         ("month", "month", ""),
@@ -101,6 +102,7 @@ class Header:
     zone: tzinfo | None
     place: str  # as in `BZN|FR`
     meanings: frozenset[str] = frozenset()  # of its words
+    unknown: tuple[str, ...] = ()  # the words that have none
     chosen: str = ""  # the use that the sender has given this column
 
     @property
@@ -127,7 +129,7 @@ def read_header(text: str) -> Header:
     places = _PLACE.findall(label)
     place = places[0] if len(places) == 1 else ""
     own = own or _OWN_COLUMNS.get(squashed(name), "")
-    return Header(text, label, role, own, unit, zone, place, words.meanings)
+    return Header(text, label, role, own, unit, zone, place, *words)
 
 
 def _zone_and_unit(text: str) -> tuple[tzinfo | None, Unit | None, str]:

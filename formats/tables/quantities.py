@@ -48,7 +48,7 @@ _MARKETS = frozenset(("dayahead", "intraday", "imbalance", "schedule", "physical
 _PRICE, _FLOW = (units.PRICE,), (units.ENERGY, units.POWER)
 _NO_PRICE = "tax forecast index component capacity volume flow other trade export import up down"
 _NOT_DAY_AHEAD = f"{_NO_PRICE} intraday imbalance short long positive negative balancing reserve"
-_NO_FLOW = "price capacity forecast other reserve balancing imbalance trade index"
+_NO_FLOW = "price capacity forecast other position reserve balancing imbalance trade index"
 _FLOWS = "value flow power energy exchange net total volume export import"
 
 VOLUME = _quantity((units.ENERGY,), "volume", "volume", "price capacity forecast export import")

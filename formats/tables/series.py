@@ -165,7 +165,8 @@ def _directed(
     has_in_area = "neighbour" in keys and table.headers[keys["neighbour"]].role == "in_area"
     if has_in_area or DIRECTION in keys:
         strand = replace(strand, part=WHOLE_FLOW)
-    if strand.part is not None or table.uses[n] != "value" or len(strand.key) == 2:
+    is_border_named = len(strand.key) == 2 and not strand.lacks_direction
+    if strand.part is not None or table.uses[n] != "value" or is_border_named:
         if positive == IMPORT:
             table.report.note("The file gives each flow's direction, so --positive was not used.")
         return strand
@@ -345,10 +346,8 @@ def _end_us(
     if kind is SPLITS:
         report.refuse("There is no column for end. Add when each split ended.", table.header_row)
     remedy = "Add an end column, or say how long a period is (--minutes)"
-    said = frozenset().union(
-        *(table.headers[each.columns[0] or 0].meanings for each in layout.strands)
-    )
-    if kind.is_border and (other := bases - {base}) and not said & QUANTITIES[kind].particular:
+    has_our_columns = any(table.headers[each.columns[0] or 0].is_own for each in layout.strands)
+    if kind.is_border and (other := bases - {base}) and has_our_columns:
         report.refuse(
             f"The values are in {other.pop()}, but {kind.title.lower()} are in {base}. Check that "
             f"this is the right file. {remedy}, and they will be converted.",

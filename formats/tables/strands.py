@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from formats import numbers, units
 from formats.batches import LONG, SHORT, WHOLE_FLOW
 from formats.choices import EXPORT, IMPORT, VALUE
-from formats.kinds import HUB_PRICES, IMBALANCE_PRICES, SPLITS
+from formats.kinds import HUB_PRICES, IMBALANCE_PRICES, SPLITS, Kind
 from formats.report import quoted
 from formats.request import Request
 from formats.tables.headers import Header, place_in
@@ -15,11 +15,15 @@ from formats.tables.layout import Columns
 from formats.tables.places import Places, places_of
 from formats.tables.quantities import QUANTITIES, VOLUME, Quantity
 from formats.tables.table import Column
+from formats.tables.words import read_words
 
 _VOLUME = "volume"
 # A column's side: the words for it, by kind. A column with none of them is a plain value.
 _PRICE_SIDES = {SHORT: {"short", "negative"}, LONG: {"long", "positive"}}
-_FLOW_SIDES = {EXPORT: {EXPORT}, IMPORT: {IMPORT}}
+_FLOW_SIDES = {EXPORT: {EXPORT, "to"}, IMPORT: {IMPORT, "from"}}
+_DIRECTIONS = frozenset((EXPORT, IMPORT, "from", "to"))
+_SIGNS = frozenset(("positive", "negative"))
+_VALUE_ROLES = ("", VALUE, "price")
 _CHOSEN = (VALUE, SHORT, LONG, EXPORT, IMPORT)
 
 
@@ -80,66 +84,85 @@ def _candidates(
     columns: Columns, request: Request, quantity: Quantity, keyed: set[str]
 ) -> list[_Candidate]:
     """List the free columns that may hold this quantity. Those that say otherwise are set aside."""
-    table, kind = columns.table, request.kind
-    role = next((role for role in kind.keys if role not in keyed), "")
-    sides = _FLOW_SIDES if kind.is_border else _PRICE_SIDES if kind is IMBALANCE_PRICES else {}
     found = []
     for n, header in columns.free.items():
         is_chosen = header.chosen in ((_VOLUME,) if quantity is VOLUME else _CHOSEN)
-        places = Places()
-        if role and kind is not HUB_PRICES:
-            places = places_of(header, request.codes.namespaces[role], is_border=kind.is_border)
-            places = Places() if is_chosen and not places.is_known else places
-        if not is_chosen and (
-            header.chosen or (header.role not in ("", VALUE, "price") and not places.is_known)
-        ):
-            continue
-        meanings, column = header.meanings, table.columns[n]
+        places = _places(header, request, keyed)
+        has_other_use = header.chosen or (header.role not in _VALUE_ROLES and not places.is_known)
         fits = header.unit is not None and header.unit.base in quantity.bases
-        is_particular = bool(meanings & quantity.particular)
-        is_named = bool(meanings & quantity.general) or (
-            is_particular and (fits or "imbalance" not in meanings)
-        )
+        is_particular = bool(header.meanings & quantity.particular)
+        # `Day-ahead` alone heads a price, but `Imbalance` alone heads a volume.
+        is_named = bool(header.meanings & quantity.general)
+        is_named |= is_particular and (fits or "imbalance" not in header.meanings)
         is_bare = not re.search(r"[^\W\d_]", header.label) and (fits or not header.unit)
         is_a_place = places.names and not (places.is_known and places.unknown)
-        if not (is_chosen or is_named or fits or is_bare or is_a_place):
+        if not is_chosen and (has_other_use or not (is_named or fits or is_bare or is_a_place)):
             continue
         if not is_chosen and (why := _objection(columns, header, quantity)):
             columns.set_aside(n, why, is_near_miss=fits or not header.unit)
             continue
-        said = [side for side, words in sides.items() if meanings & words]
-        side = said[0] if len(said) == 1 and not places.has_arrow else VALUE
         rank = (
             is_chosen,
             header.is_own,
             is_named or (is_bare and fits),
             header.unit is None or header.unit.currency == "EUR",
-            kind.is_border and "total" in meanings,  # beside the day-ahead schedule
+            request.kind.is_border and "total" in header.meanings,  # beside a day-ahead schedule
             is_particular or is_bare,
-            "coupled" in meanings,
-            header.unit is None or header.unit.base == kind.fields[0].unit,
-            _holds_numbers(column),
+            "coupled" in header.meanings,
+            header.unit is None or header.unit.base == request.kind.fields[0].unit,
+            _holds_numbers(columns.table.columns[n]),
         )
-        side = (
-            header.chosen
-            if header.chosen in sides
-            else VALUE
-            if is_chosen and not places.names
-            else side
-        )
-        found.append(_Candidate(n, header, places, side, rank))
+        found.append(_Candidate(n, header, places, _side(header, places, request.kind), rank))
     return found
 
 
+def _places(header: Header, request: Request, keyed: set[str]) -> Places:
+    """Read the part of the key that no column gives. The sender's choice of a column goes first."""
+    kind = request.kind
+    role = next((role for role in kind.keys if role not in keyed), "")
+    if not role or kind is HUB_PRICES or (header.chosen and not kind.is_border and request.given):
+        return Places()
+    places = places_of(header, request.codes.namespaces[role], is_border=kind.is_border)
+    return Places() if header.chosen and not places.is_known else places
+
+
+def _side(header: Header, places: Places, kind: Kind) -> str:
+    sides = _FLOW_SIDES if kind.is_border else _PRICE_SIDES if kind is IMBALANCE_PRICES else {}
+    if header.chosen:
+        return header.chosen if header.chosen in sides else VALUE
+    said = [side for side, words in sides.items() if header.meanings & words]
+    is_clear = len(said) == 1 and not places.has_arrow
+    return said[0] if is_clear and not (kind.is_border and header.meanings & _SIGNS) else VALUE
+
+
 def _objection(columns: Columns, header: Header, quantity: Quantity) -> str:
+    """Say why a column is not this quantity, in words that go on after its name."""
     if header.unit and header.unit.base not in (*quantity.bases, units.CONTRADICTORY.base):
         return f"is not in {' or '.join(quantity.bases)}"
     if words := quantity.objection(header.label, header.meanings):
         return f"says {words}"
-    titles = [] if header.is_own else columns.table.titles
+    if header.is_own:
+        return ""
+    if "without" not in header.meanings and "tax" in quantity.against:
+        for other in columns.table.headers:
+            if other.meanings == {"tax"} and not other.chosen:
+                return f"stands beside {quoted(other.text)}, and may include that"
     meanings = header.meanings | (quantity.general if header.unit else frozenset())
-    words = quantity.objection_in_titles(titles, meanings)
+    words = quantity.objection_in_titles(columns.table.titles, meanings)
     return f"stands under a title that says {words}" if words else ""
+
+
+def _lacks_direction(each: _Candidate, titles: list[str]) -> bool:
+    """Tell whether a plain column's words leave open which way a positive value flows."""
+    meanings, places = each.header.meanings, each.places
+    if each.side != VALUE or each.header.is_own:
+        return False
+    for said in (meanings, *(read_words(title).meanings for title in titles)):
+        if said & _SIGNS and said & {EXPORT, IMPORT}:  # it has a rule of its own for the sign
+            return True
+    if len(places.names) == 1:
+        return bool(meanings - {VALUE})
+    return bool(meanings & _DIRECTIONS) and not places.has_arrow
 
 
 def _holds_numbers(column: Column) -> bool:
@@ -208,10 +231,7 @@ def _prices(
         short, long = sides.get(SHORT) or sides.get(VALUE), sides.get(LONG)
         pair = [each for each in (short, long) if each]
         key = dict(zip(kind.keys, pair[0].places.names, strict=False))
-        if (
-            all(each.header.meanings & {"positive", "negative"} for each in pair)
-            and kind is IMBALANCE_PRICES
-        ):
+        if all(each.header.meanings & _SIGNS for each in pair) and kind is IMBALANCE_PRICES:
             # The Transparency Platform leaves either of its two prices out where there is only one.
             strands += [
                 Strand((_use(columns, each),), key, LONG if each is long else SHORT)
@@ -250,13 +270,12 @@ def _flows(
             roles = ("neighbour",) if len(names) == 1 and is_neighbour else request.kind.keys
             is_one_way = each.side != VALUE and not each.places.has_arrow and "net" not in meanings
             has_opposite = len(place) == 2 and place[::-1] in best
-            is_foreign = len(names) == 1 and bool(meanings - {VALUE})
             strand = Strand(
                 (_use(columns, each),),
                 dict(zip(roles, names, strict=False)),
                 WHOLE_FLOW if is_pair or is_one_way or has_opposite else None,
                 turned=each.side == IMPORT,
-                lacks_direction=is_foreign and each.side == VALUE,
+                lacks_direction=_lacks_direction(each, columns.table.titles),
             )
             strands.append(strand)
     return strands

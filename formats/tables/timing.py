@@ -17,14 +17,21 @@ from formats.tables.layout import TimeColumns
 from formats.tables.numbered import Numbered, numbered_periods
 from formats.tables.stamps import Stamps, read_stamps, split_interval
 from formats.tables.table import Column, Table
-from formats.tables.words import words_meaning
-from formats.tables.zones import cell_offset_s, clock_named, zone_in_titles, zone_name, zone_named
+from formats.tables.zones import (
+    cell_offset_s,
+    clock_named,
+    zone_in_titles,
+    zone_in_words,
+    zone_name,
+    zone_named,
+)
 from market.fixed import MISSING, Bools, Ints
 from market.time import MARKET_TZ
 
 _SHORTEST_DAY_HOURS = 23
 _ROWS_LOOKED_AT = 1000
 _RESOLUTION = re.compile(r"(?:pt)?([0-9]{1,4}) ?(?:(h|hours?)|m|min|minutes)?", re.IGNORECASE)
+_LIKE_A_ZONE = re.compile("[A-Z]{1,2}[SDE]T")
 _MIDNIGHT = re.compile(r"[T ]00:00.*")
 
 
@@ -47,7 +54,8 @@ def _stated_zone(
 ) -> tuple[tzinfo | None, str]:
     """Return the zone that the header, the title or the sender names, and which of them does."""
     chosen = zone_named(options.time_zone) if options.time_zone else None
-    zone, source = next((each.zone for each in headers if each.zone), None), "as the header says"
+    named = (each.zone or (not each.unit and zone_in_words(each.unknown)) for each in headers)
+    zone, source = next(filter(None, named), None), "as the header says"
     if not zone and (zone := zone_in_titles(table.titles)):
         table.report.note(f"Times with no offset were read as {zone}, as the title says.")
         source = "as the title says"
@@ -60,11 +68,13 @@ def _stated_zone(
     if any(each.role == "area_type" for each in table.headers):
         table.report.note("The times were read as UTC, as in all of ENTSO-E's file library.")
         return UTC, "as in all of ENTSO-E's file library"
-    for header in headers:
-        if "otherclock" in header.meanings:
-            words = quoted(words_meaning(header.label, frozenset(["otherclock"])))
-            message = f"The header says {words}. Give that time zone, such as UTC+1 (--time-zone)."
-            table.report.refuse(message, table.header_row)
+    for header in (each for each in headers if not each.unit):
+        if "otherclock" in header.meanings or any(map(_LIKE_A_ZONE.fullmatch, header.unknown)):
+            table.report.refuse(
+                f"{quoted(header.text)} names a clock that we do not know. "
+                "Give its time zone, such as UTC+1 (--time-zone).",
+                table.header_row,
+            )
     return None, "since the file names no zone"
 
 
@@ -91,6 +101,8 @@ def read_times(
     stated, source = _stated_zone(table, headers, options)
     zone = stated or MARKET_TZ
     rows = _Rows(table, where, options, zone, series, needed, text)
+    if where.date is not None and not where.is_numbered:
+        _check_dates_go_on(rows, stamps[START])
     if where.is_numbered:
         times = _numbered(rows, stamps.get("date"))
     elif END in stamps:
@@ -103,6 +115,11 @@ def read_times(
     )
     if is_local and not stated and times.known.any():
         _check_market_time(rows, stamps.get(START), times)
+    for header in (each for each in headers if each.unknown and not (each.unit or each.chosen)):
+        words = quoted(" ".join(header.unknown))
+        table.report.note(
+            f"{quoted(header.text)} was read as time, but {words} was not understood."
+        )
     for n in where.second_clocks:
         _check_second_clock(rows, n, times)
     return times
@@ -313,6 +330,8 @@ def _moments(rows: _Rows, stamps: Stamps, *, is_energy: bool) -> Times:
     if is_sampled:  # a sample at 09:15:00 then belongs to the quarter-hour before
         return Times(found.utc_us - 1, None, found.known, rows.text)
     implied_us = implied_lengths_us(found.utc_us, found.known, rows.series, are_ends=True)
+    if "hour" in table.headers[where.start].meanings and not (stamps.wall_us % HOUR_US).any():
+        implied_us[:] = HOUR_US
     return Times(found.utc_us - implied_us, None, found.known, rows.text, implied_us)
 
 
@@ -328,6 +347,21 @@ def _dated_a_day_early(stamps: Stamps, series: Ints) -> Bools:
     if np.sign(steps_us).sum() >= 0:
         late[order[1:]] = goes_back & ~goes_on & (stamps.wall_us[order[1:]] % DAY_US == 0)
     return late
+
+
+def _check_dates_go_on(rows: _Rows, stamps: Stamps) -> None:
+    """Refuse times that pass midnight under one date, as UTC does beside a local date."""
+    wall_us = stamps.wall_us[:_ROWS_LOOKED_AT]
+    wall_us = wall_us[rows.series[:_ROWS_LOOKED_AT] == rows.series[:1]]
+    steps_us = np.diff(wall_us)
+    goes_back = (steps_us[:-1] > -DAY_US) & (steps_us[:-1] <= HOUR_US - DAY_US)
+    goes_on = (steps_us[1:] > 0) & (steps_us[1:] <= HOUR_US)
+    if (goes_back & goes_on & (wall_us[1:-1] < wall_us[:1] - 20 * HOUR_US)).any():
+        rows.table.report.refuse(
+            "The times pass midnight while the date stays the same, so the two may be in different "
+            "time zones. Give each row its own date and time, in one zone.",
+            rows.table.header_row,
+        )
 
 
 def _check_market_time(rows: _Rows, stamps: Stamps | None, times: Times) -> None:

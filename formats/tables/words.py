@@ -22,6 +22,8 @@ _WORDS = {
         ura sat tunti timme""",
     "time quarter": """quarter quarterhour qh viertelstunde quartdheure cuarto quarto kwartier
         kwadrans ctvrthodina negyedora""",
+    "time hour end": "he",
+    "position": "position",
     "date": """date datum dato data fecha kuupaev doba udtczas businessdate liefertag dzien""",
     "date day": "day tag jour dia giorno den dag nap",
     "year": "year jahr annee ano anno rok jaar",
@@ -79,6 +81,7 @@ _WORDS = {
         spread pvpc retail congestion""",
     "tax": "vat tax taxes mwst ust tva ttc iva btw moms dph alv brutto gross kaibemaksuga",
     "without": "excl excluding exclusive ex without ohne exkl zzgl hors sin bez",
+    "with": "incl including included inkl with mit",
     "cents": "ct cent cents snt ore thousand thousands tsd keur teur",
     "forecast": """forecast forecasted predicted prediction estimate estimated schatzer prognose
         prognoza prevision previsione""",
@@ -97,11 +100,11 @@ _WORDS = {
     "physical metered": "meter meters metered metering zahlwert zahlwerte",
     "schedule": """schedule schedules scheduled scheduledphysical planned commercial comm
         kommerzieller fahrplan programme programa nomination nominated""",
-    "export": "export exports exportacion exportation ausfuhr eksport",
-    "import": "import imports importacion importation einfuhr",
+    "export": "export exports exportacion exportation ausfuhr eksport lieferung abgabe",
+    "import": "import imports importacion importation einfuhr bezug",
     "capacity": "capacity kapazitat ntc atc limit",
     "other": """load consumption generation production verbrauch erzeugung netzlast loss losses
-        transit position wind solar""",
+        transit wind solar cumulative zahlerstand""",
     "frequency": "frequency freq frequenz netzfrequenz frequence frecuencia frequenza",
     "deviation": "deviation abweichung deltaf δf df",
     "setpoint": "setpoint sollfrequenz sollwert",
@@ -109,7 +112,7 @@ _WORDS = {
     "": """of the for per and at de del della des du di la le el en im und na pe a ahead delivery
         settlement trading traded tranzactionare inchidere clearing marginal marginalni system
         sistema electricity strom borsen local loc lokal number no nr measurement hourly cross
-        crossborder reglement incl including inkl with mit epex nordpool omie ote opcom hupx
+        crossborder reglement reglements epex nordpool omie ote opcom hupx
         exaa gme okte dk 15min 30min 60min""",
 }
 _MEANINGS = {word: each.split() for each, words in _WORDS.items() for word in words.split()}
@@ -168,9 +171,9 @@ def read_words(text: str) -> Words:
         else:
             unknown.append(tokens[at])
         at = stop or at + 1
-    if "without" in meanings:
-        meanings -= {"tax", "without"}
-    return Words(frozenset(meanings), tuple(unknown))
+    if "without" in meanings and "with" not in meanings:
+        meanings -= {"tax", "component"}
+    return Words(frozenset(meanings - {"with"}), tuple(unknown))
 
 
 def words_meaning(text: str, meanings: frozenset[str]) -> str:

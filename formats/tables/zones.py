@@ -1,6 +1,8 @@
 """Time zones as headers and cells name them."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -79,6 +81,14 @@ def zone_named(name: str) -> tzinfo:
         raise ValueError(
             f"{quoted(name)} is not a time zone. Give one such as UTC or Europe/Athens."
         ) from None
+
+
+def zone_in_words(words: Sequence[str]) -> tzinfo | None:
+    """Return the zone of a European city among a header's words, or UTC for a Z."""
+    for word in words:
+        with suppress(KeyError, ValueError, OSError):
+            return UTC if word.lower() in ("z", "zulu") else ZoneInfo(f"Europe/{word.title()}")
+    return None
 
 
 def zone_name(zone: tzinfo) -> str:

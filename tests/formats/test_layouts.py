@@ -279,6 +279,34 @@ READ = {
         {"area": "FR"},
         "FR>BE 2025-01-15T09:00Z 1 -20",
     ),
+    "a second row with a label and a unit": (
+        PRICES,
+        rows(
+            "Date (GMT+1),Day Ahead Auction (DE-LU)",
+            ',"Price (EUR/MWh, EUR/tCO2)"',
+            "2025-01-01T00:00+01:00,2.5",
+        ),
+        {},
+        "DE-LU 2024-12-31T23:00Z 1 2.5",
+    ),
+    "a city, and a unit in two parts": (
+        PRICES,
+        rows("Time (Helsinki, period end);Price per kWh (EUR)", "15.07.2025 10:30;0,1"),
+        {"zone": "FI"},
+        "FI 2025-07-15T07:15Z 1 100",
+    ),
+    "a zone and a unit under unknown headers": (
+        PRICES,
+        rows("Time;Vyöhyke;FR;Yksikkö", "15.07.2025 10:30;UTC;1;ct/kWh"),
+        {},
+        "FR 2025-07-15T10:30Z 1 10",
+    ),
+    "from and to a neighbour": (
+        "meters",
+        rows("Time;From BE [MW];To BE [MW]", "2025-01-15T09:00Z;8;4"),
+        {"area": "FR"},
+        "FR>BE 2025-01-15T09:00Z 1 -1",
+    ),
     "a series from pandas": (
         PRICES,
         rows(",0", "2025-10-06 12:00:00+02:00,4"),
@@ -356,6 +384,14 @@ SETTLED = {
         {"area": "FR"},
         "--positive", {"positive": "import"}, "ES>FR 2025-01-15T09:00Z 1 500",
     ),
+    "a title with its own rule for the sign": (
+        "meters", rows("Positive values are imports", "Time;FR-BE [MWh]", "2025-01-15T09:00Z;4"), {},
+        "--positive", {"positive": "import"}, "BE>FR 2025-01-15T09:00Z 1 4",
+    ),
+    "a column of VAT": (
+        PRICES, rows("time;FR;VAT included", "2025-01-15T09:00Z;1;no"), {},
+        "VAT", {"columns": "VAT included=ignore"}, "FR 2025-01-15T09:00Z 1 1",
+    ),
     "Elia, flows": (
         "meters",
         rows("Datetime;Resolution code;Control area;Physical flow value", "2025-01-15T10:00:00+01:00;PT15M;France;40"),
@@ -425,6 +461,11 @@ def test_a_choice_that_contradicts_the_file_or_means_nothing_is_refused():
     assert "no column 'Cost'" in refusal(PRICES, text, columns="Cost=value")
     assert "start or end" in refusal(PRICES, text, times="middle")
     assert "how to use a column" in refusal(PRICES, text, columns="FR")
+
+
+def test_a_local_date_beside_a_time_in_utc_is_refused():
+    text = rows("Date;Time (UTC);FR", day("15.01.2025;{n}:00;1", (23, 0, 1, 2)))
+    assert "pass midnight" in refusal(PRICES, text)
 
 
 def test_what_was_assumed_is_noted():
