@@ -12,6 +12,7 @@ urlpatterns = [
     path("days/<int:pk>/<int:period>/<int:cycle>/", cycles.cycle_page, name="afrr-cycle"),
     path("reports/<int:year>.pdf", days.yearly_report, name="afrr-report"),
     path("send/<slug:kind>/", bids.upload, name="afrr-send"),
+    path("demands/", days.demands_page, name="afrr-demands"),
     path("uploads/", bids.uploads_page, name="afrr-uploads"),
     path("bids/", bids.bids_page, name="afrr-bids"),
     path("bids/add/", bids.add, name="afrr-add-bid"),

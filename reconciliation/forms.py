@@ -1,9 +1,13 @@
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
+from django.http import QueryDict
 
 from formats import catalogue, kinds, limits, registry_workbook
+from formats.choices import USES, chosen_uses
 from formats.codes import squashed
 from formats.reading import Source
 from market.series import border_key
@@ -11,7 +15,7 @@ from market.time import first_period_from, period_of
 from reconciliation.models import Case
 from reconciliation.models.submissions import title_of
 from reconciliation.operations.deciding import NEITHER, WITHDRAWABLE
-from reconciliation.queries.plans import SENDABLE
+from reconciliation.queries.plans import SENDABLE, printable
 from reconciliation.rules.price_matching import side_name
 from web.forms import MarketTimeField
 
@@ -82,28 +86,64 @@ def _option(label: str, help_text: str) -> forms.CharField:
     return forms.CharField(label=label, help_text=help_text, required=False, max_length=64)
 
 
+def _choice(label: str, help_text: str, choices: Mapping[str, str]) -> forms.ChoiceField:
+    every = [("", "As the file shows"), *choices.items()]
+    return forms.ChoiceField(label=label, help_text=help_text, choices=every, required=False)
+
+
 class OptionsForm(forms.Form):
-    """The kind, and `formats.reading.Options`."""
+    """The kind, and `formats.reading.Options`. Each column's use comes as a value of `column`."""
 
     kind = forms.ChoiceField(label="What it holds", choices=[("", "Choose…"), *KIND_CHOICES])
+    times = _choice(
+        "Times",
+        "If a row has only one time.",
+        {"start": "Start their period", "end": "End their period"},
+    )
+    time_zone = _option("Time zone", "Of times with no offset, if not market time: UTC.")
+    minutes = _choice(
+        "Minutes in a period", "If rows have no end.", {"15": "15", "30": "30", "60": "60"}
+    )
+    unit = _option("Unit", "If the values have none: kWh, MW or ct/kWh.")
+    positive = _choice(
+        "Positive flows",
+        "If the file does not name a direction.",
+        {"export": "Are exports", "import": "Are imports"},
+    )
     zone = _option("Zone", "If the file names none, or several.")
     block = _option("Block", "If the file names none, or several.")
     area = _option("Area", "If the file does not say whose values they are.")
     neighbour = _option("Neighbour", "If the file does not name the border's other end.")
-    decimal = forms.ChoiceField(
-        label="Decimal mark",
-        choices=[("", "As the file shows"), (".", "Point: 1.5"), (",", "Comma: 1,5")],
-        required=False,
-    )
-    date_order = forms.ChoiceField(
-        choices=[("", "As the file shows"), ("dmy", "Day first"), ("mdy", "Month first")],
-        required=False,
-    )
-    time_zone = _option("Time zone", "Of times with no offset, if not market time: UTC.")
+    decimal = _choice("Decimal mark", "", {".": "Point: 1.5", ",": "Comma: 1,5"})
+    date_order = _choice("Date order", "", {"dmy": "Day first", "mdy": "Month first"})
     encoding = _option("Encoding", "Of text that is not Unicode: cp1250.")
 
+    @classmethod
+    def of(cls, kind: str, options: Mapping[str, str]) -> "OptionsForm":
+        """Fill in the form with what `options` once returned."""
+        data = QueryDict(mutable=True)
+        data.update({"kind": kind, **options})
+        data.setlist("column", "".join(data.pop("columns", [])).splitlines())
+        return cls(data)
+
+    def _columns(self) -> str:
+        lines = self.data.getlist("column") if isinstance(self.data, QueryDict) else []
+        return "\n".join(filter(None, lines))
+
     def options(self) -> dict[str, str]:
-        return {name: value for name, value in self.cleaned_data.items() if name != "kind"}
+        given = {name: value for name, value in self.cleaned_data.items() if name != "kind"}
+        return given | {"columns": printable(self._columns())}
+
+    def in_words(self) -> str:
+        """List the choices that were made, as the page words them."""
+        words = []
+        for each in self:
+            if each.data and each.name != "kind":
+                choices = dict(getattr(each.field, "choices", ()))
+                words.append(f"{each.label}: {choices.get(each.data, each.data)}")
+        with suppress(ValueError):
+            words += [f"{name}: {USES[use]}" for name, use in chosen_uses(self._columns()).items()]
+        return ", ".join(f"“{each}”" for each in words)
 
 
 def _reason() -> forms.CharField:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from reconciliation.views import cases, glance, receipts, submitting, workbook
+from reconciliation.views import cases, glance, lists, receipts, submitting, workbook
 
 urlpatterns = [
     path("data/", glance.start, name="data"),
@@ -8,6 +8,8 @@ urlpatterns = [
     path("data/<month:month>/calendar/", glance.calendar, name="data-calendar"),
     path("data/<month:month>/senders/<str:sender>/", glance.sender_page, name="data-sender"),
     path("data/<month:month>/senders/<str:sender>/<day:day>/", glance.day_page, name="data-day"),
+    path("data/<month:month>/downloads/", lists.lists_page, name="data-lists"),
+    path("data/<month:month>/downloads/<slug:kind>.csv", lists.list_file, name="data-list"),
     path("data/submit/", submitting.upload, name="submit"),
     path("data/submit/<uuid:pk>/", submitting.preview, name="submit-preview"),
     path("data/withdraw/", submitting.withdraw, name="withdraw"),

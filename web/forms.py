@@ -15,6 +15,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.safestring import SafeString
 
+from formats.choices import without_flags
 from formats.reading import ReadError, Source
 from market.errors import RefusedError
 from market.time import PERIOD_SECONDS, YEARS
@@ -122,7 +123,7 @@ def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
     try:
         yield
     except RefusedError as error:
-        form.add_error(None, str(error).splitlines())
+        form.add_error(None, without_flags(str(error), form.fields).splitlines())
 
 
 def form_page(
@@ -138,10 +139,11 @@ def form_page(
     if form.is_valid():
         with refusals_shown_on(form):
             try:
-                messages.success(request, save(form.cleaned_data))
+                messages.success(request, without_flags(save(form.cleaned_data), form.fields))
                 return redirect(context["back"])
             except ReadError as error:
-                form.add_error(None, ["Nothing was stored.", *map(str, error.faults)])
+                faults = (without_flags(str(each), form.fields) for each in error.faults)
+                form.add_error(None, ["Nothing was stored.", *faults])
     return render(request, "web/form_page.html", {"form": form, **context})
 
 

@@ -13,6 +13,7 @@ from afrr.forms import BorderDayForm, DayForm, PartForm
 from afrr.models import CapacityPart
 from afrr.operations.capacity import set_part
 from afrr.queries.inputs import parts_during, parts_kw
+from afrr.queries.lists import limits_csv
 from afrr.queries.platform import Platform, arcs_from
 from afrr.queries.visible import for_all_tsos
 from afrr.rules import capacity
@@ -23,6 +24,7 @@ from grid.models import User
 from market.fixed import Ints, to_scaled
 from market.time import day_of, day_periods, market_date, period_of, start_of
 from web.charts import Curve, line_chart
+from web.downloads import download
 from web.forms import form_page
 from web.tables import Column, Link, Table, page
 from web.templatetags.figures import clock
@@ -91,6 +93,8 @@ def _borders_table(day: date, names: list[str], limits_kw: Ints) -> Table:
 def capacity_page(request: HttpRequest) -> HttpResponse:
     user, asked = viewer(request), DayForm(request.GET)
     day = asked.cleaned_data["day"] if asked.is_valid() else _usual_day()
+    if request.GET.get("download") == "list":  # as a file that can be changed and sent again
+        return download(f"limits-{day}.csv", limits_csv(day, user, timezone.now()))
     platform, periods = Platform.on(day), day_periods(day)
     names, parts = list(map(ARROW.join, platform.grid.arcs)), parts_kw(platform.grid, periods)
     limits_kw = capacity.limits_kw(parts, platform.inside_a_zone)

@@ -19,6 +19,7 @@ from afrr.operations.days import start_day
 from afrr.queries import documents, report
 from afrr.queries.days import changed_inputs
 from afrr.queries.inputs import standing_demands, times_out
+from afrr.queries.lists import demands_csv
 from afrr.queries.visible import days_with_visible_amounts, sees_bids_of, visible_days
 from afrr.rules.amounts import exact_in_eur, kwh
 from afrr.rules.model import NETTING_ONLY
@@ -61,6 +62,15 @@ def day_list(request: HttpRequest) -> HttpResponse:
     )
     form = DayForm(initial={"day": next(iter(shown), None)})
     return page(request, "afrr/days.html", {"table": table, "form": form, "years": report.years()})
+
+
+def demands_page(request: HttpRequest) -> HttpResponse:
+    """Give a day's demands as a file that can be changed and sent again."""
+    user, form = viewer(request), DayForm(request.GET or None)
+    if form.is_valid():
+        day = form.cleaned_data["day"]
+        return download(f"demands-{day}.csv", demands_csv(day, user))
+    return render(request, "afrr/demands.html", {"form": form})
 
 
 def _figures(finished_ids: list[int]) -> dict[int, list[object]]:

@@ -92,6 +92,18 @@ class UploadForm(forms.Form):
         required=False, help_text="Of times with no offset, if not market time: Europe/Tallinn."
     )
     encoding = forms.CharField(required=False, help_text="Of text that is not Unicode: cp1257.")
+    times = forms.ChoiceField(
+        required=False,
+        choices=[_AS_SHOWN, ("start", "Start their period"), ("end", "End their period")],
+        help_text="For prices with only one time in a row.",
+    )
+    minutes = forms.ChoiceField(
+        label="Minutes in a period",
+        required=False,
+        choices=[_AS_SHOWN, ("15", "15"), ("30", "30"), ("60", "60")],
+        help_text="For prices whose rows have no end.",
+    )
+    unit = forms.CharField(required=False, help_text="For prices that have none: ct/kWh.")
 
 
 class BidFilter(forms.Form):

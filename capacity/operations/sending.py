@@ -171,6 +171,15 @@ def _is_own(terms: Terms, zone: str, act: Act) -> bool:
     return act.is_operator or str(act.person.tso) in senders_for(terms, zone)
 
 
+def may_give(kind: str, key: Key, terms: Terms, act: Act) -> bool:
+    """Tell whether a series is this sender's to send."""
+    return (
+        _is_own(terms, key[0], act)
+        if kind == Kind.PRICES
+        else not _objection(kind, key, terms, act)
+    )
+
+
 def _objection(kind: str, key: Key, terms: Terms, act: Act) -> str:
     if kind in (Kind.CAPACITY, Kind.USE):
         if key[:2] not in terms.arcs:

@@ -8,6 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from capacity.files.lists import sendable_csv
 from capacity.files.sent import NO_BOUND
 from capacity.forms.market import UploadForm
 from capacity.forms.rows import FORMS
@@ -15,7 +16,7 @@ from capacity.models import Kind, SeriesDay, StoredBid
 from capacity.operations import sending
 from capacity.queries.inputs import reserve_name, senders_for
 from capacity.queries.phases import Phases
-from capacity.queries.series import known_cases, latest
+from capacity.queries.series import as_series, known_cases, latest
 from capacity.queries.terms import Market
 from capacity.queries.visible import visible_uploads
 from capacity.rules.model import PRODUCT_NAMES
@@ -28,7 +29,7 @@ from grid.views.uploads import uploads_table
 from market.errors import RefusedError
 from market.fixed import to_decimal
 from market.time import day_periods, start_of
-from web.downloads import download_upload
+from web.downloads import download, download_upload
 from web.forms import form_page
 from web.tables import Column, Table, page
 from web.templatetags import figures
@@ -135,9 +136,21 @@ def _names(row: SeriesDay) -> tuple[str, list[str]]:
     return Kind(row.kind).label, key
 
 
+def _list_file(day: date, kind: str, act: Act) -> HttpResponse:
+    """Give a sender the series that it may send back, and anyone else all of them."""
+    series, terms = as_series(latest([day], kind)), Market().near(day)
+    if may_send(act.person, terms):
+        series = {
+            key: each for key, each in series.items() if sending.may_give(kind, key, terms, act)
+        }
+    return download(f"{kind}-{day}.csv", sendable_csv(kind, series))
+
+
 def series_page(request: HttpRequest, day: date, kind: str) -> HttpResponse:
     viewer(request)
     act, periods, found = Act.of(request), day_periods(day), _kind(kind)
+    if request.GET.get("download") == "list" and found != Kind.BIDS:
+        return _list_file(day, kind, act)
     unit, decimals = {Kind.PRICES: ("EUR/MWh", 2), Kind.PROCUREMENT: ("MW", 0)}.get(
         found, ("MW", 3)
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from formats.choices import IGNORE, chosen_uses
 from formats.reading import ColumnReading, Options
+from formats.tables.headers import Header
 from formats.tables.table import Column, Table
 from formats.tables.zones import clock_named
 from formats.units import PRICE, split_unit
@@ -33,11 +34,19 @@ def explained(table: Table, options: Options) -> Iterator[Table]:
                 table.name(n),
                 column.first[:_EXAMPLE_LENGTH].removesuffix("e0"),
                 table.uses.get(n, IGNORE),
-                " ".join(table.explanations.get(n, ())),
+                " ".join(table.explanations.get(n, ())) or _why_not_read(table, headers[n], n),
             )
             for n, column in enumerate(table.columns)
             if table.headers[n].text or column.filled.any()
         )
+
+
+def _why_not_read(table: Table, header: Header, n: int) -> str:
+    if n in table.uses or header.chosen:
+        return ""
+    if not table.columns[n].filled.any():
+        return "It is empty."
+    return "It is not needed." if header.role or header.meanings else "Its header is unknown."
 
 
 def _role_by_cells(column: Column) -> str:

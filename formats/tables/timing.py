@@ -319,6 +319,7 @@ def _moments(rows: _Rows, stamps: Stamps, *, is_energy: bool) -> Times:
         if side == END or "nothing" in why:
             table.report.note(f"Each time was read as the {side} of its period, {why} (--times).")
     if side and why:
+        table.uses[where.start] = side
         table.explain(where.start, f"Each time is the {side} of its period, {why}.")
     read = clock.lone_ends if side == END else clock.starts
     found = read(table, stamps, rows.zone, series=rows.series, needed=rows.needed, text=rows.text)

@@ -52,6 +52,16 @@ class FileSerializer(serializers.Serializer[Any]):
     date_order = _option("dmy or mdy.")
     time_zone = _option("Of times with no offset, if that is not market time.")
     encoding = _option("Of text that is not Unicode.")
+    times = _option("start or end: what a row's one time marks.")
+    minutes = _option("15, 30 or 60: how long a period is, if rows have no end.")
+    unit = _option("Of values that have none, such as kWh.")
+    positive = _option("export or import: what a positive flow is.")
+    columns = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=20_000,
+        help_text="A line of HEADER=USE for each column that you decide on: `Cost=value`.",
+    )
 
     def validate_file(self, file: Any) -> Source:
         return source_of(file)
@@ -81,6 +91,17 @@ class FilePreviewSerializer(serializers.Serializer[Any]):
     warnings = _texts()
     notes = _texts()
     effects = SeriesEffectSerializer(many=True)
+
+
+class ColumnReadingSerializer(serializers.Serializer[Any]):
+    file = serializers.CharField()
+    name = serializers.CharField()
+    use = serializers.CharField()
+    explanation = serializers.CharField()
+
+
+class ReadFilePreviewSerializer(FilePreviewSerializer):
+    columns = ColumnReadingSerializer(many=True, help_text="How each column was understood.")
 
 
 class ReceiptSerializer(FilePreviewSerializer, ModelSerializer):
@@ -154,14 +175,15 @@ class Submissions(TakesBack, VisibleViewSet):
             status.HTTP_422_UNPROCESSABLE_ENTITY if submission.faults else code,
         )
 
-    @extend_schema(request=FileSerializer, responses=FilePreviewSerializer)
+    @extend_schema(request=FileSerializer, responses=ReadFilePreviewSerializer)
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
         """What a file would do. Nothing is stored."""
         act = Act.of(request)
         plan = submitting.preview(_parcel(request, act), act=act)
         effects = [asdict(each) for each in plan.effects]
-        return Response(FilePreviewSerializer(vars(plan) | {"effects": effects}).data)
+        shown = vars(plan) | {"effects": effects, "columns": plan.parcel.reading.columns}
+        return Response(ReadFilePreviewSerializer(shown).data)
 
     @file_schema("application/octet-stream")
     @action(detail=True, renderer_classes=DOWNLOAD_RENDERERS)

@@ -58,6 +58,12 @@ class Submission(models.Model):
     warnings = models.JSONField(default=list)
     effects = models.JSONField(default=list, help_text="What it did to each series.")
     options = models.JSONField(default=dict, help_text="What the sender told the reader.")
+    header_hash = models.CharField(
+        max_length=64,
+        blank=True,
+        db_default="",
+        help_text="Finds the options for the next such table.",
+    )
     idempotency_key = models.CharField(max_length=200, blank=True)
 
     class Meta:

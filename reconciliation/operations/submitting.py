@@ -19,6 +19,7 @@ from reconciliation.operations.documents import record_documents, take_back_canc
 from reconciliation.operations.matching import agree, store_standing
 from reconciliation.operations.storing import keep_file
 from reconciliation.queries.plans import K_FACTORS, Parcel, Plan, plan_for
+from reconciliation.queries.remembered import header_hash
 
 UPLOAD_LIFE = timedelta(days=1)
 STALE_PREVIEW = "Other data has arrived since your preview, so nothing was stored. Check it again."
@@ -79,6 +80,7 @@ def carry_out(
         warnings=plan.warnings,
         effects=[asdict(effect) for effect in plan.effects],
         options=plan.parcel.options,
+        header_hash=header_hash(plan.parcel.reading),
         idempotency_key=idempotency_key,
         act=act,
     )

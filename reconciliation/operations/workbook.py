@@ -9,6 +9,7 @@ from typing import cast
 
 from django.db import transaction
 
+from formats.choices import without_flags
 from formats.reading import Options, ReadError, Reading, Source
 from formats.records import ENTITY, RECORDS, BillingRecord, Record
 from formats.registry_workbook import Lists, read_workbook, subject_of
@@ -149,4 +150,5 @@ def _for_a_page(message: str, source: Source) -> str:
     message = _FILE_NAME.sub(
         lambda file: f"{'the s' if file.start() else 'S'}heet {file[1]}", message
     )
-    return _FLAG_ADVICE.sub("", message).replace(_COMMAND_ADVICE, "change it in the registry")
+    message = without_flags(_FLAG_ADVICE.sub("", message), ())
+    return message.replace(_COMMAND_ADVICE, "change it in the registry")

@@ -11,6 +11,7 @@ from typing import Any, cast
 import numpy as np
 from django.db.models import Q
 
+from formats.choices import without_flags
 from formats.kinds import KINDS, METERS, SCHEDULES, Kind
 from formats.reader import read
 from formats.reading import CancelledError, Options, ReadError, Reading, Source
@@ -44,8 +45,6 @@ K_FACTORS = "k_factors"
 SENDABLE = (*KINDS, K_FACTORS)
 
 _DAYS_BEFORE = timedelta(days=7)
-# The reader names the command line's options; here they are fields.
-_FLAG = re.compile(r"--(zone|area|neighbour|block|decimal|date-order|time-zone|encoding)\b")
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,8 @@ def unpacked(kind: str, source: Source, options: Mapping[str, str]) -> Parcel:
     except CancelledError as error:
         return Parcel(error.reading, given, [])
     except ReadError as error:
-        return Parcel(Reading(kind, source), given, [_told(str(each)) for each in error.faults])
+        refused = Reading(kind, source, columns=error.columns)
+        return Parcel(refused, given, [_told(str(each)) for each in error.faults])
     reading.notes[:] = map(_told, reading.notes)
     if not any((reading.by_line or reading.series).values()) and not reading.records:
         return Parcel(reading, given, [f"{source.name}: It holds no values."])
@@ -79,7 +79,7 @@ def printable(text: str) -> str:
 
 
 def _told(message: str) -> str:
-    return _FLAG.sub(lambda flag: f"the option “{flag[1].replace('-', ' ')}”", printable(message))
+    return without_flags(printable(message))
 
 
 @dataclass

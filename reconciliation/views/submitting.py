@@ -21,9 +21,11 @@ from reconciliation.models import Channel
 from reconciliation.models.submissions import title_of
 from reconciliation.operations import deciding, submitting
 from reconciliation.queries.plans import Plan, unpacked
+from reconciliation.queries.remembered import last_with_header
 from reconciliation.queries.rights import rights
 from reconciliation.queries.submissions import visible_submissions, visible_uploads
 from reconciliation.views.frame import data_page, viewer
+from reconciliation.views.reading import reading_context
 from reconciliation.views.receipts import effects_table
 from web.charts import HALF, WIDE, Chart, Curve, line_chart
 from web.forms import refusals_shown_on
@@ -61,7 +63,13 @@ def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
     context: dict[str, object] = {"upload": held, "form": form}
     if form.is_valid():
         source = Source(held.file_name, bytes(held.content))
-        parcel = unpacked(form.cleaned_data["kind"], source, form.options())
+        kind = form.cleaned_data["kind"]
+        parcel = unpacked(kind, source, form.options())
+        has_chosen = request.GET.keys() - {"kind", "page", "download"}
+        last = None if has_chosen else last_with_header(parcel.reading, submitting.sender_of(act))
+        if last and last.options:
+            parcel, form = unpacked(kind, source, last.options), OptionsForm.of(kind, last.options)
+            context |= {"form": form, "remembered": last, "remembered_choices": form.in_words()}
         if request.method == "POST":
             previewed = request.POST.get("previewed", "")
             with suppress(submitting.StalePreviewError):
@@ -72,7 +80,9 @@ def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
                 return redirect(submission)
             messages.error(request, submitting.STALE_PREVIEW)
         plan = submitting.preview(parcel, act=act)
-        context |= _shown(request, plan) | {"picks": list(_picks(plan, act))}
+        context |= (
+            _shown(request, plan) | reading_context(parcel) | {"picks": list(_picks(plan, act))}
+        )
     return data_page(request, "reconciliation/preview.html", "submissions", context)
 
 
@@ -83,7 +93,9 @@ def _picks(plan: Plan, act: Act) -> Iterator[tuple[str, str]]:
     is_asked = option and option not in plan.parcel.options
     if kind and act.person.tso and is_asked and any(option in each for each in plan.faults):
         for code in sorted(rights().codes_of(act.person.tso.code, kind)):
-            query = urlencode({"kind": kind.name, **plan.parcel.options, option: code})
+            query = OptionsForm.of(
+                kind.name, {**plan.parcel.options, option: code}
+            ).data.urlencode()
             yield f"Read it for {code}", f"?{query}"
 
 

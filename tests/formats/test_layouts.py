@@ -478,7 +478,7 @@ def test_each_column_is_explained():
     text = "TimeUTC;TimeDK;PriceArea;PriceDKK;PriceEUR\n2025-01-15 00:00;2025-01-15 01:00;DK1;7;1"
     found = {each.name: (each.use, each.explanation) for each in reading(PRICES, text).columns}
     assert [use for use, _ in found.values()] == [
-        "time",
+        "start",
         "ignore",
         "bidding_zone",
         "ignore",

@@ -47,6 +47,7 @@ def make(made):
 TABLE = """
 anon oper audi own  othr dele admn
 in   200  200  200  200  404  200  GET /afrr/
+in   200  200  200  200  404  200  GET /afrr/demands/?day=2025-03-30
 in   302  403  403  403  404  403  POST /afrr/compute/
      day=2025-03-30
 in   200  200  200  200  404  200  GET /afrr/days/$afrr_day/

@@ -25,6 +25,8 @@ anon oper audi own  othr dele admn
 in   302  302  302  302  404  302  GET /data/
 in   200  200  200  200  404  200  GET /data/2025-04/
 in   200  200  200  200  404  200  GET /data/2025-04/calendar/
+in   200  200  200  200  404  200  GET /data/2025-04/downloads/
+in   200  200  200  200  404  200  GET /data/2025-04/downloads/meters.csv
 in   200  200  200  404  404  200  GET /data/2025-04/senders/RTE/
 in   200  200  200  404  404  200  GET /data/2025-04/senders/RTE/2025-04-01/
 in   200  403  200  200  404  200  GET /data/submit/

@@ -7,9 +7,12 @@ from capacity.models import (
     Kind,
     StoredBid,
 )
+from formats.choices import ALLOWED
 from grid.api.acknowledgements import acknowledgement_field
 from web.api import ModelSerializer, UtcField
 from web.api_fields import PeriodField
+
+_OF_PRICES = "For a table of prices, as for a submission."
 
 
 class CapacityFile(Plain):
@@ -24,6 +27,10 @@ class CapacityFile(Plain):
     date_order = serializers.ChoiceField(["dmy", "mdy"], required=False)
     time_zone = serializers.CharField(required=False, help_text="Of times with no offset.")
     encoding = serializers.CharField(required=False, help_text="Of text that is not Unicode.")
+    times = serializers.ChoiceField(ALLOWED["times"], required=False, help_text=_OF_PRICES)
+    minutes = serializers.ChoiceField(ALLOWED["minutes"], required=False, help_text=_OF_PRICES)
+    unit = serializers.CharField(required=False, help_text=_OF_PRICES)
+    columns = serializers.CharField(required=False, help_text=_OF_PRICES)
 
 
 class CapacityRows(Plain):
