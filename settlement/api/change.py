@@ -25,13 +25,13 @@ class SinceSerializer(serializers.Serializer[Any]):
     )
 
 
-class EffectSerializer(serializers.Serializer[Any]):
+class ChangeEffectSerializer(serializers.Serializer[Any]):
     code = serializers.CharField()
     title = serializers.CharField()
     amount_eur = _euros(help_text="Positive is in the party's favour.")
 
 
-class FigureSerializer(serializers.Serializer[Any]):
+class MonthFigureSerializer(serializers.Serializer[Any]):
     code = serializers.CharField()
     title = serializers.CharField()
     unit = serializers.CharField()
@@ -42,13 +42,13 @@ class StatementChangeSerializer(serializers.Serializer[Any]):
     statement = serializers.IntegerField(source="later.position.pk")
     month = MonthField(source="later.run.first_day")
     amount_eur = _euros(source="later.amount_eur")
-    figures = FigureSerializer(source="later.figures", many=True)
+    figures = MonthFigureSerializer(source="later.figures", many=True)
     since = serializers.IntegerField(source="earlier.position.pk", allow_null=True)
     since_month = MonthField(source="earlier.run.first_day", allow_null=True)
     since_amount_eur = _euros(source="earlier.amount_eur", allow_null=True)
-    since_figures = FigureSerializer(source="earlier.figures", many=True, default=list)
+    since_figures = MonthFigureSerializer(source="earlier.figures", many=True, default=list)
     change_eur = _euros()
-    effects = EffectSerializer(many=True, help_text="They add up to `change_eur`.")
+    effects = ChangeEffectSerializer(many=True, help_text="They add up to `change_eur`.")
     sentences = serializers.ListField(child=serializers.CharField())
     edition_note = serializers.CharField(help_text="Empty if both follow one edition of the rules.")
 
