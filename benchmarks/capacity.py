@@ -1,6 +1,7 @@
 """A day of 5,000 bids: the whole command, against HiGHS's solving alone of one plain model.
 
-The plain model is stopped once it has had the time that the target allows it.
+The command has its default allowance of work. The plain model is stopped once it has had the
+time that the target allows it.
 """
 
 import csv
@@ -16,15 +17,12 @@ from capacity.files.folder import auction_files
 from capacity.rules.model import Auction
 from formats.command_line import write_files
 
-_PATIENCE_S = 1800
-
 
 def _compare(what: str, auction: Auction, gap_pct: float, *, times: float, most: float) -> bool:
     with tempfile.TemporaryDirectory(prefix="tieline-bench-") as scratch:
         source, target = Path(scratch, "in"), Path(scratch, "out")
         write_files(source, auction_files(auction))
-        limits = (f"--gap={gap_pct}", f"--time-limit={_PATIENCE_S}")
-        ours = run_process([TIELINE, "compute", "capacity", source, target, *limits])
+        ours = run_process([TIELINE, "compute", "capacity", source, target, f"--gap={gap_pct}"])
         (summary,) = csv.DictReader((target / "summary.csv").read_text().splitlines())
     highs = plain_model(auction).load(mip_rel_gap=gap_pct / 100, time_limit=most * ours.seconds)
     plain, info = run_call(highs.run), highs.getInfo()
@@ -48,7 +46,7 @@ def main(seed: int = 7) -> bool:
     return all(
         [
             _compare("capacity, blocks within the hour", hourly, 0.1, times=3, most=6),
-            _compare("capacity, blocks that overlap all day", chained, 0.2, times=1, most=1.5),
+            _compare("capacity, blocks that overlap all day", chained, 0.1, times=1, most=1.5),
         ]
     )
 

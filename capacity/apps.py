@@ -5,7 +5,10 @@ from django.apps import AppConfig
 class CapacityConfig(AppConfig):
     name = "capacity"
     resuming_tasks = ("capacity.tasks.tend_auctions", "capacity.tasks.publish_due")
-    timetable = {"capacity.tasks.make_forecasts": crontab(minute=20)}
+    timetable = {
+        "capacity.tasks.make_forecasts": crontab(minute=20),
+        "capacity.tasks.assess_limits": crontab(hour=13, minute=40),  # well after the auction
+    }
 
     def ready(self) -> None:
         from capacity import attention, scheme  # noqa: F401

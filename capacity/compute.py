@@ -23,7 +23,7 @@ from formats.command_line import job, note, reading_options, write_files
     type=click.FloatRange(0, min_open=True),
     default=300,
     show_default=True,
-    help="Seconds, after which the best valid result counts.",
+    help="The work allowed, in seconds of two idle cores. It is counted, and not timed.",
 )
 @click.option("--workers", type=click.IntRange(1, 64), default=2, help="Threads to solve on.")
 @reading_options
@@ -67,7 +67,7 @@ def capacity(
     if result.shortages:
         note(f"A shortage starts the fallback (Art 7(6)): see {target / 'shortages.csv'}.")
     if outcome.hit_time_limit:
-        note("The time limit ended the search. This is the best valid result found.")
+        note("The search used all the work that --time-limit allows. This is its best result.")
     click.echo(
         f"Cleared {len(auction.bids):,} bids in {len(auction.slots):,} quarter-hours, at a cost of "
         f"{to_decimal(result.cost_millicents, 5):,.2f} EUR and a proven gap of "

@@ -16,7 +16,7 @@ _PARAMETERS = (
                changed_by=Authority.BALTIC_TSOS),
     Definition("capacity_gap_percent", "Proven gap at which the capacity auction stops",
                "0.1", "assumed", decimals=4, most=10, changed_by=Authority.OPERATORS),
-    Definition("capacity_time_limit_seconds", "Time after which the capacity auction stops",
+    Definition("capacity_time_limit_seconds", "Work allowed to the capacity auction, in seconds",
                "300", "assumed", least=1, most=1500, changed_by=Authority.OPERATORS),
 )
 # fmt: on
@@ -25,7 +25,12 @@ DECLARATION = Declaration(
     package="capacity",
     code="capacity",
     title="Balancing capacity",
-    editions=("The rules as first released.",),
+    editions=(
+        "The rules as first released.",
+        "Zones differ in price only across congestion. No MW is bought that no case needs, and a "
+        "demand reduction can be exchanged and shared. A deficit is paid by the fall in "
+        "procurement costs, with no value put on a shortage. The order of rows decides nothing.",
+    ),
     recompute_pack="capacity.files.evidence:recompute_pack",
     jobs=("capacity.compute:capacity", "capacity.compute:forecast"),
     parameters=_PARAMETERS,

@@ -42,3 +42,11 @@ def publish_due() -> None:
     with alone(publications.LOCK) as is_alone:
         if is_alone:
             publications.publish_due(act=Act.of_system())
+
+
+@shared_task
+def assess_limits() -> None:
+    """Solves days again, so it runs apart from the publications, and on one worker at a time."""
+    with alone("capacity limit gains") as is_alone:
+        if is_alone:
+            publications.keep_limit_gains(act=Act.of_system())

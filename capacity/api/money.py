@@ -91,10 +91,10 @@ class _WhichPeriod(_Shape):
         return time
 
 
-def _figures(figures: Mapping[str, int], **more: int) -> dict[str, Any]:
+def _figures(figures: Mapping[str, int], edition: int, **more: int) -> dict[str, Any]:
     millicents = {name: figures.get(figure, 0) for name, figure in PERIOD_FIGURES.items()} | {
         "curtailment_eur": figures.get(CURTAILMENT, 0),
-        "savings_eur": savings_millicents(figures),
+        "savings_eur": savings_millicents(figures, edition),
         "amount_eur": amount_millicents(figures),
     }
     return {name: to_decimal(each, 5) for name, each in (millicents | more).items()}
@@ -118,6 +118,7 @@ class Settlements(VisibleViewSet):
             {"party": party}
             | _figures(
                 figures,
+                month.edition,
                 income_lost_eur=month.lost_millicents[party],
                 deficit_eur=month.lines_millicents[party][DEFICIT],
                 compensation_eur=month.lines_millicents[party][COMPENSATION],
@@ -130,9 +131,10 @@ class Settlements(VisibleViewSet):
     @extend_schema(responses=CapacityPartyDay(many=True))
     @action(detail=True, pagination_class=None)
     def days(self, request: Request, pk: str) -> Response:
+        month = month_of(self.get_object())
         rows = [
-            {"day": day.day, "party": party} | _figures(figures)
-            for day in month_of(self.get_object()).days
+            {"day": day.day, "party": party} | _figures(figures, month.edition)
+            for day in month.days
             for party, figures in sorted(day.parties.items())
         ]
         return Response(CapacityPartyDay(rows, many=True).data)
@@ -142,7 +144,7 @@ class Settlements(VisibleViewSet):
     def periods(self, request: Request, pk: str) -> Response:
         run, day = self.get_object(), checked(_WhichDay, request.query_params).validated_data["day"]
         rows = [
-            {"start": start_of(period), "zone": zone} | _figures(figures)
+            {"start": start_of(period), "zone": zone} | _figures(figures, run.edition)
             for period, zones in get_object_or_404(
                 SettledDay, run=run, day=day
             ).money.periods.items()

@@ -22,6 +22,7 @@ from capacity.queries import downloads
 from capacity.queries.days import usage_of
 from capacity.queries.results import Shown, divisions
 from capacity.queries.visible import sees_bids_of, visible_clearings
+from capacity.rules.pricing import ways
 from grid.acts import Act
 from grid.api.views import VisibleViewSet
 from grid.models import User
@@ -73,7 +74,16 @@ class Runs(MarketViewSet, VisibleViewSet):
     def prices(self, request: Request, pk: str) -> Response:
         members = (clearing := self._solved()).terms.members
         rows = [each for each in clearing.outcome.result.prices if each.zone in members]
-        return self.respond(self.one_page(rows))
+        origins = {each[:4]: each.origin for each in clearing.outcome.result.price_origins}
+        page = self.one_page(rows)
+        return self.respond([each._asdict() | {"set_in": origins.get(each[:4])} for each in page])
+
+    @_listing(shapes.CapacityWay)
+    def congestion(self, request: Request, pk: str) -> Response:
+        """Each direction of capacity, for each reserve: its congestion, price and value."""
+        if not (clearing := self._solved()).auction.rules.prices_are_cross_zonal:
+            raise exceptions.NotFound("Edition 1 of the rules did not work these out.")
+        return self.respond(self.one_page(list(ways(clearing.auction, clearing.outcome))))
 
     @_listing(shapes.CapacityDivision)
     def borders(self, request: Request, pk: str) -> Response:

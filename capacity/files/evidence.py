@@ -19,6 +19,7 @@ from capacity.rules.money_days import (
     BORNE,
     COVER,
     DAY_AHEAD,
+    DEMAND_KW,
     INCOME,
     PAID,
     Cleared,
@@ -28,6 +29,7 @@ from capacity.rules.money_days import (
     Repayment,
 )
 from capacity.rules.money_month import COMPENSATION, DEFICIT, MoneyMonth, savings_millicents
+from capacity.rules.money_reserves import arc_of
 from capacity.rules.results import Result
 from capacity.rules.terms import Terms
 from formats.kinds import DAY_AHEAD_PRICES
@@ -44,6 +46,7 @@ KEY_COLUMNS = {
     "days.csv": ("party", "day"),
     "comparison.csv": ("party",),
     "periods.csv": ("start", "zone"),
+    "congestion.csv": ("start", "product", "direction", "provider", "receiver"),
 }
 PERIOD_FIGURES = {
     "paid_to_providers_eur": PAID,
@@ -57,7 +60,12 @@ PERIOD_FIGURES = {
 }
 _COMPARISON = (
     *("party", "congestion_income_eur", "day_ahead_income_eur", "income_lost_eur"),
-    *("savings_eur", "deficit_eur", "compensation_eur"),
+    *("savings_eur", "deficit_eur", "compensation_eur", "demand_mwh"),
+)
+_MWH_PARTS_PER_KW = 25  # a kW for a quarter-hour, in 0.00001 MWh
+_INCOME = (
+    *("start", "product", "direction", "provider", "receiver", "mw", "provider_eur_per_mw_h"),
+    *("receiver_eur_per_mw_h", "capacity_eur_per_mw_h", "congested_by", "congestion_income_eur"),
 )
 _TERMS, _COSTS = "terms.json", "curtailment_costs.csv"
 # An auction is firm, so it keeps the edition that cleared it, whichever edition settles its money.
@@ -71,6 +79,7 @@ class _Results:
     def __init__(self) -> None:
         self.days: list[DayTotals] = []
         self.periods: list[list[object]] = []
+        self.income: list[list[object]] = []
         self.edition = DECLARATION.newest_edition
 
     def add(self, day: MoneyDay) -> None:
@@ -81,6 +90,19 @@ class _Results:
             for period, by_zone in day.periods.items()
             for zone, each in by_zone.items()
         ]
+        causes = {each[:5]: each.cause for each in day.cleared.result.congestions}
+        self.income += [
+            [
+                *(start_of(pool.period), *reserve, each.provider, each.receiver, each.mw),
+                *(to_decimal(cents, 2) for cents in (*each[3:], each.price_cents)),
+                causes.get((pool.period, *arc_of(pool, each), *reserve)),
+                to_decimal(each.millicents, 5),
+            ]
+            for pool in day.cleared.pools
+            for reserve in [(pool.product, pool.direction)]
+            for each in pool.earnings
+            if each.millicents
+        ]
 
     def files(self) -> dict[str, bytes]:
         month = MoneyMonth(self.days, self.edition)
@@ -88,7 +110,8 @@ class _Results:
         for party, each in month.parties.items():
             lines = month.lines_millicents[party]
             exact = [each[INCOME], each[DAY_AHEAD], month.lost_millicents[party]]
-            exact += [savings_millicents(each), lines[DEFICIT], lines[COMPENSATION]]
+            exact += [savings_millicents(each, self.edition), lines[DEFICIT], lines[COMPENSATION]]
+            exact.append(each[DEMAND_KW] * _MWH_PARTS_PER_KW)
             compared.append([party, *(to_decimal(millicents, 5) for millicents in exact)])
         by_line = ((p.party, line.code, line.amount_eur) for p in drafts for line in p.lines)
         by_day = ((p.party, row.label, row.amount_eur) for p in drafts for row in p.annex)
@@ -99,6 +122,7 @@ class _Results:
             "days.csv": rows_csv(("party", "day", "amount_eur"), by_day),
             "comparison.csv": rows_csv(_COMPARISON, compared),
             "periods.csv": rows_csv(("start", "zone", *PERIOD_FIGURES), self.periods),
+            "congestion.csv": rows_csv(_INCOME, self.income),
         }
 
 

@@ -1,6 +1,6 @@
 """An auction as a folder of files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -22,7 +22,8 @@ from market.fixed import to_decimal
 from market.time import iso_period
 
 _REQUIRED = ("forecast", "capacity", "demand", "bids")
-_OPTIONAL = ("procurement", "reductions", "settings")
+_OPTIONAL = ("procurement", "reductions", "settings", "received")
+_RECEIVED = ("bid", "place")
 _LIMIT, _SUBSTITUTION = "price_limit_eur_per_mw_h", "substitution"
 _MOST_LIMIT_EUR = 99_999
 _SWITCH = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
@@ -67,6 +68,7 @@ class _Reader:
             tuple(self._forecast_for("reductions", "zone")),
             substitution,
         )
+        auction = replace(auction, received=self._received(auction.bids))
         self.report.check()
         self._note_closed_directions(auction)
         return auction
@@ -95,6 +97,25 @@ class _Reader:
         for n, cause in bid_faults(bids):
             report.fault(cause, rows[n][0])
         return bids
+
+    def _received(self, bids: Sequence[Bid]) -> tuple[int, ...]:
+        if "received" not in self.files or self.report.faults:
+            return ()
+        names, places = {bid.name for bid in bids}, dict[str, int]()
+
+        def read(part: Report, found: Table | bytes) -> None:
+            cells = Cells(found, part, self.context, _RECEIVED)
+            columns = (cells.names("bid", required=True), cells.number("place", 0, 0, 10**9))
+            for row, (name, place) in cells.rows(*columns):
+                if name not in names:
+                    part.fault(f"There is no bid {quoted(name)}. Correct or remove this row.", row)
+                elif places.setdefault(name, place) != place:
+                    part.fault(f"The bid {quoted(name)} already has another place. Keep one.", row)
+
+        list(read_parts("received", *self.files["received"], self.context.options, _RECEIVED, read))
+        if not self.report.faults and (absent := sorted(names - places.keys())):
+            self.files["received"][1].fault(f"Give a place to {listed(absent)} too.")
+        return tuple(places.get(bid.name, 0) for bid in bids)
 
     def _note_closed_directions(self, auction: Auction) -> None:
         borders = {frozenset(each[1:3]) for each in auction.capacities}
@@ -158,6 +179,9 @@ def auction_files(auction: Auction) -> dict[str, bytes]:
         for kind, records in tables.items()
         if records or kind in _REQUIRED
     }
+    if auction.received:
+        names = (bid.name for bid in auction.bids)
+        files["received.csv"] = rows_csv(_RECEIVED, zip(names, auction.received, strict=True))
     limit_cents = max([PRICE_LIMIT_CENTS, *(bid.price_cents for bid in auction.bids)])
     settings = [
         (_SUBSTITUTION, "yes" if auction.substitution else "no"),

@@ -8,6 +8,7 @@ from capacity.files.cells import Cells, Context
 from capacity.files.tables import table_csv, written
 from capacity.rules.explaining import Explainer
 from capacity.rules.model import MOST_MW, PRODUCTS, Auction
+from capacity.rules.pricing import ways
 from capacity.rules.results import Allocation, Decision, Outcome, Substitution
 from formats.cells import read_parts
 from formats.output import rows_csv
@@ -27,6 +28,11 @@ _RESULTS = {
     "raises": ("start", "zone", "neighbour", "limit_mw", "allocated_mw"),
     "costs": ("start", "bids_eur", "energy_eur", "markup_eur"),
 }
+_PRICE_ORIGINS = ("start", "zone", "product", "direction", "set_in")
+_BORDERS = (
+    *("start", "zone", "neighbour", "product", "direction"),
+    *("congested_by", "price_eur_per_mw_h", "value_eur_per_mw_h"),
+)
 _SHORTAGES = ("start", "zones", "product", "direction", "case", "mw", "of")
 _SUMMARY = ("cost_eur", "bound_eur", "gap_pct", "hit_time_limit", "raises", "shortages", "fallback")
 
@@ -61,6 +67,9 @@ def outcome_files(auction: Auction, outcome: Outcome) -> dict[str, bytes]:
         *(outcome.gap_percent, outcome.hit_time_limit, len(result.raises), len(shortages)),
         bool(shortages),
     ]
+    if auction.rules.prices_are_cross_zonal:
+        files["price_origins.csv"] = table_csv(_PRICE_ORIGINS, result.price_origins)
+        files["borders.csv"] = table_csv(_BORDERS, list(ways(auction, outcome)))
     return files | {
         "shortages.csv": rows_csv(_SHORTAGES, shortages),
         "reasons.csv": rows_csv(("bid", "reason", "explanation"), reasons),

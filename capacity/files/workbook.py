@@ -49,7 +49,7 @@ def _periods(day: MoneyDay, party: str) -> Iterator[list[object]]:
     zones = [code for code, zone in day.cleared.terms.zones.items() if zone.party == party]
     for period, by_zone in sorted(day.periods.items()):
         for zone in zones:
-            savings_eur = to_decimal(savings_millicents(by_zone[zone]), 5)
+            savings_eur = to_decimal(savings_millicents(by_zone[zone], day.edition), 5)
             yield [*time_cells(period), zone, *_eur(by_zone[zone], _FIGURES), savings_eur]
 
 

@@ -2,7 +2,7 @@ from capacity.models.clearings import Clearing, ClearingState, Fallback
 from capacity.models.events import Curtailment, CurtailmentCost, RaiseNotice, Release
 from capacity.models.inputs import DayForecast, Kind, SeriesDay, StoredBid, Upload
 from capacity.models.money import SettledDay
-from capacity.models.publications import Disclosure, Topic
+from capacity.models.publications import Disclosure, LimitGains, Topic
 from capacity.models.terms import LimitChange, MarketBorder, MarketZone
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Fallback",
     "Kind",
     "LimitChange",
+    "LimitGains",
     "MarketBorder",
     "MarketZone",
     "RaiseNotice",

@@ -8,9 +8,11 @@ import pgtrigger
 from django.db import models
 from django.urls import reverse
 
+from capacity.models.clearings import Clearing
+from capacity.rules.limit_gains import Gain
 from capacity.rules.publications import Content
 from grid.models import StoredFile, User
-from grid.models.guards import fixed_but_for
+from grid.models.guards import append_only, fixed_but_for
 
 
 class Topic(models.TextChoices):
@@ -75,3 +77,20 @@ class Disclosure(models.Model):
     @cached_property
     def content(self) -> Content:
         return Content.from_json(json.loads(zlib.decompress(self.file.read())))
+
+
+class LimitGains(models.Model):
+    """What a day's limits gained, kept so that a report need not solve a year's days again."""
+
+    clearing = models.OneToOneField(Clearing, models.PROTECT, related_name="limit_gains")
+    gains_json = models.JSONField()
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"gains from the limits in the {self.clearing}"
+
+    @property
+    def gains(self) -> dict[str, Gain]:
+        return {kind: Gain(*each) for kind, each in self.gains_json.items()}

@@ -1,7 +1,7 @@
 """Clearing a day: freeze its inputs, solve it twice, and publish all or nothing."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date, timedelta
@@ -10,7 +10,7 @@ from typing import Any
 from django.db import DatabaseError, connection, transaction
 from django.db.models import F
 
-from capacity.models import Clearing, ClearingState, Fallback
+from capacity.models import Clearing, ClearingState, Fallback, StoredBid
 from capacity.models.clearings import keep_json
 from capacity.operations import fallbacks
 from capacity.operations.forecasts import make_forecast
@@ -19,7 +19,7 @@ from capacity.queries.inputs import DayInputs, standing_bids
 from capacity.queries.phases import Phase, Phases
 from capacity.queries.terms import Market
 from capacity.rules import limits, packing
-from capacity.rules.model import Auction
+from capacity.rules.model import Auction, name_order
 from capacity.rules.results import Outcome
 from capacity.rules.terms import Terms
 from grid.acts import Act
@@ -45,6 +45,13 @@ def queue(pk: int) -> None:
     queue_on_commit("capacity.tasks.clear_day", pk)
 
 
+def _order_of_receipt(bids: Sequence[StoredBid]) -> tuple[int, ...]:
+    """Give each bid its place: by upload, and within one by name, whatever its rows' order."""
+    ordered = sorted(bids, key=lambda each: (each.upload_id, name_order(each.name), each.tso_id))
+    places = {each.pk: place for place, each in enumerate(ordered, 1)}
+    return tuple(places[each.pk] for each in bids)
+
+
 @transaction.atomic
 def start(
     day: date, *, act: Act, has_exchange: bool = True, time_limit_s: int | None = None
@@ -65,7 +72,7 @@ def start(
     if (inputs := DayInputs(terms)).gaps:
         raise MissingInputsError(list(map(str, inputs.gaps)))
     forecast, bids = make_forecast(day, act=act), list(standing_bids(terms))
-    auction = inputs.auction(forecast, bids)
+    auction = replace(inputs.auction(forecast, bids), received=_order_of_receipt(bids))
     frozen = {
         "auction": packing.as_json(auction if has_exchange else auction.without_exchange()),
         "bid_ids": [each.pk for each in bids],

@@ -9,7 +9,7 @@ from typing import Any
 
 from django.db import transaction
 
-from capacity.models import Clearing, Disclosure, Kind, SeriesDay, Topic
+from capacity.models import Clearing, Disclosure, Kind, LimitGains, SeriesDay, Topic
 from capacity.models.money import cleared
 from capacity.queries import publications as queries
 from capacity.queries.days import published, usage_of
@@ -19,6 +19,7 @@ from capacity.queries.terms import Market
 from capacity.rules import publications as rules
 from capacity.rules import publications_days as days
 from capacity.rules import publications_notices as notices
+from capacity.rules.limit_gains import limit_gains
 from capacity.rules.report_days import digest
 from grid.acts import Act
 from grid.attempts import attempt_with_pauses
@@ -103,6 +104,20 @@ def _allocation(clearing: Clearing, act: Act) -> list[Disclosure]:
         due_at = rules.substitution_due(decided_at)
         made.append(store(Topic.SUBSTITUTION, clearing.day, days.substitution(day), due_at, act))
     return made
+
+
+def keep_limit_gains(*, act: Act) -> None:
+    """Work out, for the report, what the limits gained on each published day that lacks it."""
+    act.require_operator()
+    lacking = published().filter(limit_gains=None)
+    for pk, day in lacking.values_list("id", "day"):
+        try:
+            with attempt_with_pauses(f"assessing the capacity limits of {day}", act.at) as this:
+                if this.may_start and (clearing := lacking.filter(pk=pk).first()):
+                    gains = limit_gains(cleared(clearing))
+                    LimitGains.objects.create(clearing=clearing, gains_json=gains)
+        except Exception:
+            log.exception("The capacity limits of %s could not be assessed", day)
 
 
 def _is_use_known(day: date, now: datetime) -> bool:

@@ -4,12 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
+from typing import Any
 
 from capacity.rules.model import DIRECTIONS, PRODUCTS, UP, Auction, Bid
 from capacity.rules.results import Result
 from market.time import iso_period
 
 Selection = list[tuple[Bid, int]]
+Key = tuple[Any, ...]
+Neighbours = defaultdict[Key, set[str]]  # by period, zone, product and direction
 
 
 def faults(auction: Auction, result: Result) -> list[str]:
@@ -19,7 +22,7 @@ def faults(auction: Auction, result: Result) -> list[str]:
     selection = list(zip(auction.bids, result.decision.selected_mw, strict=True))
     return [
         *_bids(selection),
-        *_parts(selection),
+        *_parts([selection[n] for n in auction.precedence]),
         *_resources(selection),
         *_allocations(auction, result),
         *_substitutions(auction, result, selection),
@@ -129,8 +132,8 @@ def _demands(auction: Auction, result: Result, selection: Selection) -> Iterator
     allocated_mw = {each[:4]: each.mw for each in result.decision.allocations}
     lacking_kw: Counter[tuple[int, str, str, str, str]] = Counter()
     for demand in auction.demands:
-        kw = max(demand.kw - reduced_kw.get(demand[:4], 0), 0)
-        lacking_kw[(*demand[:4], demand.case)] += kw
+        own_kw = 0 if auction.rules.shares_reductions else reduced_kw.get(demand[:4], 0)
+        lacking_kw[(*demand[:4], demand.case)] += max(demand.kw - own_kw, 0)
     for period, product, direction, case, provider, receiver, kw in result.transfers:
         way = (provider, receiver) if direction == UP else (receiver, provider)
         if not 0 <= kw <= 1000 * allocated_mw.get((period, *way, product), 0):
@@ -142,7 +145,8 @@ def _demands(auction: Auction, result: Result, selection: Selection) -> Iterator
             key = (each.period, each.zones[0], each.product, each.direction, each.case)
             lacking_kw[key] -= each.kw
     for key, kw in lacking_kw.items():
-        if kw > 1000 * held_mw[key[:4]]:
+        shared_kw = reduced_kw.get(key[:4], 0) if auction.rules.shares_reductions else 0
+        if kw > 1000 * held_mw[key[:4]] + shared_kw:
             yield f"{_at(*key)}: the demand is neither covered nor reported short."
 
 
@@ -159,12 +163,15 @@ def _bounds(auction: Auction, result: Result, selection: Selection) -> Iterator[
 
 
 def _prices(auction: Auction, result: Result, selection: Selection) -> Iterator[str]:
-    asked, providers = defaultdict(list), defaultdict(set)
+    asked = defaultdict(list)
+    providers: Neighbours = defaultdict(set)
     for bid, mw in selection:
         for period in bid.periods if mw else ():
             asked[period, bid.zone, bid.product, bid.direction].append(bid.price_cents)
     for each in result.transfers:
         providers[each.period, each.receiver, each.product, each.direction].add(each.provider)
+    if auction.rules.prices_are_cross_zonal:
+        providers = _price_givers(auction, result, selection, providers)
     given = {each[:4]: each.cents for each in result.prices}
     for key in given.keys() | asked.keys():
         period, zone, product, direction = key
@@ -173,7 +180,48 @@ def _prices(auction: Auction, result: Result, selection: Selection) -> Iterator[
             reached += providers[period, drawn_on, product, direction] - set(reached)
         bids = [c for z in reached for c in asked.get((period, z, product, direction), [])]
         if given.get(key) != max(bids, default=0):
-            yield f"{_at(*key)}: the price is not the highest bid that the zone draws on."
+            yield f"{_at(*key)}: the price is not the highest bid that reaches the zone."
+
+
+def _price_givers(
+    auction: Auction, result: Result, selection: Selection, providers: Neighbours
+) -> Neighbours:
+    """Find for each zone the neighbours whose price its own may not be below."""
+    givers: Neighbours = defaultdict(set)
+    open_ways = set(_open_ways(auction, result, selection))
+    for period, provider, receiver, *reserve in open_ways:
+        givers[period, provider, *reserve].add(receiver)
+    for (period, zone, *reserve), drawn_on in providers.items():
+        for other in drawn_on:
+            is_mutual = zone in providers.get((period, other, *reserve), ())
+            if not is_mutual or (period, zone, other, *reserve) in open_ways:
+                givers[period, zone, *reserve].add(other)
+    return givers
+
+
+def _open_ways(auction: Auction, result: Result, selection: Selection) -> Iterator[Key]:
+    """Yield the period, provider, receiver, product and direction of each way not congested."""
+    total_mw, selected_mw = _allocated_mw(result), _selected_mw(selection)
+    own_mw = {each[:4]: each.mw for each in result.decision.allocations}
+    flows_kw = {each[:3]: each.kw for each in result.flows}
+    cents = {each[:2]: each.price_cents for each in result.shifts}
+    carried_kw, cut_off = defaultdict(list), defaultdict(list)
+    for period, product, direction, _, provider, receiver, kw in result.transfers:
+        carried_kw[period, provider, receiver, product, direction].append(kw)
+    for period, zones, product, direction, min_mw, max_mw in auction.bounds:
+        mw = sum(selected_mw[period, zone, product, direction] for zone in zones)
+        if (min_mw and mw <= min_mw) or (max_mw is not None and mw >= max_mw):
+            cut_off[period, product, direction].append(set(zones))
+    for period, a, b, kw, limit_bp, *_ in auction.capacities:
+        more_kw = 1000 * (total_mw[period, a, b] + 1)
+        is_free = cents[period, b] <= cents[period, a] or flows_kw[period, a, b] + more_kw <= kw
+        can_grow = is_free and more_kw * 10_000 <= kw * limit_bp
+        for product, direction in auction.reserves:
+            way = (period, *((a, b) if direction == UP else (b, a)), product, direction)
+            room_kw = 1000 * own_mw.get((period, a, b, product), 0) - max([0, *carried_kw[way]])
+            is_cut = any(len(each & {a, b}) == 1 for each in cut_off[period, product, direction])
+            if (can_grow or room_kw >= 1000) and not is_cut:
+                yield way
 
 
 def _day_ahead(auction: Auction, result: Result) -> Iterator[str]:

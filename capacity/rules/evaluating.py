@@ -1,17 +1,20 @@
 """All that follows from a decision: who draws on whom, prices (Art 3(5)), raises and the cost."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 
-from capacity.rules.covering import cover
+from capacity.rules import pricing
+from capacity.rules.covering import Link, cover
 from capacity.rules.energy import day_ahead
 from capacity.rules.model import AFRR, KW_PER_MW, MFRR, Auction, carrier
 from capacity.rules.results import (
     MILLICENTS_PER_MW_CENT,
     Allocation,
+    Congestion,
     Cost,
     Decision,
     Price,
+    PriceOrigin,
     Raise,
     Result,
     Shortage,
@@ -34,12 +37,14 @@ def evaluate(auction: Auction, decision: Decision) -> Result:
     return Result(
         decision,
         transfers=tuple(row for each in periods for row in each.transfers),
-        prices=tuple(row for each in periods for row in each.prices()),
+        prices=tuple(row for each in periods for row in each.prices),
         flows=tuple(row for each in periods for row in each.flows),
         shifts=tuple(row for each in periods for row in each.shifts),
         raises=tuple(row for each in periods for row in each.raises()),
         shortages=tuple(row for each in periods for row in each.shortages),
         costs=tuple(each.cost() for each in periods),
+        congestions=tuple(row for each in periods for row in each.congestions),
+        price_origins=tuple(row for each in periods for row in each.price_origins),
     )
 
 
@@ -71,6 +76,10 @@ class _Period:
         self.shortages: list[Shortage] = []
         self._cover(allocations, substitutions)
         self._meet_bounds()
+        self.prices: list[Price] = []
+        self.price_origins: list[PriceOrigin] = []
+        self.congestions: list[Congestion] = []
+        self._set_prices(allocations, auction.rules.prices_are_cross_zonal)
 
     def _cover(self, allocations: list[Allocation], substitutions: list[Substitution]) -> None:
         for (product, direction, case), needs_kw in self.slot.needs_kw.items():
@@ -78,9 +87,10 @@ class _Period:
             for each in substitutions:
                 if each.direction == direction:
                     offered_mw[each.zone] += {AFRR: -each.mw, MFRR: each.mw}[product]
+            offered_kw = Counter({zone: mw * KW_PER_MW for zone, mw in (+offered_mw).items()})
             found = cover(
                 needs_kw,
-                {zone: mw * KW_PER_MW for zone, mw in offered_mw.items() if mw > 0},
+                offered_kw + Counter(self.slot.spare_kw.get((product, direction, case))),
                 {
                     carrier(direction, each.zone, each.neighbour): each.mw * KW_PER_MW
                     for each in sorted(allocations)
@@ -103,17 +113,54 @@ class _Period:
             if (short_mw := each.min_mw - sum(selected_mw[zone] for zone in each.zones)) > 0:
                 self.shortages.append(Shortage(*each[:4], None, short_mw * KW_PER_MW))
 
-    def prices(self) -> Iterator[Price]:
-        drawn = {
-            reserve: _drawn_prices(
-                self.highest_cents[reserve],
-                [each for each in self.transfers if (each.product, each.direction) == reserve],
-            )
-            for reserve in self.reserves
-        }
+    def _set_prices(self, allocations: list[Allocation], are_cross_zonal: bool) -> None:
+        origins = {}
+        for reserve in self.reserves:
+            drawn_kw: Counter[Link] = Counter()  # in the case in which that is most
+            for each in (each for each in self.transfers if each[1:3] == reserve):
+                way = (each.provider, each.receiver)
+                drawn_kw[way] = max(drawn_kw[way], each.kw)
+            floors = [(receiver, provider) for provider, receiver in drawn_kw]
+            if are_cross_zonal:
+                found = list(self._congestions(*reserve, allocations, drawn_kw))
+                self.congestions += found
+                ways = [carrier(reserve[1], *arc) for arc in self.slot.capacities]
+                congested = {carrier(reserve[1], each.zone, each.neighbour) for each in found}
+                floors = pricing.price_floors(ways, congested, drawn_kw)
+            origins[reserve] = pricing.price_origins(self.highest_cents[reserve], floors)
         for zone in self.slot.forecasts:
-            for reserve, cents in drawn.items():
-                yield Price(self.period, zone, *reserve, cents.get(zone, 0))
+            for reserve in self.reserves:
+                origin = origins[reserve].get(zone, zone)
+                cents = self.highest_cents[reserve].get(origin, 0)
+                self.prices.append(Price(self.period, zone, *reserve, cents))
+                if are_cross_zonal and origin != zone:
+                    self.price_origins.append(PriceOrigin(self.period, zone, *reserve, origin))
+
+    def _congestions(
+        self, product: str, direction: str, allocations: list[Allocation], drawn_kw: Counter[Link]
+    ) -> Iterator[Congestion]:
+        own_mw = {each[1:3]: each.mw for each in allocations if each.product == product}
+        day_ahead_cents = {each.zone: each.price_cents for each in self.shifts}
+        selected_mw = self.selected_mw[product, direction]
+        cut_off = [
+            each.zones
+            for each in self.slot.bounds
+            if each[2:4] == (product, direction) and pricing.is_binding(each, selected_mw)
+        ]
+        for (arc, each), flow in zip(self.slot.capacities.items(), self.flows, strict=True):
+            is_full = drawn_kw[carrier(direction, *arc)] > (own_mw.get(arc, 0) - 1) * KW_PER_MW
+            more_mw = self.allocated_mw[arc] + 1
+            takes_flow = flow.kw > each.kw - more_mw * KW_PER_MW
+            # A limit is raised no further than needed, so a raised limit is always reached.
+            if is_full and more_mw > each.limit_mw:
+                cause = pricing.LIMIT
+            elif is_full and takes_flow and day_ahead_cents[arc[1]] > day_ahead_cents[arc[0]]:
+                cause = pricing.DAY_AHEAD
+            elif any((arc[0] in zones) != (arc[1] in zones) for zones in cut_off):
+                cause = pricing.BOUND
+            else:
+                continue
+            yield Congestion(self.period, *arc, product, direction, cause)
 
     def raises(self) -> Iterator[Raise]:
         for arc, each in self.slot.capacities.items():
@@ -127,14 +174,3 @@ class _Period:
         )
         scale = MILLICENTS_PER_MW_CENT
         return Cost(self.period, bids * scale, self.energy_millicents, markup * scale)
-
-
-def _drawn_prices(
-    highest_cents: Mapping[str, int], transfers: Iterable[Transfer]
-) -> dict[str, int]:
-    """The highest selected bid in each zone, or in any that it draws on, directly or not."""
-    cents, links = dict(highest_cents), {(each.provider, each.receiver) for each in transfers}
-    while lower := [(a, b) for a, b in links if cents.get(b, 0) < cents.get(a, 0)]:
-        for provider, receiver in lower:
-            cents[receiver] = max(cents.get(receiver, 0), cents[provider])
-    return cents

@@ -1,14 +1,19 @@
 """Why a bid was or was not selected, in words that name no other bid's owner."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict, deque
+from collections.abc import Collection, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from capacity.rules.model import KW_PER_MW, PRODUCT_NAMES, UP, Auction, Bid, carrier
-from capacity.rules.results import Result
+from capacity.rules.pricing import DAY_AHEAD, LIMIT
+from capacity.rules.results import Congestion, Result
+from capacity.rules.terms import arc_name
 from market.fixed import to_decimal, trimmed
 from market.money import cents_text
 from market.time import local
+
+_ANY_PRICE_CENTS = 10**12  # what a zone with a shortage would pay
 
 
 class Explanation(NamedTuple):
@@ -28,6 +33,12 @@ class Explainer:
         for each in result.decision.allocations:
             self.allocated_mw[each[:3]] += each.mw
         self.short = {(each.period, each.product, each.direction) for each in result.shortages}
+        self.short_zones = {
+            (e.period, *e.zones, *e[2:4]) for e in result.shortages if e.case is not None
+        }
+        self.congestions = {each[:5]: each for each in result.congestions}
+        self.origins = {each[:4]: each.origin for each in result.price_origins}
+        self._best_price = cache(self._find_best_price)
         self.members: dict[tuple[str, str], list[int]] = defaultdict(list)
         self.held_mw: Counter[tuple[int, str, str, str]] = Counter()
         for n, bid in enumerate(auction.bids):
@@ -57,6 +68,8 @@ class Explainer:
             return "selected", f"{size}: it is part of the cheapest cover of the demand.{sets}"
         if self._bound(bid, least=False):
             return "greatest_volume", f"{size}: the zone is at its greatest procured volume."
+        if held := self._held_back(bid, (LIMIT, DAY_AHEAD)):
+            return held[0], f"{size}: {held[1]}."
         if mw == bid.min_mw > 1:
             return "partly", f"{size}, its least volume: no more was needed at its price."
         return "partly", f"{size}: no more was needed at its price."
@@ -75,9 +88,11 @@ class Explainer:
         if parent is not None and self.selected_mw[parent] < self.auction.bids[parent].mw:
             yield "multipart", "Not selected: a cheaper part of its bid was not selected in full."
         is_priced = any(self.prices[period, *bid[1:4]] for period in bid.periods)
+        held = self._held_back(bid, (LIMIT,))
         if self._margin(bid) < 0 and is_priced and not is_short:
             over = " on average over its block" if len(bid.periods) > 1 else ""
-            yield "too_dear", f"Not selected: it asked more than the zone's price{over}."
+            dear = f"Not selected: it asked more than the zone's price{over}"
+            yield (held[0], f"{dear}, and {held[1]}.") if held else ("too_dear", f"{dear}.")
         yield from self._timing(bid)
         if self._bound(bid, least=False, more_mw=bid.min_mw):
             yield "greatest_volume", "Not selected: it would exceed a greatest procured volume."
@@ -88,6 +103,8 @@ class Explainer:
                 "unreachable",
                 "Not selected: the limits let no more reach the shortage.",
             )
+        if held:
+            yield held[0], f"Not selected: {held[1]}."
         if not is_priced:
             yield "not_needed", "Not selected: the zone needed none, and export did not pay."
         if bid.min_mw > 1 or len(bid.periods) > 1:
@@ -100,6 +117,44 @@ class Explainer:
         if not self._margin(bid):
             yield "tie", "Not selected: other bids at the same price covered the demand."
         yield "covered", "Not selected: the bids that were, some of them inflexible, left no need."
+
+    def _held_back(self, bid: Bid, causes: Collection[str]) -> tuple[str, str] | None:
+        """Give the code and the words for a border that kept the bid from a zone that needed it."""
+        found = [self._best_price(period, *bid[1:4]) for period in bid.periods]
+        # A block is offered for all its periods, so the better prices must outweigh the worse.
+        margin_cents = sum(cents - bid.price_cents for cents, _, _ in found)
+        for _, zone, border in found if margin_cents > 0 else ():
+            if border and border.cause in causes:
+                arc, goal = arc_name(border[1:3]), f"{zone}, where it was worth more"
+                if border.cause == LIMIT:
+                    return "border_limit", f"the limit of {arc} let no more through to {goal}"
+                return (
+                    "day_ahead",
+                    f"the day-ahead market kept the rest of {arc}, the way to {goal}",
+                )
+        return None
+
+    def _find_best_price(
+        self, period: int, home: str, product: str, direction: str
+    ) -> tuple[int, str, Congestion | None]:
+        """Find the highest price that borders lead to, its zone, and what is first in the way."""
+        in_the_way: dict[str, Congestion | None] = {home: None}
+        queue = deque([home])
+        while queue:
+            zone = queue.popleft()
+            for arc in self.auction.slots[period].capacities:
+                provider, receiver = carrier(direction, *arc)
+                if provider == zone and receiver not in in_the_way:
+                    own = self.congestions.get((period, *arc, product, direction))
+                    in_the_way[receiver] = in_the_way[zone] or own
+                    queue.append(receiver)
+
+        def cents(zone: str) -> int:
+            key = (period, zone, product, direction)
+            return _ANY_PRICE_CENTS if key in self.short_zones else self.prices[key]
+
+        dearest = max(in_the_way, key=cents)
+        return cents(dearest), dearest, in_the_way[dearest]
 
     def _is_wanted(self, bid: Bid, period: int) -> bool:
         slot, products = self.auction.slots[period], {bid.product}
@@ -138,6 +193,14 @@ class Explainer:
         prices = " to ".join(dict.fromkeys(map(cents_text, (min(cents), max(cents)))))
         asked = cents_text(bid.price_cents)
         yield f"It asked {asked} EUR/MW/h. The price in {bid.zone} was {prices}."
+        keys = [(period, *bid[1:4]) for period in bid.periods]
+        if origins := sorted({self.origins[key] for key in keys if key in self.origins}):
+            at_times = "" if all(key in self.origins for key in keys) else " in some periods"
+            yield (
+                f"The highest selected bid in {' or '.join(origins)} set that price{at_times}. A "
+                "zone's price is at least that of a zone that it draws on, or could supply "
+                "without congestion."
+            )
         if mw:
             paid = to_decimal(mw * sum(cents) * 25, 4)
             paid = trimmed(paid) if paid != round(paid, 2) else round(paid, 2)

@@ -6,7 +6,11 @@ Volumes are in MW. The objective is in EUR per hour, summed over the periods.
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
 
 from capacity.rules.model import AFRR, DIRECTIONS, KW_PER_MW, MFRR, PRODUCTS, Auction, Slot, carrier
 from capacity.rules.programme import Floats, Programme, total
@@ -16,12 +20,32 @@ Supply = tuple[int, str, str, str]  # period, zone, product and direction
 Tangents = Mapping[tuple[int, str], Sequence[float]]  # shifts in MW, by period and zone
 # What is given up when demand cannot be met, from the last resort to the first.
 SHORTAGE, BACKUP, RAISE = REMEDIES = ("shortage", "backup", "raise")
+# The Baltic zones and their neighbours form 24 joined sets. A meshed grid has far too many.
+_MOST_SETS = 40
+
+
+@lru_cache(maxsize=16)
+def _joined_sets(
+    zones: tuple[str, ...], arcs: tuple[tuple[str, str], ...]
+) -> list[tuple[str, ...]]:
+    """List each set of zones that its own borders join, or none if there are too many."""
+    sets: list[tuple[str, ...]] = [(zone,) for zone in zones]
+    for inside in sets:
+        for arc in arcs:
+            if len({*arc} - {*inside}) == 1 and (more := (*sorted({*inside, *arc}),)) not in sets:
+                sets.append(more)
+        if len(sets) > _MOST_SETS:
+            return []
+    return sets
 
 
 class Formulation(Programme):
     """No bid may reach beyond the periods."""
 
-    def __init__(self, auction: Auction, periods: Sequence[int], tangents: Tangents) -> None:
+    def __init__(
+        self, auction: Auction, periods: Sequence[int], tangents: Tangents, *, by_sets: bool = False
+    ) -> None:
+        """With `by_sets` the model is smaller where it can be, but no demand may be short."""
         super().__init__()
         self.auction, self.periods = auction, periods
         self.volumes: dict[int, tuple[int, int]] = {}  # a bid's column, and its MW per unit
@@ -33,13 +57,18 @@ class Formulation(Programme):
         self.shifts: dict[tuple[int, str], range] = {}  # columns that add up to the shift
         self.remedies: dict[str, dict[int, float]] = {name: defaultdict(float) for name in REMEDIES}
         self.spans: list[tuple[int, int]] = []  # each column's first period, and its stop
+        self.has_transfers = False
         self._add_bids()
         for period in periods:
             slot = auction.slots[period]
             self._add_supplies(period, slot)
             self._add_allocations(period, slot)
             self._add_day_ahead(period, slot, tangents)
-            self._add_demands(period, slot)
+            if by_sets and (sets := _joined_sets((*slot.forecasts,), (*slot.capacities,))):
+                self._add_demands_by_sets(period, slot, sets)
+            else:
+                self.has_transfers = True
+                self._add_demands(period, slot)
             self._add_bounds(period, slot)
             self._date(period, period + 1)
 
@@ -161,7 +190,8 @@ class Formulation(Programme):
 
     def _add_demands(self, period: int, slot: Slot) -> None:
         """Each case has its own transfers, over the same allocations (Art 7(5), 8(8), (9))."""
-        for (product, direction, _), needs_kw in slot.needs_kw.items():
+        for (product, direction, case), needs_kw in slot.needs_kw.items():
+            spare_kw = slot.spare_kw.get((product, direction, case), {})
             held: dict[str, dict[int, float]] = {zone: {} for zone in slot.forecasts}
             for arc in slot.capacities:
                 if (allocation := self.allocations.get((period, *arc, product))) is not None:
@@ -170,11 +200,37 @@ class Formulation(Programme):
                     provider, receiver = carrier(direction, *arc)
                     held[provider][transfer], held[receiver][transfer] = -1, 1
             for zone, terms in held.items():
-                if (supply := self.supplies.get((period, zone, product, direction))) is not None:
-                    terms[supply] = 1
-                if (column := self.substitutions.get((period, zone, direction))) is not None:
-                    terms[column] = 1 if product == MFRR else -1
-                self._require(terms, needs_kw.get(zone, 0) / KW_PER_MW)
+                terms |= self._held(period, zone, product, direction)
+                self._require(terms, (needs_kw.get(zone, 0) - spare_kw.get(zone, 0)) / KW_PER_MW)
+
+    def _add_demands_by_sets(self, period: int, slot: Slot, sets: list[tuple[str, ...]]) -> None:
+        """Every case is covered if each set of zones holds, or can draw, its largest need."""
+        for product, direction in dict.fromkeys(key[:2] for key in slot.needs_kw):
+            cases = [
+                (needs_kw, slot.spare_kw.get(key, {}))
+                for key, needs_kw in slot.needs_kw.items()
+                if key[:2] == (product, direction)
+            ]
+            held = {zone: self._held(period, zone, product, direction) for zone in slot.forecasts}
+            ways = {
+                column: carrier(direction, *arc)
+                for arc in slot.capacities
+                if (column := self.allocations.get((period, *arc, product))) is not None
+            }
+            for zones in sets:
+                kw = max(sum(n.get(z, 0) - spare.get(z, 0) for z in zones) for n, spare in cases)
+                if kw > 0:
+                    terms = {column: by for zone in zones for column, by in held[zone].items()}
+                    terms |= total(n for n, (a, b) in ways.items() if b in zones and a not in zones)
+                    self.row(terms, least=-(-kw // KW_PER_MW))
+
+    def _held(self, period: int, zone: str, product: str, direction: str) -> dict[int, float]:
+        terms: dict[int, float] = {}
+        if (supply := self.supplies.get((period, zone, product, direction))) is not None:
+            terms[supply] = 1
+        if (column := self.substitutions.get((period, zone, direction))) is not None:
+            terms[column] = 1 if product == MFRR else -1
+        return terms
 
     def _add_bounds(self, period: int, slot: Slot) -> None:
         for each in slot.bounds:
@@ -185,7 +241,7 @@ class Formulation(Programme):
                 self.row(terms, most=each.max_mw)
 
     def _require(self, terms: dict[int, float], mw: float) -> None:
-        if mw:
+        if mw > 0:
             short = self.column(0, mw)
             self.remedies[SHORTAGE][short] = 1
             terms = {**terms, short: 1}
@@ -199,6 +255,25 @@ class Formulation(Programme):
             else:
                 for column in self.remedies[name]:
                     self.upper[column] = 0
+
+    def with_whole_switches(self) -> Programme:
+        """Copy the programme, with volumes that need not be whole. That costs next to nothing."""
+        switches = set(self.switches.values())
+        whole = [column in switches for column in range(len(self.costs))]
+        return Programme(self.costs, self.lower, self.upper, whole, [*self.rows])
+
+    def product_columns(self) -> NDArray[np.bool_]:
+        """Mark, for each product, the columns of its bids, supplies and allocations."""
+        own = [(key[2], column) for key, column in self.supplies.items()]
+        own += [(key[3], column) for key, column in self.allocations.items()]
+        for n, (column, _) in self.volumes.items():
+            product = self.auction.bids[n].product
+            own += [(product, column), (product, self.switches.get(n, column))]
+        own += [(product, column) for product in PRODUCTS for column in self.substitutions.values()]
+        marks = np.zeros((len(PRODUCTS), len(self.costs)), bool)
+        for product, column in own:
+            marks[PRODUCTS.index(product), column] = True
+        return marks
 
     def columns_of(self, decision: Decision) -> dict[int, float]:
         """The values of the columns that a decision sets."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from capacity.declaration import DECLARATION
+from market.schemes import FIRST_EDITION
 
 AFRR, MFRR = PRODUCTS = ("afrr", "mfrr")
 UP, DOWN = DIRECTIONS = ("up", "down")
@@ -93,7 +95,7 @@ class Demand(NamedTuple):
 
 
 class Reduction(NamedTuple):
-    """Lowers the zone's demand in every case (Art 8(2)(e))."""
+    """An unpaid reserve that counts first, in every case (Art 8(2)(e))."""
 
     period: int
     zone: str
@@ -121,13 +123,37 @@ class Slot:
     capacities: dict[tuple[str, str], Capacity] = field(default_factory=dict)
     # By product, direction and case, and then by zone: what is left after reductions.
     needs_kw: dict[tuple[str, str, str], dict[str, int]] = field(default_factory=dict)
+    # Likewise: what a zone's own demand leaves of its reduction, for other zones to draw on.
+    spare_kw: dict[tuple[str, str, str], dict[str, int]] = field(default_factory=dict)
     bounds: list[Bound] = field(default_factory=list)
     bids: list[int] = field(default_factory=list)  # places in the auction's list
 
 
+class Rules(NamedTuple):
+    """All that edition 2 corrected in the auction and its money."""
+
+    prices_are_cross_zonal: bool  # else a zone has the highest bid that it draws on
+    shares_reductions: bool  # else a reduction lowers only its own zone's demand
+    trims_volume: bool  # else a large auction may buy MW at a price of 0 that no case needs
+    is_repeatable: bool  # else the order of rows and the number of cores can change a result
+    values_capacity: bool
+    saves_only_money: bool  # else a shortage avoided counts as saved, at the price limit
+
+
+def rules_of(edition: int) -> Rules:
+    return Rules(*[edition > FIRST_EDITION] * len(Rules._fields))
+
+
+def name_order(name: str) -> tuple[list[str], str]:
+    """Give a key that sorts names as people do: `b2` before `b10`."""
+    return [
+        part.zfill(200) if part.isdigit() else part for part in re.split("([0-9]+)", name)
+    ], name
+
+
 @dataclass(frozen=True)
 class Auction:
-    """Its periods, and their zones, are those of the forecasts. Bids are in the order received."""
+    """Its periods, and their zones, are those of the forecasts."""
 
     forecasts: tuple[Forecast, ...]
     capacities: tuple[Capacity, ...]
@@ -137,6 +163,21 @@ class Auction:
     reductions: tuple[Reduction, ...] = ()
     substitution: bool = False  # aFRR may stand in for mFRR (Art 7(4)(b))
     edition: int = field(default_factory=lambda: DECLARATION.newest_edition)  # of the rules
+    # For each bid, its place in the order of receipt. Bids with no place, or the same, go by name.
+    received: tuple[int, ...] = ()
+
+    @cached_property
+    def rules(self) -> Rules:
+        return rules_of(self.edition)
+
+    @cached_property
+    def precedence(self) -> list[int]:
+        """List the places of the bids, in the order in which they win a tie."""
+        places = range(len(self.bids))
+        if not self.rules.is_repeatable:
+            return list(places)
+        received = self.received or [0] * len(places)
+        return sorted(places, key=lambda n: (received[n], name_order(self.bids[n].name)))
 
     @cached_property
     def slots(self) -> dict[int, Slot]:
@@ -145,13 +186,19 @@ class Auction:
         for forecast in sorted(self.forecasts):
             slots[forecast.period].forecasts[forecast.zone] = forecast
         slots = dict(slots)
-        for each in sorted(self.capacities):
-            slots[each.period].capacities[each.zone, each.neighbour] = each
+        for capacity in sorted(self.capacities):
+            slots[capacity.period].capacities[capacity.zone, capacity.neighbour] = capacity
         reduced_kw = {each[:4]: each.kw for each in self.reductions}
         for demand in sorted(self.demands):
             if (kw := demand.kw - reduced_kw.get(demand[:4], 0)) > 0:
                 key = (demand.product, demand.direction, demand.case)
                 slots[demand.period].needs_kw.setdefault(key, {})[demand.zone] = kw
+        demanded_kw = {(*each[:4], each.case): each.kw for each in self.demands}
+        for each in sorted(self.reductions) if self.rules.shares_reductions else ():
+            slot = slots[each.period]
+            for key in (key for key in slot.needs_kw if key[:2] == each[2:4]):
+                if (kw := each.kw - demanded_kw.get((*each[:4], key[2]), 0)) > 0:
+                    slot.spare_kw.setdefault(key, {})[each.zone] = kw
         for bound in sorted(self.bounds, key=lambda each: each[:5]):
             slots[bound.period].bounds.append(bound)
         for n, bid in enumerate(self.bids):
@@ -169,9 +216,9 @@ class Auction:
     def parents(self) -> dict[int, int]:
         """For each part of a multipart bid but the cheapest, the part before it."""
         parts = defaultdict(list)
-        for n, bid in sorted(enumerate(self.bids), key=lambda each: each[1].price_cents):
-            if bid.multipart_group:
-                parts[bid.multipart_group].append(n)
+        for n in sorted(self.precedence, key=lambda n: self.bids[n].price_cents):
+            if group := self.bids[n].multipart_group:
+                parts[group].append(n)
         return {child: parent for own in parts.values() for parent, child in pairwise(own)}
 
     def without_exchange(self) -> Auction:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from capacity.declaration import DECLARATION
-from capacity.rules.model import KW_PER_MW, WHOLE_BP, Auction
+from capacity.rules.model import KW_PER_MW, WHOLE_BP, Auction, rules_of
 from capacity.rules.money_reserves import Pool, Stake, arc_of, pools, shared
 from capacity.rules.results import MILLICENTS_PER_MW_CENT, Result
 from capacity.rules.terms import Arc, Terms, border_name
@@ -21,6 +21,9 @@ RESERVES = "reserves"  # what is paid less what is borne; also by product, under
 DAY_AHEAD = "day_ahead"  # what its share of the allocated capacity would have earned there
 ALONE = "alone"  # what it would have borne with no exchange
 COVER = "cover"  # the demand that only exchange covers, at the price limit
+DEMAND_KW = (
+    "demand_kw"  # no amount: its demand in the largest case, summed over periods and reserves
+)
 
 Figures = Counter[str]
 Prices = Mapping[str, list[int | None]]  # day-ahead, in cents, by zone and period of the day
@@ -154,6 +157,10 @@ class MoneyDay:
         found = {p: {zone: Figures() for zone in zones} for p in self.cleared.auction.slots}
         for pool, zone, figure, millicents in self.cleared.entries():
             found[pool.period][zone][figure] += millicents
+        if rules_of(self.edition).saves_only_money:
+            largest_kw = {e[:4]: e.kw for e in sorted(self.cleared.auction.demands)}
+            for (period, zone, _, _), kw in largest_kw.items():
+                found[period][zone][DEMAND_KW] += kw
         for period, by_zone in found.items():
             for each in self.forgone(period):
                 for zone, part in self.cleared.halves(each[:2], each.millicents).items():

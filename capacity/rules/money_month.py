@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from capacity.declaration import DECLARATION
+from capacity.rules.model import rules_of
 from capacity.rules.money_days import (
     ALONE,
     BORNE,
     COVER,
     CURTAILMENT,
     DAY_AHEAD,
+    DEMAND_KW,
     INCOME,
     RESERVES,
     DayTotals,
@@ -34,6 +36,7 @@ LINES = DAILY_LINES | {
 COMPARISON_ROW = "Comparison with day-ahead"
 # What the deficit is paid in proportion to: the first of these that any party has.
 BY_SAVINGS, BY_COST, EQUALLY = "procurement savings", "the cost of reserves borne", "equal shares"
+BY_DEMAND = "demand"  # since edition 2, in the place of BY_COST
 
 
 def amount_millicents(figures: Mapping[str, int]) -> int:
@@ -41,8 +44,12 @@ def amount_millicents(figures: Mapping[str, int]) -> int:
     return sum(figures.get(line, 0) for line in DAILY_LINES)
 
 
-def savings_millicents(figures: Mapping[str, int]) -> int:
-    return figures.get(ALONE, 0) + figures.get(COVER, 0) - figures.get(BORNE, 0)
+def savings_millicents(
+    figures: Mapping[str, int], edition: int = DECLARATION.newest_edition
+) -> int:
+    """Give the fall in procurement costs (Art 11(3)). Edition 1 adds the shortage avoided."""
+    avoided = 0 if rules_of(edition).saves_only_money else figures.get(COVER, 0)
+    return figures.get(ALONE, 0) + avoided - figures.get(BORNE, 0)
 
 
 def summed(parts: Iterable[Mapping[str, Mapping[str, int]]]) -> dict[str, Figures]:
@@ -78,9 +85,14 @@ class MoneyMonth:
     def paying_key(self) -> tuple[str, dict[str, int]]:
         """A party that the exchange left worse off pays none of the deficit."""
         members = {party for day in self.days for party in day.members}
+        is_by_demand = rules_of(self.edition).saves_only_money
+        otherwise, figure = (BY_DEMAND, DEMAND_KW) if is_by_demand else (BY_COST, BORNE)
         keys = {
-            BY_SAVINGS: {p: max(savings_millicents(e), 0) for p, e in self.parties.items()},
-            BY_COST: {party: max(each[BORNE], 0) for party, each in self.parties.items()},
+            BY_SAVINGS: {
+                party: max(savings_millicents(each, self.edition), 0)
+                for party, each in self.parties.items()
+            },
+            otherwise: {party: max(each[figure], 0) for party, each in self.parties.items()},
         }
         equally = (EQUALLY, {party: int(party in members) for party in self.parties})
         return next(((name, key) for name, key in keys.items() if any(key.values())), equally)

@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from capacity.rules.model import AFRR, DIRECTIONS, KW_PER_MW, MFRR, PRODUCTS, Auction, carrier
+from capacity.rules.pricing import capacity_price_cents
 from capacity.rules.results import MILLICENTS_PER_MW_CENT, Result
 from market.fixed import apportion
 
@@ -71,8 +72,12 @@ class Earning(NamedTuple):
     receiver_cents: int
 
     @property
+    def price_cents(self) -> int:
+        return capacity_price_cents(self.provider_cents, self.receiver_cents)
+
+    @property
     def millicents(self) -> int:
-        return self.mw * (self.receiver_cents - self.provider_cents) * MILLICENTS_PER_MW_CENT
+        return self.mw * self.price_cents * MILLICENTS_PER_MW_CENT
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ def auction_from(data: dict[str, Any]) -> model.Auction:
         _rows(model.Reduction, data["reductions"]),
         data["substitution"],
         data.get("edition", FIRST_EDITION),
+        tuple(data.get("received", ())),
     )
 
 
@@ -51,5 +52,8 @@ def outcome_from(data: dict[str, Any]) -> results.Outcome:
         _rows(results.Raise, given["raises"]),
         _rows(results.Shortage, given["shortages"]),
         _rows(results.Cost, given["costs"]),
+        _rows(results.Congestion, given.get("congestions", ())),
+        _rows(results.PriceOrigin, given.get("price_origins", ())),
     )
-    return results.Outcome(result, data["bound_millicents"], data["hit_time_limit"])
+    values = _rows(results.CapacityValue, data.get("values", ()))
+    return results.Outcome(result, data["bound_millicents"], data["hit_time_limit"], values)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,8 +12,11 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from capacity.rules.work import Deadline, as_work
+
 Floats = NDArray[np.float64]
 Terms = Mapping[int, float]
+Row = tuple[Terms, float, float]  # with its least and its greatest sum
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
@@ -46,7 +48,7 @@ class Programme:
     lower: list[float] = field(default_factory=list)
     upper: list[float] = field(default_factory=list)
     whole: list[bool] = field(default_factory=list)
-    rows: list[tuple[Terms, float, float]] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
 
     def column(self, cost: float, most: float, *, least: float = 0, whole: bool = False) -> int:
         self.costs.append(cost)
@@ -113,7 +115,7 @@ class Programme:
 
     def load(self, **options: object) -> Any:
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in {"output_flag": False, **options}.items():
+        for name, value in {"output_flag": False, "parallel": "off", **options}.items():
             highs.setOptionValue(name, value)
         lp = highspy.HighsLp()
         lp.num_col_, lp.num_row_ = len(self.costs), len(self.rows)
@@ -132,25 +134,33 @@ class Programme:
 
     def solve(
         self,
-        deadline: float,
+        deadline: Deadline,
         start: Floats | None = None,
         *,
         gap: float = 1e-5,
         is_enough: Callable[[float], bool] | None = None,
+        on_cuts: Callable[[Any], None] | None = None,
         **options: object,
     ) -> Answer:
-        """Until the absolute gap is reached, a bound is enough, or the monotonic deadline."""
-        if (seconds := deadline - time.monotonic()) <= 0:
+        """Solve until the absolute gap is reached, a bound is enough, or the work is spent."""
+        if not (work := as_work(deadline)).left:
             return Answer(start, -math.inf, is_finished=False)
-        highs = self.load(time_limit=seconds, mip_rel_gap=0, mip_abs_gap=gap, **options)
+        options = {"parallel": "off" if work.is_serial else "choose", **options}
+        highs = self.load(mip_rel_gap=0, mip_abs_gap=gap, **options)
+        terms = highs.getNumNz()
+
+        def step(event: Any) -> None:
+            work.count_step(terms, event.data_out.mip_node_count)
+            is_done = is_enough is not None and is_enough(event.data_out.mip_dual_bound)
+            event.interrupt(is_done or not work.left)
+
+        highs.cbMipInterrupt.subscribe(step)
+        if on_cuts:
+            highs.cbMipGetCutPool.subscribe(on_cuts)
         if start is not None:
             solution = highspy.HighsSolution()
             solution.col_value = start.tolist()
             highs.setSolution(solution)
-        if is_enough:
-            highs.cbMipInterrupt.subscribe(
-                lambda event: event.interrupt(is_enough(event.data_out.mip_dual_bound))
-            )
         is_finished, info = run(highs), highs.getInfo()
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Answer(None, -math.inf, is_finished=False)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from capacity.rules.curtailment import Usage
-from capacity.rules.model import AFRR, DOWN, KW_PER_MW, MFRR, PRODUCT_NAMES, PRODUCTS, UP, carrier
+from capacity.rules.model import AFRR, DOWN, KW_PER_MW, MFRR, PRODUCT_NAMES, PRODUCTS, UP
 from capacity.rules.money_days import ALONE, BORNE, COVER, INCOME, Cleared, Figures
 from capacity.rules.money_month import savings_millicents
 from capacity.rules.publications import Cell, Content, Part, mw, percent
@@ -47,9 +47,9 @@ def allocation(cleared: Cleared, decided_at: datetime) -> Content:
         "(d) Market values",
         [
             "The value to energy is the initial value, the adjustment for the shift of net "
-            "positions, and the mark-up (Art 6(5)). The value to a reserve is the difference of "
-            "its prices across the border, in the direction that it needs (Art 7(2), 10(3)). "
-            "A border with a zone that takes no part has none."
+            "positions, and the mark-up (Art 6(5)). The value to a reserve is what one more "
+            "allocated MW would save in its costs, with the inflexible bids left as they are "
+            "(Art 7(2)). A border with a zone that takes no part has none."
         ],
         [
             *_PLACE,
@@ -74,8 +74,10 @@ def _volume_rows(cleared: Cleared) -> Iterator[list[Cell]]:
 
 
 def _value_rows(cleared: Cleared) -> Iterator[list[Cell]]:
+    from capacity.rules.valuing import capacity_values  # loads HiGHS
+
     shifted = {each[:2]: each.price_cents for each in cleared.result.shifts}
-    prices = Counter({each[:4]: each.cents for each in cleared.result.prices})
+    values = {each[:5]: each.cents for each in capacity_values(cleared.auction, cleared.result)}
     for period, slot in cleared.auction.slots.items():
         for (a, b), each in slot.capacities.items():
             initial = max(slot.forecasts[b].price_cents - slot.forecasts[a].price_cents, 0)
@@ -84,9 +86,7 @@ def _value_rows(cleared: Cleared) -> Iterator[list[Cell]]:
             cents = [initial, after - initial, each.markup_cents, after + each.markup_cents]
             has_reserves = {a, b} <= set(cleared.terms.members)
             for reserve in ((p, d) for p in PRODUCTS for d in (UP, DOWN)):
-                provider, receiver = carrier(reserve[1], a, b)
-                dearer = prices[period, receiver, *reserve] - prices[period, provider, *reserve]
-                cents.append(max(dearer, 0) if has_reserves else None)
+                cents.append(values.get((period, a, b, *reserve), 0) if has_reserves else None)
             yield [
                 start_of(period),
                 a,
@@ -127,8 +127,8 @@ def use(cleared: Cleared, usage: Sequence[Usage]) -> Content:
         "(c) Costs and benefits",
         [
             "“Alone” is the same bids with no exchange. Demand that only exchange covers is valued "
-            "at the price limit. The benefit is the savings, the congestion income and the change "
-            "of the providers' surplus; what the day-ahead market loses is not taken off."
+            "at the price limit. The benefit is that, the savings in money, the congestion income "
+            "and the change of the providers' surplus, before the day-ahead market's loss."
         ],
         [
             *((title, "") for title in ("Start", "Zone", "Product")),
@@ -150,7 +150,9 @@ def _benefit_rows(cleared: Cleared) -> Iterator[list[Cell]]:
             figures[_PROVIDERS] += sign * stake.providers_surplus_millicents
     for (period, zone, product, direction), each in sorted(found.items()):
         gains = [savings_millicents(each), each[INCOME], each[_PROVIDERS]]
-        amounts = map(eur, (each[BORNE], each[ALONE], each[COVER], *gains, sum(gains)))
+        amounts = map(
+            eur, (each[BORNE], each[ALONE], each[COVER], *gains, sum(gains) + each[COVER])
+        )
         yield [start_of(period), zone, f"{PRODUCT_NAMES[product]} {direction}", *amounts]
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from capacity.rules.model import DIRECTIONS, PRODUCT_NAMES
+from capacity.rules.model import DIRECTIONS, PRODUCT_NAMES, rules_of
 from capacity.rules.money_days import DAY_AHEAD, INCOME
 from capacity.rules.money_month import COMPENSATION, DEFICIT, MoneyMonth, savings_millicents
 from capacity.rules.publications import Cell, Content, Part, percent
@@ -145,20 +145,24 @@ def comparison(month: Month, run_number: int, money: MoneyMonth) -> Content:
         [
             party,
             *map(eur, (each[INCOME], each[DAY_AHEAD], money.lost_millicents[party])),
-            *map(eur, (savings_millicents(each), -lines[DEFICIT], lines[COMPENSATION])),
+            *map(
+                eur, (savings_millicents(each, money.edition), -lines[DEFICIT], lines[COMPENSATION])
+            ),
         ]
         for (party, each), lines in zip(
             money.parties.items(), money.lines_millicents.values(), strict=True
         )
     ]
     titles = ("Income lost", "Procurement savings", "Pays", "Receives")
+    savings = (
+        "Savings are the fall in the money paid for reserves, with no value put on a shortage."
+        if rules_of(money.edition).saves_only_money
+        else "Savings include the demand that only exchange covers, at the price limit."
+    )
     parties = Part(
         "parties",
         "By party",
-        [
-            "Savings include the demand that only exchange covers, at the price limit. Each "
-            "figure is rounded on its own, and may be a cent from the statement's."
-        ],
+        [f"{savings} Each figure is rounded on its own, and may be a cent from the statement's."],
         [("Party", ""), *earned, *((title, "EUR") for title in titles)],
         rows,
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
+from capacity.rules.limit_gains import RAISES, STEPS, Gain
 from capacity.rules.markup import MOST_CENTS, PERIODS_PER_HOUR
 from capacity.rules.model import ALPHA_DECIMALS
 from capacity.rules.money_days import COVER, INCOME, Figures
@@ -29,6 +30,7 @@ class Evidence:
     months: dict[Month, Figures] = field(default_factory=lambda: defaultdict(Figures))
     errors: dict[str, Figures] = field(default_factory=lambda: defaultdict(Figures))
     raises: list[list[Cell]] = field(default_factory=list)
+    gains: dict[str, Gain] = field(default_factory=lambda: defaultdict(Gain))
 
     def add_day(
         self, day: date, digest: Mapping[str, Mapping[str, Mapping[str, int]]], reasons: str
@@ -42,6 +44,10 @@ class Evidence:
             self.raises.append(
                 [day, ", ".join(sorted(raised)), reasons or "No notice is on record."]
             )
+
+    def add_gains(self, gains: Mapping[str, Gain]) -> None:
+        for kind, gain in gains.items():
+            self.gains[kind] = Gain(*map(sum, zip(self.gains[kind], gain, strict=True)))
 
     def add_values(self, arc: str, initial_cents: Ints, actual_cents: Ints) -> None:
         known = actual_cents != MISSING
@@ -70,6 +76,17 @@ def _mean(cents: int, periods: int) -> Decimal | None:
 
 def _units(unit: str, *titles: str) -> list[tuple[str, str]]:
     return [(title, unit) for title in titles]
+
+
+def _gained(gain: Gain) -> str:
+    bids = gain.bids_saved_millicents
+    return (
+        f"balancing gained {eur(gain.balancing_millicents):,} EUR: it avoided a shortage worth "
+        f"{eur(gain.shortage_avoided_millicents):,} EUR at the price limit, and its bids cost "
+        f"{eur(abs(bids)):,} EUR {'more' if bids < 0 else 'less'}. The day-ahead market lost "
+        f"{eur(gain.day_ahead_lost_millicents):,} EUR, so the net gain is "
+        f"{eur(gain.net_millicents):,} EUR."
+    )
 
 
 def report(evidence: Evidence, first: date, last: date, proposals: str, assessment: str) -> Content:
@@ -112,8 +129,8 @@ def _values(evidence: Evidence) -> Part:
 def _raises(evidence: Evidence) -> Part:
     whole = evidence.whole["all"][""]
     text = (
-        f"Days with a raise: {len(evidence.raises):,}. The capacity above the default limits took "
-        f"{eur(whole['raise_lost']):,} EUR from the surplus of the day-ahead market."
+        f"Days with a raise: {len(evidence.raises):,}. Against the same days solved with no raise, "
+        + _gained(evidence.gains[RAISES])
         if evidence.raises
         else "No limit was raised."
     )
@@ -170,7 +187,8 @@ def _surplus(evidence: Evidence) -> Part:
     stepped_mw = sum(each["stepped_mw"] for _, each in evidence.rows("arcs"))
     steps = (
         f"Default limits that were increased under Art 5(1)(c) let {_hours(stepped_mw):,} MWh "
-        f"more be allocated, which took {eur(whole['step_lost']):,} EUR from the day-ahead market."
+        "more be allocated. Against the same days solved with the base limits, "
+        + _gained(evidence.gains[STEPS])
         if stepped_mw
         else "No capacity was allocated under a default limit that Art 5(1)(c) had increased."
     )

@@ -1,9 +1,7 @@
 """What the report of Art 12(8) needs of a cleared day, small enough to add up for a year."""
 
 from collections import defaultdict
-from collections.abc import Callable
 
-from capacity.rules.energy import day_ahead
 from capacity.rules.model import KW_PER_MW, WHOLE_BP, Capacity
 from capacity.rules.money_days import COVER, INCOME, Cleared, Figures
 from capacity.rules.terms import arc_name
@@ -32,7 +30,7 @@ def digest(cleared: Cleared) -> Digest:
             bids_saved=alone.bids_millicents - cost.bids_millicents,
             day_ahead_lost=cost.energy_millicents - alone.energy_millicents,
         )
-        _limits(cleared, cost.period, cost.energy_millicents, found)
+        _limits(cleared, cost.period, found)
     for _, _, figure, millicents in cleared.entries():
         if figure in (COVER, INCOME):
             whole[figure] += millicents
@@ -61,19 +59,13 @@ def digest(cleared: Cleared) -> Digest:
     return found
 
 
-def _limits(cleared: Cleared, period: int, energy_millicents: int, found: Digest) -> None:
+def _limits(cleared: Cleared, period: int, found: Digest) -> None:
     slot, allocated_mw = cleared.auction.slots[period], cleared.allocated_mw[period]
 
     def base_mw(each: Capacity) -> int:
         base_bp = min(cleared.terms.arcs[each.zone, each.neighbour].base_limit_bp, each.limit_bp)
         return each.kw * base_bp // (WHOLE_BP * KW_PER_MW)
 
-    def energy_within(limit_mw: Callable[[Capacity], int]) -> int:
-        capped = {arc: min(mw, limit_mw(slot.capacities[arc])) for arc, mw in allocated_mw.items()}
-        return energy_millicents if capped == dict(allocated_mw) else day_ahead(slot, capped)[2]
-
-    at_default, at_base = energy_within(lambda each: each.limit_mw), energy_within(base_mw)
-    add(found["all"][""], raise_lost=energy_millicents - at_default, step_lost=at_default - at_base)
     for arc, each in slot.capacities.items():
         mw = allocated_mw[arc]
         raised_mw = max(mw - each.limit_mw, 0)

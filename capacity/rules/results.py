@@ -54,6 +54,38 @@ class Price(NamedTuple):
     cents: int  # per MW and hour
 
 
+class PriceOrigin(NamedTuple):
+    """The zone's price is the highest selected bid of another zone, `origin`."""
+
+    period: int
+    zone: str
+    product: str
+    direction: str
+    origin: str
+
+
+class Congestion(NamedTuple):
+    """This direction of capacity can carry no more of the reserve, so prices may differ."""
+
+    period: int
+    zone: str
+    neighbour: str
+    product: str
+    direction: str
+    cause: str  # one of those in `pricing`
+
+
+class CapacityValue(NamedTuple):
+    """What one more MW allocated in this direction would save in the reserve's costs (Art 7(2))."""
+
+    period: int
+    zone: str
+    neighbour: str
+    product: str
+    direction: str
+    cents: int  # per MW and hour
+
+
 class Flow(NamedTuple):
     """The forecast day-ahead flow, on what the allocation leaves."""
 
@@ -112,6 +144,9 @@ class Result:
     raises: tuple[Raise, ...]
     shortages: tuple[Shortage, ...]
     costs: tuple[Cost, ...]
+    # Edition 1 has neither of these.
+    congestions: tuple[Congestion, ...] = ()
+    price_origins: tuple[PriceOrigin, ...] = ()
 
     @property
     def cost_millicents(self) -> int:
@@ -124,7 +159,8 @@ class Outcome:
 
     result: Result
     bound_millicents: int  # no valid result costs less
-    hit_time_limit: bool = False
+    hit_time_limit: bool = False  # the work allowed ran out before the gap was reached
+    values: tuple[CapacityValue, ...] = ()  # those above 0. Edition 1 has none
 
     @property
     def gap_percent(self) -> Decimal:

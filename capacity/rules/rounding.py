@@ -1,11 +1,12 @@
 """A first solution, by rounding the relaxation a few bids at a time."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from capacity.rules.formulation import Formulation
-from capacity.rules.programme import Floats, run
+from capacity.rules.programme import Floats, Programme, Row, run
 
 _WHOLE = 1e-6
 # The share of the undecided bids that is rounded before the relaxation is solved again.
@@ -13,8 +14,9 @@ _BATCH = 1 / 8
 
 
 class Relaxation:
-    def __init__(self, model: Formulation) -> None:
-        self.model, self._highs = model, model.load(solve_relaxation=True)
+    def __init__(self, model: Formulation, cuts: Sequence[Row] = ()) -> None:
+        cut = Programme(model.costs, model.lower, model.upper, model.whole, [*model.rows, *cuts])
+        self.model, self._highs = model, cut.load(solve_relaxation=True)
         self.is_feasible = run(self._highs)
         self.bound: float = self._highs.getObjectiveValue()
         solution = self._highs.getSolution()

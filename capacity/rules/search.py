@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from capacity.rules.energy import day_ahead
-from capacity.rules.formulation import REMEDIES, Formulation
+from capacity.rules.formulation import REMEDIES, SHORTAGE, Formulation
 from capacity.rules.model import KW_PER_MW, Auction
 from capacity.rules.programme import QUICK, Floats, SolverError, total
 from capacity.rules.results import MILLICENTS_PER_MW_CENT, Decision
 from capacity.rules.rounding import Relaxation
 from capacity.rules.tangents import Place, Tangents
+from capacity.rules.work import Deadline
 
 MILLICENTS_PER_UNIT = 100 * MILLICENTS_PER_MW_CENT  # of the objective
 # Costs closer than this, in EUR per hour and period, are equal: each is rounded to a millicent.
@@ -22,6 +23,9 @@ _TIE = 1.5 / MILLICENTS_PER_UNIT
 _NOISE = 100 / MILLICENTS_PER_UNIT
 # Per MW: too small to outweigh a cent on any route, and large enough for HiGHS to see.
 _NUDGE = 2e-4
+# Likewise for a MW selected, and smaller: the least allocation comes first (Art 8(7)).
+_VOLUME_NUDGE = 2e-5
+_TRIM_NODES = 200
 
 
 @dataclass(frozen=True)
@@ -50,17 +54,18 @@ class Search:
         gap = self.best.cost - self.bound
         return gap if gap > _NOISE else 0
 
-    def start(self, deadline: float) -> None:
+    def start(self, deadline: Deadline) -> None:
         """Finds a valid decision. Only if rounding finds none is a remedy considered."""
         if not self._round(deadline):
             self._choose_remedies(deadline)
             self._round(deadline)
 
     def _formulate(self) -> None:
-        self.model = Formulation(self.auction, self.periods, self.tangents)
+        by_sets = self.auction.rules.is_repeatable and not self.allowed[SHORTAGE]
+        self.model = Formulation(self.auction, self.periods, self.tangents, by_sets=by_sets)
         self.model.allow(self.allowed)
 
-    def _round(self, deadline: float) -> bool:
+    def _round(self, deadline: Deadline) -> bool:
         self._formulate()
         self.relaxation = Relaxation(self.model)
         if self.relaxation.is_feasible and any(self.tangents.values()):
@@ -74,12 +79,15 @@ class Search:
         rounded = self.relaxation.rounded()
         return rounded is not None and self.fill_in(rounded, deadline)
 
-    def fill_in(self, values: Floats, deadline: float) -> bool:
+    def fill_in(self, values: Floats, deadline: Deadline) -> bool:
         """The best volumes and allocations for these switches. A tie goes to energy."""
         model, held = self.model, set(self.model.switches.values())
         free = [n for n in range(len(values)) if n not in held]
-        part, allocations = model.part(free, values), set(model.allocations.values())
-        part.costs = [model.costs[n] + _NUDGE * (n in allocations) for n in free]
+        part = model.part(free, values)
+        nudges = total(model.allocations.values(), _NUDGE)
+        if self.auction.rules.trims_volume:
+            nudges |= total(model.supplies.values(), _VOLUME_NUDGE)
+        part.costs = [model.costs[n] + nudges.get(n, 0) for n in free]
         if (found := part.solve(deadline, mip_max_nodes=50, **QUICK).values) is None:
             return False
         values = values.copy()
@@ -87,7 +95,7 @@ class Search:
         self.offer(values)
         return True
 
-    def _choose_remedies(self, deadline: float) -> None:
+    def _choose_remedies(self, deadline: Deadline) -> None:
         """The least shortage; for that, the least back-up; for that, the least raise."""
         model, values = Formulation(self.auction, self.periods, self.tangents), None
         for name in REMEDIES:
@@ -142,7 +150,7 @@ class Search:
             self._formulate()
         return is_new
 
-    def close(self, gap: float, deadline: float, **options: Any) -> None:
+    def close(self, gap: float, deadline: Deadline, **options: Any) -> None:
         """Branch and bound, with further tangents for as long as they are what is missing."""
         while self.gap > gap:
             start = self.values()
@@ -157,7 +165,7 @@ class Search:
             if self.gap <= gap or not is_finished or not self.refine(found, self.best):
                 return
 
-    def break_ties(self, deadline: float, **options: Any) -> None:
+    def break_ties(self, deadline: Deadline, **options: Any) -> None:
         """Of the cheapest decisions, the one with the least allocation (Art 8(7)) and volume."""
         while True:
             model = self.model
@@ -171,6 +179,25 @@ class Search:
             if (found := self.offer(values)) is self.best or not self.refine(found):
                 return
 
-    def polish(self, deadline: float) -> None:
+    def polish(self, deadline: Deadline) -> None:
         """Where the best is not known to be the cheapest, it is at least so for its switches."""
         self.fill_in(self.values(), deadline)
+
+    def trim(self, deadline: Deadline) -> None:
+        """Give up every MW that no case needs, and take the least of the bids at a price of 0."""
+        model, values = self.model, self.values()
+        most = values.copy()
+        for n, (column, _) in model.volumes.items():
+            if not model.costs[column]:
+                for own in (column, model.switches.get(n, column)):
+                    most[own] = model.upper[own]
+        decided = [*(column for column, _ in model.volumes.values()), *model.switches.values()]
+        terms = {column: model.costs[column] for column in decided}
+        trimmed = model.minimising(terms | total(model.supplies.values(), _NUDGE))
+        for column in decided:
+            trimmed.upper[column] = most[column]
+        for column in model.allocations.values():
+            trimmed.lower[column] = trimmed.upper[column] = values[column]
+        found = trimmed.solve(deadline, values, mip_max_nodes=_TRIM_NODES, **QUICK).values
+        if found is not None:
+            self.offer(found)

@@ -1,9 +1,9 @@
 """Clearing an auction (Art 8): its groups of periods side by side, to a proven gap."""
 
 import math
-import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 from decimal import Decimal
 
 from capacity.rules.checking import faults
@@ -15,6 +15,8 @@ from capacity.rules.programme import QUICK, SolverError
 from capacity.rules.results import Decision, Outcome
 from capacity.rules.search import MILLICENTS_PER_UNIT, Search
 from capacity.rules.tidying import in_order_received, without_idle_capacity
+from capacity.rules.valuing import capacity_values
+from capacity.rules.work import Work
 
 __all__ = ["SolverError", "solve"]
 
@@ -22,8 +24,8 @@ __all__ = ["SolverError", "solve"]
 _SMALL_AUCTION, _SMALL_GROUP, _EXACT_NODES = 300, 40, 2000
 # A group of more periods than this is too much for branch and bound alone.
 _LONG = 16
-# However short the time limit, a first valid result may take this long.
-_START_S = 120
+# However little work is allowed, a first valid result and the breaking of ties may take this much.
+_START_S, _FINISH_S = 120, 60
 
 
 def solve(
@@ -33,48 +35,63 @@ def solve(
     time_limit_s: float = 300,
     workers: int = 2,
 ) -> Outcome:
-    """The best result found, checked. Raises SolverError if there is none."""
-    began = time.monotonic()
-    deadline, share = began + time_limit_s, float(gap_percent) / 100
-    searches = [Search(auction, span) for span in groups(auction)]
+    """Find the best result that so many seconds' work allows, and check it.
+
+    The work is counted, not timed. Raises SolverError if there is no result.
+    """
+    order = _solving_order(auction)
+    ordered = replace(
+        auction, bids=tuple(auction.bids[n] for n in order), received=tuple(range(len(order)))
+    )
+    searches = [Search(ordered, span) for span in groups(ordered)]
+    work = Work(time_limit_s, is_serial=auction.rules.is_repeatable)
+    with ThreadPoolExecutor(workers) as pool:
+        is_late = _search(ordered, searches, float(gap_percent) / 100, work, pool)
+    return _checked(auction, order, searches, is_late)
+
+
+def _solving_order(auction: Auction) -> list[int]:
+    """Order the bids by their terms, as the order of a model's columns steers the solver."""
+    if not auction.rules.is_repeatable:
+        return auction.precedence
+    # The parts of a multipart bid that have one price must stay in their order.
+    bids = auction.bids
+    return sorted(auction.precedence, key=lambda n: () if bids[n].multipart_group else bids[n][1:9])
+
+
+def _search(
+    auction: Auction, searches: list[Search], share: float, work: Work, pool: Executor
+) -> bool:
+    """Improve each group's best. Tell whether the work ran out before the gap was reached."""
     is_small = len(auction.bids) <= _SMALL_AUCTION or not share
 
-    def exactly(search: Search, until: float) -> None:
-        search.close(0, until, mip_max_nodes=_EXACT_NODES, **QUICK)
+    def exactly(search: Search, own: Work) -> None:
+        search.close(0, own, mip_max_nodes=_EXACT_NODES, **QUICK)
 
-    def finish(search: Search, until: float) -> None:
+    def finish(search: Search, own: Work) -> None:
         if not search.gap and (is_small or len(search.bids) <= _SMALL_GROUP):
-            search.break_ties(until, mip_max_nodes=_EXACT_NODES, **QUICK)
+            search.break_ties(own, mip_max_nodes=_EXACT_NODES, **QUICK)
         else:
-            search.polish(until)
+            search.polish(own)
+        if auction.rules.trims_volume and search.bids:
+            search.trim(own.share())
 
-    with ThreadPoolExecutor(workers) as pool:
-
-        def each(step: Callable[[Search, float], None], some: Sequence[Search], end: float) -> None:
-            """No group may take more than its part of the time that is left."""
-
-            def timed(n: int) -> None:
-                now = time.monotonic()
-                step(some[n], now + (end - now) * min(1, 2 * workers / (len(some) - n)))
-
-            list(pool.map(timed, range(len(some))))
-
-        start_by = max(deadline, began + _START_S)
-        list(pool.map(lambda search: search.start(start_by), searches))
-        each(exactly, [s for s in searches if is_small or len(s.bids) <= _SMALL_GROUP], deadline)
-        long = [s for s in searches if len(s.periods) > _LONG and len(s.bids) > _SMALL_AUCTION]
-        for n, search in enumerate(long):
-            if gap := _allowances(searches, share).get(search):
-                now = time.monotonic()
-                improve(search, gap, now + (deadline - now) / (len(long) - n), pool)
-        while (allowed := _allowances(searches, share)) and time.monotonic() < deadline:
-            before = sum(search.gap for search in allowed)
-            each(lambda s, until: s.close(allowed[s], until, **QUICK), [*allowed], deadline)
-            if sum(search.gap for search in allowed) >= before:
-                break
-        is_late = time.monotonic() >= deadline and bool(allowed)
-        each(finish, searches, deadline)
-    return _checked(auction, searches, is_late)
+    list(pool.map(lambda search: search.start(work.share(max(work.left, _START_S))), searches))
+    small = [s for s in searches if is_small or len(s.bids) <= _SMALL_GROUP]
+    work.side_by_side(exactly, small, pool)
+    long = [s for s in searches if len(s.periods) > _LONG and len(s.bids) > _SMALL_AUCTION]
+    for n, search in enumerate(long):
+        if gap := _allowances(searches, share).get(search):
+            improve(search, gap, own := work.share(work.left / (len(long) - n)), pool)
+            work.spent += own.spent
+    while (allowed := _allowances(searches, share)) and work.left:
+        before = sum(search.gap for search in allowed)
+        work.side_by_side(lambda s, own: s.close(allowed[s], own, **QUICK), [*allowed], pool)
+        if sum(search.gap for search in allowed) >= before:
+            break
+    # Ties are broken even if the search has used up its work.
+    work.share(max(work.left, _FINISH_S)).side_by_side(finish, searches, pool)
+    return bool(allowed) and not work.left
 
 
 def _allowances(searches: Sequence[Search], share: float) -> dict[Search, float]:
@@ -92,11 +109,13 @@ def _allowances(searches: Sequence[Search], share: float) -> dict[Search, float]
     return allowed
 
 
-def _checked(auction: Auction, searches: Sequence[Search], is_late: bool) -> Outcome:
+def _checked(
+    auction: Auction, order: list[int], searches: Sequence[Search], is_late: bool
+) -> Outcome:
     selected_mw = [0] * len(auction.bids)
     for search in searches:
         for n in search.bids:
-            selected_mw[n] = search.best.decision.selected_mw[n]
+            selected_mw[order[n]] = search.best.decision.selected_mw[n]
     decision = Decision(
         tuple(selected_mw),
         tuple(each for search in searches for each in search.best.decision.allocations),
@@ -111,4 +130,5 @@ def _checked(auction: Auction, searches: Sequence[Search], is_late: bool) -> Out
     if not math.isfinite(bound):
         raise SolverError("HiGHS gave no bound on the cost.")
     is_late = is_late or not all(search.are_remedies_least for search in searches)
-    return Outcome(result, min(round(bound), result.cost_millicents), is_late)
+    values = capacity_values(auction, result) if auction.rules.values_capacity else ()
+    return Outcome(result, min(round(bound), result.cost_millicents), is_late, values)

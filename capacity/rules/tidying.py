@@ -10,8 +10,8 @@ from capacity.rules.results import Decision, Result
 def in_order_received(auction: Auction, decision: Decision) -> Decision:
     """Among bids that could stand in for each other at one price, the earlier goes first."""
     alike: dict[Bid, list[int]] = defaultdict(list)
-    for n, bid in enumerate(auction.bids):
-        if bid.stands_alone:
+    for n in auction.precedence:
+        if (bid := auction.bids[n]).stands_alone:
             size = bid.mw if bid.min_mw > 1 else 0
             alike[bid._replace(name="", resource="", mw=size)].append(n)
     selected_mw = list(decision.selected_mw)

@@ -79,7 +79,7 @@ def day(request: HttpRequest, pk: int, party: str, day: date) -> HttpResponse:
         url = reverse("capacity-money-period", args=[pk, party, day, n + 1])
         clock, amount = figures.clock(start_of(period)), exact_eur(amount_millicents(each))
         parts = (each[PAID], each[BORNE], each[INCOME])
-        compared = (each[DAY_AHEAD], savings_millicents(each))
+        compared = (each[DAY_AHEAD], savings_millicents(each, shown.run.edition))
         cells = [*map(eur, parts), Money(eur(amount_millicents(each)), shown.own)]
         rows.append([Link(start_of(period), url, clock), *cells, *map(eur, compared)])
         spots.append(Spot(n, 1, f"{clock}: {figures.in_words(amount, shown.own)}", url))

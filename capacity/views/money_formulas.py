@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from capacity.rules.model import PRODUCT_NAMES
+from capacity.rules.model import PRODUCT_NAMES, rules_of
 from capacity.rules.money_days import (
     ALONE,
     BORNE,
@@ -16,6 +16,7 @@ from capacity.rules.money_days import (
     MoneyDay,
 )
 from capacity.rules.money_month import (
+    BY_DEMAND,
     COMPENSATION,
     DEFICIT,
     EQUALLY,
@@ -23,10 +24,10 @@ from capacity.rules.money_month import (
     amount_millicents,
     savings_millicents,
 )
-from capacity.rules.money_reserves import Pool, Stake, arc_of
+from capacity.rules.money_reserves import Earning, Pool, Stake, arc_of
 from capacity.rules.publications import mw, percent
 from capacity.rules.terms import Arc, arc_name
-from market.fixed import to_decimal
+from market.fixed import to_decimal, trimmed
 from market.money import exact_eur
 from web.templatetags.figures import term
 
@@ -45,6 +46,10 @@ def _term(millicents: int) -> str:
     return term(exact_eur(millicents))
 
 
+def _mwh(kw_periods: int) -> str:
+    return term(trimmed(to_decimal(25 * kw_periods, 5)))
+
+
 def _price(cents: int) -> str:
     return term(to_decimal(cents, 2))
 
@@ -57,6 +62,12 @@ def _paid(stake: Stake) -> str:
     own = f"{stake.selected_mw + min(stake.substituted_mw, 0):,} × {_price(stake.price_cents)} / 4"
     taken = f" + {stake.substituted_mw:,} × {_price(stake.afrr_price_cents)} / 4"
     return own + taken * (stake.substituted_mw > 0)
+
+
+def _difference(earning: Earning) -> str:
+    difference = f"{_price(earning.receiver_cents)} − {_price(earning.provider_cents)}"
+    is_negative = earning.receiver_cents < earning.provider_cents
+    return f"max({difference}, 0)" if is_negative else f"({difference})"
 
 
 def _borne(pool: Pool, stake: Stake) -> tuple[str, str]:
@@ -97,10 +108,7 @@ def _of_pool(day: MoneyDay, pool: Pool, stake: Stake) -> Iterator[Formula]:
         terms = [
             f"{each.selected_mw + each.substituted_mw:,} × {_price(each.price_cents)}"
             for each in pool.stakes
-        ] + [
-            f"{each.mw:,} × ({_price(each.receiver_cents)} − {_price(each.provider_cents)})"
-            for each in pool.earnings
-        ]
+        ] + [f"{each.mw:,} × {_difference(each)}" for each in pool.earnings]
         rule = f"(MW × price in {zones} + MW carried × price difference on each border) / 4"
         cost = exact_eur(pool.cost_millicents)
         yield Formula(group, "The pool's cost", "", rule, f"({_sum(terms)}) / 4", cost)
@@ -109,11 +117,11 @@ def _of_pool(day: MoneyDay, pool: Pool, stake: Stake) -> Iterator[Formula]:
     )
     for each in (e for e in pool.earnings if zone in e[:2]):
         arc = arc_of(pool, each)
-        difference = f"({_price(each.receiver_cents)} − {_price(each.provider_cents)})"
         yield Formula(
             *(group, f"Congestion income, {arc_name(arc)}", "Art 10(3), 11(1)"),
-            f"MW carried × (price in {each.receiver} − price in {each.provider}) / 4 × share",
-            f"{each.mw:,} × {difference} / 4 × {_share(day, zone, arc)}",
+            f"MW carried × (price in {each.receiver} − price in {each.provider}, if positive) "
+            "/ 4 × share",
+            f"{each.mw:,} × {_difference(each)} / 4 × {_share(day, zone, arc)}",
             exact_eur(day.cleared.halves(arc, each.millicents)[zone]),
         )
 
@@ -134,7 +142,7 @@ def _for_comparison(day: MoneyDay, period: int, zone: str) -> Iterator[Formula]:
     )
     rule, filled = "selected MW × price / 4, for each reserve", _sum(map(_paid, alone))
     yield Formula(group, "Cost with no exchange", "", rule, filled, exact_eur(figures[ALONE]))
-    if figures[COVER]:
+    if figures[COVER] and not rules_of(day.edition).saves_only_money:
         short = [term(mw(sum(each.short_kw for each in side))) for side in (alone, together)]
         yield Formula(
             *(group, "Shortage avoided", "Art 7(8)"),
@@ -142,15 +150,17 @@ def _for_comparison(day: MoneyDay, period: int, zone: str) -> Iterator[Formula]:
             f"({' − '.join(short)}) × {_price(day.cleared.terms.price_limit_cents)} / 4",
             exact_eur(figures[COVER]),
         )
-    yield _savings(group, figures)
+    yield _savings(group, figures, day.edition)
 
 
-def _savings(group: str, figures: Figures) -> Formula:
+def _savings(group: str, figures: Figures, edition: int) -> Formula:
+    rule, filled = "cost with no exchange", _term(figures[ALONE])
+    if not rules_of(edition).saves_only_money:
+        rule, filled = f"{rule} + shortage avoided", f"{filled} + {_term(figures[COVER])}"
     return Formula(
         *(group, "Procurement savings", "Art 11(3)"),
-        "cost with no exchange + shortage avoided − cost borne",
-        f"{_term(figures[ALONE])} + {_term(figures[COVER])} − {_term(figures[BORNE])}",
-        exact_eur(savings_millicents(figures)),
+        *(f"{rule} − cost borne", f"{filled} − {_term(figures[BORNE])}"),
+        exact_eur(savings_millicents(figures, edition)),
     )
 
 
@@ -175,12 +185,12 @@ def of_month(month: MoneyMonth) -> Iterator[Formula]:
         "what day-ahead would earn − congestion income, if positive",
         *(f"max({day_ahead} − {income}, 0)", exact_eur(deficit)),
     )
-    shown = str if basis == EQUALLY else _term
+    shown = {EQUALLY: str, BY_DEMAND: _mwh}.get(basis, _term)
     for party, each in month.parties.items():
         lines, lost = month.lines_millicents[party], month.lost_millicents
         if not any(each.values()) and not lines[DEFICIT]:
             continue
-        yield _savings(party, each)
+        yield _savings(party, each, month.edition)
         yield Formula(
             *(party, "Income lost", "Art 11(3)"),
             "its share of what day-ahead would earn − its congestion income, if positive",
@@ -189,7 +199,8 @@ def of_month(month: MoneyMonth) -> Iterator[Formula]:
         if deficit:
             yield Formula(
                 *(party, "Share of the deficit", "Art 11(3)"),
-                f"the deficit, in proportion to {basis}; what is negative counts as 0",
+                f"the deficit, in proportion to {basis}"
+                + (" in MW × h" if basis == BY_DEMAND else "; what is negative counts as 0"),
                 f"{_term(deficit)} × {shown(key[party])} / {shown(sum(key.values()))}",
                 *(exact_eur(lines[DEFICIT]), True),
             )

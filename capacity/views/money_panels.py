@@ -7,8 +7,8 @@ from typing import Any
 from django.urls import reverse
 
 from capacity.queries.money import month_of, settled_days
-from capacity.rules.money_days import BORNE, COVER, DAY_AHEAD, INCOME, PAID
-from capacity.rules.money_month import COMPARISON_ROW, MoneyMonth, savings_millicents
+from capacity.rules.money_days import ALONE, BORNE, COVER, DAY_AHEAD, INCOME, PAID
+from capacity.rules.money_month import COMPARISON_ROW, MoneyMonth
 from market.money import eur
 from settlement.models import Position, Run
 from web.charts import Spot, money_chart
@@ -30,11 +30,11 @@ def of_run(run: Run) -> dict[str, Any]:
         day = MoneyMonth([each.totals], run.edition)
         sums = [day.total_millicents(figure) for figure in (PAID, INCOME, DAY_AHEAD)]
         cover = day.total_millicents(COVER)
-        savings = sum(map(savings_millicents, day.parties.values()))
+        savings = day.total_millicents(ALONE) - day.total_millicents(BORNE)
         rows.append(
             [
                 Link(each.day, each.clearing.get_absolute_url()),
-                *map(eur, [*sums, savings - cover, cover]),
+                *map(eur, [*sums, savings, cover]),
             ]
         )
     titles: tuple[str, ...] = ("Paid to providers", "Congestion income", "Day-ahead would earn")

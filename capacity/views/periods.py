@@ -8,6 +8,8 @@ from capacity.operations.fallbacks import shortage_lines
 from capacity.queries.inputs import reserve_name
 from capacity.queries.results import Shown, divisions
 from capacity.queries.visible import sees_bids_of
+from capacity.rules.model import carrier
+from capacity.rules.pricing import BOUND, DAY_AHEAD, LIMIT, ways
 from capacity.rules.terms import arc_name
 from capacity.views.common import columns, mw, period_link, price, viewer, with_result
 from capacity.views.selection import results_table
@@ -17,9 +19,19 @@ from market.time import day_periods, start_of
 from web.tables import Badge, Table, page
 from web.templatetags.figures import number, term
 
+_CAUSES = {
+    LIMIT: "its limit",
+    DAY_AHEAD: "a day-ahead flow to a higher price",
+    BOUND: "a procurement bound",
+    "": "",
+}
+
 
 def _zones_table(shown: Shown, period: int) -> Table:
-    slot, decision = shown.clearing.auction.slots[period], shown.result.decision
+    auction, decision = shown.clearing.auction, shown.result.decision
+    slot = auction.slots[period]
+    origins = {e[1:4]: e.origin for e in shown.result.price_origins if e.period == period}
+    reduced_kw = {e[1:4]: e.kw for e in auction.reductions if e.period == period}
     offered: Counter[tuple[str, ...]] = Counter()
     selected: Counter[tuple[str, ...]] = Counter()
     for n in slot.bids:
@@ -35,14 +47,45 @@ def _zones_table(shown: Shown, period: int) -> Table:
                     default=0,
                 )
             ),
+            mw(reduced_kw.get((zone, *reserve), 0)),
             *(offered[zone, *reserve], selected[zone, *reserve]),
             price(shown.prices_cents[period, zone, *reserve]),
+            origins.get((zone, *reserve), zone if selected[zone, *reserve] else ""),
         ]
         for reserve in shown.clearing.auction.reserves
         for zone in shown.clearing.terms.members
     ]
-    heads = columns("Reserve", "Zone", "Largest need|MW", "Bid|MW", "Selected|MW", "Price|EUR/MW/h")
+    heads = columns(
+        *("Reserve", "Zone", "Largest need|MW", "Reduction|MW", "Bid|MW", "Selected|MW"),
+        *("Price|EUR/MW/h", "Set by a bid in"),
+    )
+    if not auction.rules.prices_are_cross_zonal:
+        heads, rows = heads[:-1], [row[:-1] for row in rows]
     return Table("zones", heads, rows, "Needs and prices")
+
+
+def _congestion_table(shown: Shown, period: int) -> Table:
+    members = set(shown.clearing.terms.members)
+    rows = [
+        [
+            *(reserve_name(e.product, e.direction), provider, receiver, arc_name(e[1:3])),
+            *(_CAUSES[e.congested_by], price(e.price_cents), price(e.value_cents)),
+        ]
+        for e in sorted(
+            (e for e in ways(shown.clearing.auction, shown.clearing.outcome) if e.period == period),
+            key=lambda e: shown.clearing.auction.reserves.index(e[3:5]),
+        )
+        if set(e[1:3]) <= members and any(e[5:])
+        for provider, receiver in [carrier(e.direction, e.zone, e.neighbour)]
+    ]
+    heads = columns(
+        *("Reserve", "Provides", "Draws", "Capacity", "Congested by"),
+        *("Price of capacity|EUR/MW/h", "One more MW saves|EUR/MW/h"),
+    )
+    empty = "No border between the market's zones is congested."
+    return Table(
+        "congestion", heads, rows, "Congestion, and the price and value of capacity", empty
+    )
 
 
 def _borders_table(shown: Shown, period: int) -> Table:
@@ -130,7 +173,9 @@ def period_page(request: HttpRequest, pk: int, period: int) -> HttpResponse:
         clearing.auction.slots[period].bids,
         key=lambda n: (shown.bid(n)[2:4], shown.bid(n).price_cents, n),
     )
-    makers = (_zones_table, _borders_table, _draws_table, _day_ahead_table)
+    makers = [_zones_table, _borders_table, _draws_table, _day_ahead_table]
+    if clearing.auction.rules.prices_are_cross_zonal:
+        makers.insert(1, _congestion_table)
     title = "Bids, the cheapest first"
     context = {
         "clearing": clearing,

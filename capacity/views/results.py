@@ -1,6 +1,6 @@
 """A run: its progress, or its prices, borders and cost."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -50,7 +50,7 @@ def _border_charts(
             yield from day_charts(arc_name(arc), "MW", clearing.day, series, 3, spots)
 
 
-def _borders_table(by_arc: dict[Arc, list[Division]]) -> Table:
+def _borders_table(clearing: Clearing, by_arc: dict[Arc, list[Division]]) -> Table:
     def mean_mw(kws: list[int]) -> object:
         return to_decimal((sum(kws) + 50 * len(kws)) // (100 * len(kws)), 1)
 
@@ -71,6 +71,10 @@ def _borders_table(by_arc: dict[Arc, list[Division]]) -> Table:
         *("Direction", "Capacity|MW", "Energy|MW", "aFRR|MW", "mFRR|MW", "Most for balancing|MW"),
         *("Default limit|%", "Periods raised|"),
     )
+    if clearing.auction.rules.prices_are_cross_zonal:
+        congested = Counter(key[1:] for key in {e[:3] for e in clearing.outcome.result.congestions})
+        heads += columns("Periods congested|")
+        rows = [[*row, congested[arc]] for row, arc in zip(rows, by_arc, strict=True)]
     return Table("borders", heads, rows, "Means of the day")
 
 
@@ -121,7 +125,7 @@ def _result(clearing: Clearing) -> dict[str, Any]:
             )
         ],
         "border_charts": list(_border_charts(clearing, by_arc, spots)),
-        "tables": [_borders_table(by_arc), _periods_table(clearing)],
+        "tables": [_borders_table(clearing, by_arc), _periods_table(clearing)],
     }
 
 

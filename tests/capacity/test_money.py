@@ -38,10 +38,13 @@ def allocation(arc, mw, product="afrr"):
 
 
 def day(bids, demands, allocations=(), *, alone=(), substituted=(), share_bp=5000, **more):
-    """One period, in which `bids` are selected; without exchange, `alone` are."""
+    """One period, in which `bids` are selected; without exchange, `alone` are.
+
+    With no `limit_bp`, every allocation is at a raised limit, so a way that is full is congested.
+    """
     auction = Auction(
         tuple(Forecast(FIRST, zone, 5000, 0, 0) for zone in "ABC"),
-        tuple(Capacity(FIRST, *arc, 1_000_000, 5000, 7000, 10) for arc in ARCS),
+        tuple(Capacity(FIRST, *arc, 1_000_000, more.get("limit_bp", 0), 7000, 10) for arc in ARCS),
         tuple(demands),
         (*bids, *alone),
         substitution=True,
@@ -99,6 +102,7 @@ def test_shared_reserves_are_borne_by_demand_and_capacity_both_ways_earns_nothin
         [demand("A", 120, "a"), demand("B", 80, "b")],
         [allocation("BA", 60), allocation("AB", 20)],
         cents=(0, 400, 0),
+        limit_bp=5000,
     )
     assert eur(found, "paid") == {"A": 300, "B": 300}
     assert eur(found, "borne") == {"A": 360, "B": 240}
@@ -118,13 +122,13 @@ def test_a_megawatt_that_several_cases_use_earns_once():
 def test_up_and_down_each_earn_on_what_they_use_and_day_ahead_counts_it_once():
     down = {"direction": "down"}
     found = day(
-        [bid("A", 100, 10), bid("B", 1, 30), bid("B", 20, 2, **down), bid("A", 1, 6, **down)],
-        [demand("B", 101), demand("A", 21, **down)],
+        [bid("A", 100, 10), bid("B", 1, 30), bid("B", 100, 2, **down), bid("A", 1, 6, **down)],
+        [demand("B", 101), demand("A", 101, **down)],
         [allocation("AB", 100)],
         cents=(1000, 1800, 0),
     )
     assert found.totals.borders == {
-        "A–B": {"income": (100 * 20 + 20 * 4) * EUR // 4, "day_ahead": 100 * 8 * EUR // 4}
+        "A–B": {"income": (100 * 20 + 100 * 4) * EUR // 4, "day_ahead": 100 * 8 * EUR // 4}
     }
 
 
@@ -149,11 +153,30 @@ def test_substituted_afrr_is_paid_as_afrr_and_borne_by_the_demand_for_mfrr():
     assert eur(found, "borne") == {"A": 20, "B": 60 + 80}
 
 
-def test_demand_that_only_exchange_covers_saves_the_price_limit():
+def test_demand_that_only_exchange_covers_saves_the_price_limit_only_in_edition_1():
     found = day(
         [bid("A", 50, 10)], [demand("B", 60)], [allocation("AB", 50)], alone=[bid("B", 20, 30)]
     )
-    assert savings_millicents(found.totals.parties["B"]) / EUR == 150 + 30 * 1000 - 125
+    assert savings_millicents(found.totals.parties["B"]) / EUR == 150 - 125
+    assert savings_millicents(found.totals.parties["B"], 1) / EUR == 150 + 30 * 1000 - 125
+
+
+def test_a_way_toward_a_lower_price_earns_nothing_and_costs_nothing():
+    found = day(
+        [bid("A", 500, 5), bid("B", 300, 200)],
+        [demand("A", 501, "a"), demand("B", 800, "b")],
+        [allocation("AB", 500), allocation("BA", 1)],
+    )
+    (pool,) = found.cleared.pools
+    assert [each.price_cents for each in pool.earnings] == [19_500, 0]
+    assert sum(eur(found, "income").values()) == 500 * 195 / 4
+
+
+def test_a_zones_demand_is_that_of_its_largest_case_and_edition_1_does_not_keep_it():
+    demands = [demand("A", 30, "x"), demand("A", 20, "y"), demand("A", 5, product="mfrr")]
+    found = day([], demands)
+    assert found.totals.parties["A"]["demand_kw"] == 35_000
+    assert "demand_kw" not in replace(found, edition=1).totals.parties["A"]
 
 
 def test_the_tso_that_asks_for_a_curtailment_repays_its_costs():
@@ -161,22 +184,24 @@ def test_the_tso_that_asks_for_a_curtailment_repays_its_costs():
     assert eur(found, "curtailment") == {"A": 123.45, "C": -123.45}
 
 
-def month(**parties):
+def month(edition=2, **parties):
     figures = {p: {name: n * EUR for name, n in each.items()} for p, each in parties.items()}
-    return MoneyMonth([DayTotals(DAY, figures, {}, {p: [p] for p in parties}, ["A", "B"])])
+    return MoneyMonth([DayTotals(DAY, figures, {}, {p: [p] for p in parties}, ["A", "B"])], edition)
 
 
 @pytest.mark.parametrize(
-    ("a", "b", "paid"),
+    ("edition", "a", "b", "paid"),
     [
-        ({"alone": 30}, {"alone": 15, "cover": 15, "borne": 20}, [-90, -30, 0]),
-        ({"alone": 1}, {"borne": 20}, [-120, 0, 0]),  # a loss is no saving
-        ({"borne": 10}, {"alone": 50, "borne": 50}, [-20, -100, 0]),  # nobody saves
-        ({}, {}, [-60, -60, 0]),
+        (1, {"alone": 30}, {"alone": 15, "cover": 15, "borne": 20}, [-90, -30, 0]),
+        (2, {"alone": 30}, {"alone": 30, "cover": 900, "borne": 20}, [-90, -30, 0]),
+        (2, {"alone": 1}, {"borne": 20}, [-120, 0, 0]),  # a loss is no saving
+        (1, {"borne": 10}, {"alone": 50, "borne": 50}, [-20, -100, 0]),  # nobody saves
+        (2, {"borne": 10, "demand_kw": 3}, {"cover": 50, "demand_kw": 1}, [-90, -30, 0]),
+        (2, {}, {}, [-60, -60, 0]),
     ],
 )
-def test_a_deficit_is_paid_by_savings_and_received_by_income_lost(a, b, paid):
-    found = month(A=a | {"day_ahead": 50}, B=b | {"income": 80}, C={"day_ahead": 150})
+def test_a_deficit_is_paid_by_savings_and_received_by_income_lost(edition, a, b, paid):
+    found = month(edition, A=a | {"day_ahead": 50}, B=b | {"income": 80}, C={"day_ahead": 150})
     lines = found.lines_millicents.values()
     assert [each["deficit"] / EUR for each in lines] == paid
     assert [each["compensation"] / EUR for each in lines] == [30, 0, 90]
@@ -219,6 +244,7 @@ def random_day(draw):
             if each.product == "afrr" and draw.random() < 0.2
         ],
         share_bp=draw.randint(0, 10_000),
+        limit_bp=draw.choice([0, 300, 5000]),
         cents=[draw.randint(-50_000, 400_000) for _ in "ABC"],
         repayments=(Repayment(1, "TSO-A", "TSO-B", draw.randint(0, 999)),),
     )
@@ -258,8 +284,8 @@ def worked_out(filled):
 @settings(max_examples=30)
 @given(st.integers(0, 2**32))
 def test_every_formula_as_it_is_shown_gives_the_amount_beside_it(seed):
-    found = random_day(random.Random(seed))
+    found = replace(random_day(random.Random(seed)), edition=1 + seed % 2)
     shown = [each for zone in "ABC" for each in money_formulas.of_period(found, FIRST, zone)]
-    for each in [*shown, *money_formulas.of_month(MoneyMonth([found.totals]))]:
+    for each in [*shown, *money_formulas.of_month(MoneyMonth([found.totals], found.edition))]:
         value = worked_out(each.filled) * (-1 if each.title == "Share of the deficit" else 1)
         assert abs(value - Fraction(each.eur)) < Fraction(2, EUR), each

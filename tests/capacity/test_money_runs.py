@@ -1,6 +1,7 @@
-"""In each of four hours Latvia gets 2,700 EUR: 900 from Estonia, 1,800 from Lithuania.
+"""In each of four hours, mFRR costs 20 EUR/MW/h in Estonia and 5 in Latvia and Lithuania.
 
-Day-ahead, the 100 MW of LV→EE would earn 1,000. Estonia saves 160,750 and Lithuania 4,200.
+Its 70 MW on LV→EE earn 1,050 EUR, where the 100 MW allocated would earn 2,000 day-ahead. Estonia
+bears 1,936.36 EUR and saves 313.64. Lithuania bears 613.64 and saves 5,386.36.
 """
 
 from decimal import Decimal
@@ -33,7 +34,7 @@ from tieline.packs import published_faults, verify_pack
 
 pytestmark = pytest.mark.usefixtures("db", "clock")
 PERIODS = day_periods(DAY)
-TOTALS = {"EE": Decimal("-5498.15"), "LT": Decimal("-7301.85"), "LV": Decimal("12800.00")}
+TOTALS = {"EE": Decimal("-1554.55"), "LT": Decimal("-6045.45"), "LV": Decimal("7600.00")}
 
 
 def settle():
@@ -49,7 +50,7 @@ def cleared():
 
 @pytest.fixture
 def run(cleared):
-    stored.send_prices(DAY, DAY, EE=60)
+    stored.send_prices(DAY, DAY, EE=70)
     return settle()
 
 
@@ -81,7 +82,12 @@ def test_a_run_names_the_auctions_and_prices_that_it_lacks():
 def test_a_month_is_settled_invoiced_reviewed_and_corrected(run, act, signed_in):
     assert totals_of(run) == TOTALS
     lines = positions_of(run).get(party__code="EE").lines.values_list("code", "amount_eur")
-    assert dict(lines) == {"reserves": -3600, "deficit": Decimal("-3898.15"), "compensation": 2000}
+    assert dict(lines) == {
+        "reserves": Decimal("-5345.46"),
+        "income": 2100,
+        "deficit": Decimal("-209.09"),
+        "compensation": 1900,
+    }
     details = [billing_record(n, party, party, party) for n, party in enumerate(TOTALS)]
     details.append(billing_record(9, ENTITY, "Entity", "BE"))
     world.import_files({"billing.csv": records_csv(BillingRecord, details)})
@@ -93,7 +99,7 @@ def test_a_month_is_settled_invoiced_reviewed_and_corrected(run, act, signed_in)
     hour = (start_of(PERIODS[0]), start_of(PERIODS[4]))
     cost = f"curtailment/{cut.pk}/{TSOS['EE']}"
     for subject, typed, message in [
-        ("day_ahead_prices/EE", "60", "change no input"),
+        ("day_ahead_prices/EE", "70", "change no input"),
         ("day_ahead_prices/EE", "1\n2", "4 periods"),
         (cost, "1.005", "up to two decimals"),
         (cost, "-1", "from 0 to"),
@@ -101,7 +107,7 @@ def test_a_month_is_settled_invoiced_reviewed_and_corrected(run, act, signed_in)
         with pytest.raises(RefusedError, match=message):
             reviews.ask(run, Question(subject, *hour, typed), reason="Wrong.", act=latvia)
     for subject, typed, asked in [
-        ("day_ahead_prices/EE", "70", ["EE"]),
+        ("day_ahead_prices/EE", "80", ["EE"]),
         (cost, "500", ["EE", "LT"]),
     ]:
         request = reviews.ask(run, Question(subject, *hour, typed), reason="Wrong.", act=latvia)
@@ -110,9 +116,9 @@ def test_a_month_is_settled_invoiced_reviewed_and_corrected(run, act, signed_in)
         reviews.accept(request, text="Checked.", act=act("operator"))
     publishing.publish(correction := settle(), act=SYSTEM)
     moved = {party: amount - TOTALS[party] for party, amount in totals_of(correction).items()}
-    assert moved == {"EE": Decimal("25.46"), "LT": Decimal("-525.46"), "LV": 500}
+    assert moved == {"EE": Decimal("944.98"), "LT": Decimal("-1444.98"), "LV": 500}
     assert documents_of(correction).count() == 3
-    assert day_ahead_prices([DAY])["EE"].values[0, 3:5].tolist() == [7000, 6000]
+    assert day_ahead_prices([DAY])["EE"].values[0, 3:5].tolist() == [8000, 7000]
     assert [each.amount_cents for each in curtailment_costs([cut.clearing])] == [50_000]
     assert correction.scheme.changes_since(correction) == []
     reviewer = correction.scheme.reviewer
@@ -133,20 +139,21 @@ def test_later_data_stops_a_draft_and_needs_a_review_once_published(run, act):
     assert run.scheme.changes_since(run) == ["Day-ahead prices of EE, 19 Mar 2025"]
     late = Question("late", MARCH.start, MARCH.end)
     reviews.accept(reviews.ask(run, late, reason="Late.", act=act("operator")), act=act("operator"))
-    assert totals_of(settle()) == {"EE": -3600, "LT": -7201, "LV": 10_801}
+    assert totals_of(settle()) == {"EE": Decimal("-3245.45"), "LT": Decimal("-2455.55"), "LV": 5701}
 
 
 def test_the_pack_verifies_names_no_bid_and_shows_what_was_changed(run, tmp_path):
     files = evidence(run)
     assert not [name for name, content in files.items() if b"secret" in content]
+    assert b",mfrr,up,LV,EE,70,5.00,20.00,15.00,limit,262.50000" in files["out/congestion.csv"]
     (tmp_path / "pack.zip").write_bytes(pack.zipped(files))
     assert invoke("verify", tmp_path / "pack.zip").exit_code == 0
     for name, old, new, message in [
-        ("out/totals.csv", b"12800.00", b"12800.01", "but the inputs give 12800.00"),
+        ("out/totals.csv", b"7600.00", b"7600.01", "but the inputs give 7600.00"),
         (
             f"in/{DAY}-money/day_ahead_prices.csv",
-            b"EE,60.00",
-            b"EE,61.00",
+            b"EE,70.00",
+            b"EE,71.00",
             "out/periods.csv, row 2",
         ),
         (f"in/{DAY}-decision/allocations.csv", b"mfrr,70", b"mfrr,900", f"in/{DAY}-decision: "),
@@ -166,16 +173,16 @@ def test_a_total_opens_to_its_formulas_for_the_markets_tsos_only(run, signed_in,
     assert money in estonia.get(run.get_absolute_url()).text
     assert day in estonia.get(positions_of(run).get(party__code="EE").get_absolute_url()).text
     assert f"{day}96/" in estonia.get(day).text
-    assert ",150.00,375.00,0.00,-225.00," in estonia.get(f"{day}?download=periods").text
-    shared = "750.00 × 100 × 20.00 / (100 × 20.00 + 150 × 20.00 + 0 × 20.00)"
+    assert ",150.00,484.09,131.25,-202.84," in estonia.get(f"{day}?download=periods").text
+    shared = "562.50 × 100 × 20.00 / (100 × 20.00 + 150 × 5.00 + 0 × 5.00)"
     assert shared in estonia.get(f"{day}1/").text
-    assert "4,000.00 × 643,000.00 / 659,800.00" in estonia.get(money).text
+    assert "3,800.00 × 1,254.54544 / 22,800.00" in estonia.get(money).text
     for path in (f"{day}97/", f"{money}XX/{DAY}/", f"{money}EE/{DAY + ONE_DAY}/"):
         assert estonia.get(path).status_code == 404
     client = api("ee-analyst")
-    assert client.get(f"{route}comparison/").json()[0]["amount_eur"] == "-5498.15095"
-    assert client.get(f"{route}days/").json()[0]["amount_eur"] == "-3600.00000"
-    assert client.get(f"{route}periods/?day={DAY}").json()[0]["borne_eur"] == "375.00000"
+    assert client.get(f"{route}comparison/").json()[0]["amount_eur"] == "-1554.54547"
+    assert client.get(f"{route}days/").json()[0]["amount_eur"] == "-3245.45456"
+    assert client.get(f"{route}periods/?day={DAY}").json()[0]["borne_eur"] == "484.09091"
     formulas = client.get(f"{route}formulas/?party=EE&time={DAY}T01:00Z").json()
     assert shared in [each["filled"] for each in formulas]
     assert client.get(f"{route}periods/").status_code == 400

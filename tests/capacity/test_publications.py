@@ -9,12 +9,12 @@ from django.db import InternalError, ProgrammingError, transaction
 
 from capacity.models import Disclosure, Topic
 from capacity.operations import publications_written as written
-from capacity.operations.publications import LOCK, publish_due, publish_use
+from capacity.operations.publications import LOCK, keep_limit_gains, publish_due, publish_use
 from capacity.queries.days import usage_of
 from capacity.queries.outlook import outlook_at, read_outlook
 from capacity.queries.publications import due
 from capacity.rules import publications as rules
-from capacity.rules import publications_days
+from capacity.rules import publications_days, solving
 from capacity.rules.publications_notices import Plan
 from capacity.rules.results import Substitution
 from capacity.tasks import publish_due as task
@@ -118,7 +118,8 @@ def test_a_days_publications_are_made_when_their_data_is_there(cleared, signed_i
     report_use(cleared, slice(1))
     (use,) = publish_due(act=NEXT_DAY)
     assert part(use, "use").rows[0][1:] == ["EE", "LV", "mFRR", 30, 0, 0, 7]
-    estonia = ["EE", "mFRR up", 300, 300, 40_000, 40_000, 0, 0, 40_000]
+    amounts = ["409.09", "300", "40000", "-109.09", "131.25", "0", "40022.16"]
+    estonia = ["EE", "mFRR up", *map(Decimal, amounts)]
     assert estonia in [row[1:] for row in part(use, "benefits").rows]
     assert publish_due(act=NEXT_DAY) == []
 
@@ -161,12 +162,12 @@ def test_what_is_late_is_flagged_and_later_data_is_a_further_version(cleared, pe
     stored.set_up(date(2025, 5, 1))
     (limits,) = publish_due(act=SYSTEM)
     assert (limits.version, limits.is_late) == (2, False)
-    stored.send_prices(DAY, DAY, EE=60)
+    stored.send_prices(DAY, DAY, EE=70)
     publishing.publish(
         runs.finish(runs.start_run("capacity", MARCH, act=SYSTEM), act=SYSTEM), act=SYSTEM
     )
     (comparison,) = publish_due(act=SYSTEM)
-    assert "deficit of 4,000.00 EUR" in part(comparison, "borders").paragraphs[0]
+    assert "deficit of 3,800.00 EUR" in part(comparison, "borders").paragraphs[0]
 
 
 def test_an_announcement_takes_three_months_notice(db, signed_in, api):
@@ -209,7 +210,7 @@ def test_an_announcement_with_less_notice_stays_marked_late(db, api):
     assert [each["topic"] for each in api("auditor").get(f"{API}due/").json()] == ["limits"]
 
 
-def test_the_report_covers_all_that_the_article_asks_for(db, api):
+def test_the_report_covers_all_that_the_article_asks_for(db, api, monkeypatch):
     stored.set_up(DAY)
     stored.send_day()
     stored.send("demand", [stored.demand(180) | stored.span(DAY, 0, 8)])
@@ -223,11 +224,16 @@ def test_the_report_covers_all_that_the_article_asks_for(db, api):
             written.draft_report(*span, **words, act=SYSTEM)
     draft = written.draft_report(DAY, DAY, **words, act=SYSTEM)
     publish_due(act=SYSTEM)
-    assert written.draft_report(DAY, DAY, **words, act=SYSTEM) == draft  # from the kept digest
+    keep_limit_gains(act=SYSTEM)
+    with monkeypatch.context() as patch:
+        patch.setattr(solving, "solve", None)  # all is read from what is kept
+        assert written.draft_report(DAY, DAY, **words, act=SYSTEM) == draft
     parts = {each.name: each for each in draft.parts}
     assert ["FI→EE", 24, 10, 20, 10, 10, 1] in parts["values"].rows
     assert parts["raises"].rows == [["LV→EE", 2, 20, 20, 60]]
-    assert parts["surplus"].rows[-1] == ["All", 21_600, 0, 21_600, 1_280_000, 0]
+    # 20 MW more of a four-hour block at 5 EUR/MW/h avoid two hours of shortage at 4,000.
+    assert "balancing gained 159,600.00 EUR" in parts["raises"].paragraphs[0]
+    assert parts["surplus"].rows[-1] == ["All", 21_600, 0, 21_600, 1_280_000, 5700]
     assert "in FI→EE, LV→EE." in parts["proposals"].paragraphs[0]
     sent = words | {"first_day": str(DAY), "last_day": str(DAY)}
     made = api("operator").post(f"{API}report/", sent, "application/json").json()

@@ -126,6 +126,7 @@ in   302  403  403  403  404  403  POST /capacity/setup/borders/$market_border/
      note=Nationally
 401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/prices/
 401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/borders/
+401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/congestion/
 401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/costs/
 401  200  200  200  200  404  200  GET /api/v1/capacity/runs/$auction/use/
 401  200  200  200  404  404  200  GET /api/v1/capacity/runs/$auction/bids/

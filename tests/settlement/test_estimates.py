@@ -180,11 +180,11 @@ def test_capacity_fills_day_ahead_prices_and_meets_its_run(client):
     unpriced = estimate_of("capacity")
     assert not unpriced.is_complete
     assert unpriced.accruals.get(party="LV").substitutes[0].series == "Day-ahead prices, EE"
-    stored.send_prices(stored.DAY, stored.DAY, EE=60)
+    stored.send_prices(stored.DAY, stored.DAY, EE=70)
     assert_is_its_run(estimate_of("capacity"))
     assert amounts(unpriced) != amounts(estimate_of("capacity"))
     client.force_login(stored.analyst("LV"))
-    assert client.get("/accruals/capacity/2025-03/").context["accrual"].amount_eur == 12800
+    assert client.get("/accruals/capacity/2025-03/").context["accrual"].amount_eur == 7600
 
 
 def test_costs_are_listed_once_and_meet_their_run():

@@ -45,6 +45,23 @@ class CapacityPrice(_InPeriod):
     product = serializers.CharField()
     direction = serializers.CharField()
     eur_per_mw_h = Scaled(2, source="cents")
+    set_in = serializers.CharField(
+        required=False,
+        allow_null=True,
+        help_text="The other zone whose bid sets the price. None for its own, and in edition 1.",
+    )
+
+
+class CapacityWay(_InPeriod):
+    zone = serializers.CharField()
+    neighbour = serializers.CharField()
+    product = serializers.CharField()
+    direction = serializers.CharField()
+    congested_by = serializers.CharField(help_text="`limit`, `day_ahead`, `bound`, or empty.")
+    price_eur_per_mw_h = Scaled(2, source="price_cents", help_text="Art 10(3).")
+    value_eur_per_mw_h = Scaled(
+        2, source="value_cents", help_text="What one more allocated MW would save, Art 7(2)."
+    )
 
 
 class CapacityDivision(Plain):

@@ -59,13 +59,13 @@ def small_auction(seed):
         for t, z, p, d in some
         if draw.random() < 0.2
     ]
-    reductions = [Reduction(*key, 1000) for key in some if draw.random() < 0.2]
+    reductions = [Reduction(*key, 1000 + 500 * (seed % 4)) for key in some if draw.random() < 0.3]
     rows = (forecasts, capacities, demands, bids, bounds, reductions)
     return Auction(*map(tuple, rows), substitution=draw.random() < 0.5)
 
 
 def best(auction):
-    """The least shortage, back-up, raise, cost in EUR and allocation, in that order."""
+    """The least shortage, back-up, raise, cost in EUR, allocation and volume, in that order."""
     periods = sorted({each.period for each in auction.forecasts})
     period_best = cache(lambda period, held: _period_best(auction, period, held))
     scores = []
@@ -82,7 +82,8 @@ def best(auction):
                 held[bid[1:4]] = held.get(bid[1:4], 0) + mw * (period in bid.periods)
             parts.append(period_best(period, frozenset(each for each in held.items() if each[1])))
         if None not in parts:
-            scores.append(tuple(round(sum(each), 4) for each in zip(*parts, strict=True)))
+            volume = sum(mw * len(bid.periods) for bid, mw in chosen)
+            scores.append((*(round(sum(each), 4) for each in zip(*parts, strict=True)), volume))
     return min(scores)
 
 
@@ -134,8 +135,11 @@ def _allocations(auction, period):
     zones, reduced = [f.zone for f in forecasts], {r[:4]: r.kw for r in auction.reductions}
     cases = {}
     for each in (each for each in auction.demands if each.period == period):
-        mw = max(each.kw - reduced.get(each[:4], 0), 0) / 1000
-        cases.setdefault((each.product, each.direction, each.case), {})[each.zone] = mw
+        free = {z: -reduced.get((period, z, *each[2:4]), 0) / 1000 for z in zones}
+        mws = cases.setdefault((each.product, each.direction, each.case), free)
+        mws[each.zone] += each.kw / 1000
+    if auction.edition == 1:
+        cases = {key: {z: max(mw, 0) for z, mw in mws.items()} for key, mws in cases.items()}
     products = sorted({key[0] for key in cases})
     choices = [
         [

@@ -43,10 +43,51 @@ def compute(tmp_path):
 
 
 @needs_shared
-def test_the_small_case_comes_out_exactly(tmp_path):
-    case = SHARED / "cases/capacity-small"
+@pytest.mark.parametrize(
+    "name", ["small", "uncongested", "congested-and-shared", "shared-reduction"]
+)
+def test_a_case_comes_out_exactly(tmp_path, name):
+    case = SHARED / f"cases/capacity-{name}"
     assert invoke("compute", "capacity", case / "in", tmp_path).exit_code == 0
     assert_same_figures(tmp_path, case / "expected")
+
+
+@needs_shared
+@pytest.mark.parametrize("edition", [1, 2])
+def test_the_case_of_bids_at_zero_buys_only_what_is_needed_since_edition_2(tmp_path, edition):
+    case = SHARED / "cases/capacity-bids-at-zero"
+    assert invoke("compute", "capacity", case / "in", tmp_path, "--edition", edition).exit_code == 0
+    selected_mw = {row["bid"]: int(row["mw"]) for row in rows(tmp_path / "selected.csv")}
+    bids = rows(case / "in/bids.csv")
+    for row in rows(case / "expected/procured.csv"):
+        mw = sum(selected_mw[b["bid"]] for b in bids if b["start"] <= row["start"] < b["end"])
+        assert mw == (310 if edition == 1 else int(row["mw"]))
+
+
+def test_congestion_has_a_file_with_the_price_and_the_value_of_capacity(compute, tmp_path):
+    more = f"{OWN['bids.csv']}lv,LV,afrr,down,{AT},{END},90,1,20,,\n"
+    assert compute(bids=more).exit_code == 0
+    assert [[*row.values()][1:] for row in rows(tmp_path / "out/borders.csv")] == [
+        ["EE", "LV", "afrr", "down", "", "0.00", "0.00"],
+        ["LV", "EE", "afrr", "down", "limit", "12.75", "12.75"],
+    ]
+
+
+def test_the_order_of_receipt_decides_between_like_bids(compute, tmp_path):
+    bids = BIDS + "".join(f"{name},LV,afrr,down,{AT},{END},80,1,5,,\n" for name in ("b10", "b9"))
+
+    def winner(**files):
+        assert compute(bids=bids, **files).exit_code == 0
+        return [row["bid"] for row in rows(tmp_path / "out/selected.csv") if row["mw"] != "0"]
+
+    assert winner() == ["b9"]
+    assert winner(received="bid,place\nb9,2\nb10,1\n") == ["b10"]
+    for text, cause in [
+        ("b9,1", "Give a place to b10"),
+        ("b9,1\nb10,2\nb8,3", "There is no bid 'b8'"),
+        ("b9,1\nb10,2\nb9,3", "already has another place"),
+    ]:
+        assert cause in compute(bids=bids, received=f"bid,place\n{text}\n").output
 
 
 def test_a_raise_and_a_shortage_are_reported_and_names_stay_text(compute, tmp_path):

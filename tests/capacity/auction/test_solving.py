@@ -61,7 +61,7 @@ def reasons(auction):
 @pytest.mark.parametrize("seeds", [range(n, n + 25) for n in (0, 25, 50, 75)])
 def test_small_auctions_match_exhaustive_search_and_pay_what_was_asked(seeds):
     for seed in seeds:
-        auction = small_auction(seed)
+        auction = replace(small_auction(seed), edition=1 if seed % 7 == 6 else 2)
         outcome = solve(auction)
         result, decision = outcome.result, outcome.result.decision
         chosen = [(b, mw) for b, mw in zip(auction.bids, decision.selected_mw, strict=True) if mw]
@@ -71,6 +71,7 @@ def test_small_auctions_match_exhaustive_search_and_pay_what_was_asked(seeds):
             sum(each.allocated_mw - each.limit_mw for each in result.raises),
             result.cost_millicents / 100_000,
             sum(each.mw for each in decision.allocations),
+            sum(mw * len(each.periods) for each, mw in chosen),
         )
         assert score == pytest.approx(best(auction), abs=2e-4), seed
         assert outcome.gap_percent == 0
@@ -134,9 +135,9 @@ def test_afrr_stands_in_only_where_switched_on_and_never_counts_for_both():
     assert decision.substitutions == (Substitution(T0, "A", "up", 30),)
 
 
-def test_a_price_is_drawn_through_a_zone_in_between_and_never_flows_back():
+def test_in_edition_1_a_price_is_drawn_through_a_zone_in_between_and_never_flows_back():
     bids = [bid("a", "A", 30, 12), bid("b", "B", 5, 3), bid("c", "C", 10, 20)]
-    result = solve(day(bids, [need("C", 45)], zones="ABC")).result
+    result = solve(day(bids, [need("C", 45)], zones="ABC", edition=1)).result
     assert [each.cents for each in result.prices] == [1200, 1200, 2000]
 
 
