@@ -119,7 +119,7 @@ class ParticipationForm(DaysForm):
     common_dimensioning = forms.TypedChoiceField(
         choices=[("yes", "Yes"), ("no", "No")],
         coerce=lambda answer: answer == "yes",
-        empty_value=True,
+        empty_value=True,  # type: ignore[arg-type]
         required=False,
         help_text="Whether it dimensions its reserves with the rest of its block. In a shortage, "
         "such areas have the first use of each other's bids.",

@@ -24,7 +24,7 @@ from market.time import PERIOD_SECONDS
 _TIELINE = Path(sys.executable).parent / "tieline"
 _DAY = 96
 _HARD_CYCLES = 40
-_STORED_DAYS = 6
+_STORED_DAYS = 4
 _SAMPLED = slice(0, _DAY, 24)  # the quarter-hours that both solve
 # One weighted programme a cycle is the least that HiGHS could be asked to do.
 _UNMET_EUR, _VOLUME_EUR, _EXCHANGE_EUR = 100_000, 20_000, 0.0002

@@ -84,7 +84,8 @@ def _workers(running: services.Services) -> list[psutil.Process]:
     """List the workers' parent, and then the workers."""
     daemon = running.worker.process()
     assert daemon
-    return [parent := psutil.Process(daemon.pid), *parent.children()]
+    parent = psutil.Process(daemon.pid)
+    return [parent, *parent.children()]
 
 
 def _workers_cpu_seconds(running: services.Services) -> float:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from afrr.files.cells import DIRECTION_WORDS, Cells, Context, has_column
+from afrr.files.cells import DIRECTION_WORDS, YES_OR_NO, Cells, Context, has_column
 from afrr.rules.gates import PROVIDER_GATE_S, provider_gate_message
 from afrr.rules.model import BID, DOWN, MOST_BID_MW, TECHNICAL_PRICE_CENTS, UP, Rows
 from formats.bid_files import BidFile, read_bid_file
@@ -20,7 +20,6 @@ from market.time import PERIOD_SECONDS, day_of, day_periods
 
 COLUMNS = ("bid", "start", "area", "direction", "mw", "eur_per_mwh")
 OPTIONAL = ("available", "received")
-_YES_OR_NO = {"yes": 1, "no": 0, "true": 1, "false": 0, "1": 1, "0": 0}
 _PRICE, _PAYER = "ENERGY_PRICE_[EUR/MWh]", "ENERGY_PRICE_PAYMENT_DIRECTION"
 _AWARDED, _KIND = "ALLOCATED_CAPACITY_[MW]", "TYPE_OF_RESERVES"
 _GERMAN = ("DELIVERY_DATE", _KIND, "PRODUCT", _PRICE, _PAYER, _AWARDED)
@@ -94,7 +93,7 @@ def _own(cells: Cells) -> BidList:
         period=periods,
         area=cells.areas(),
         sign=cells.choice("direction", DIRECTION_WORDS),
-        available=cells.choice("available", _YES_OR_NO, empty=1),
+        available=cells.choice("available", YES_OR_NO, empty=1),
         mw=cells.number("mw", 0, 1, MOST_BID_MW),
         price_cents=cells.number("eur_per_mwh", 2, -TECHNICAL_PRICE_CENTS, TECHNICAL_PRICE_CENTS),
     )

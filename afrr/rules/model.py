@@ -158,6 +158,11 @@ class Problem:
         rows["earlier_kw"] = None if self.earlier_kw is None else self.earlier_kw[which]
         return replace(self, **rows)
 
+    def without_idle_sets(self) -> Problem:
+        """Leave out the sets that have no limit in any of these cycles."""
+        kept = (self.set_limits_kw < NO_LIMIT_KW).any(axis=0)
+        return replace(self, sets=self.sets[kept], set_limits_kw=self.set_limits_kw[:, kept])
+
     def earlier_of(self, cycle: int) -> Ints:
         """As a table of one row."""
         if self.earlier_kw is None:

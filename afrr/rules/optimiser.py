@@ -30,7 +30,7 @@ from market.fixed import Bools, Ints
 
 
 def optimise(problem: Problem, ladders: Mapping[int, Ladders] | None = None) -> Outcome:
-    grid = problem.grid
+    grid, problem = problem.grid, problem.without_idle_sets()
     ladders = ladders or both_ladders(problem.bids, len(grid.members))
     if grid.having(NETTING_ONLY).any():
         selected_kw, flows_kw, netted_kw = _three_steps(problem)
@@ -56,8 +56,7 @@ def _solve(problem: Problem, ladders: Mapping[int, Ladders]) -> tuple[Ints, Ints
     changes = np.flatnonzero((is_limited[1:] != is_limited[:-1]).any(axis=1)) + 1
     parts = []
     for first, stop in pairwise([0, *changes.tolist(), len(is_limited)]):
-        part, kept = problem.cycles(slice(first, stop)), is_limited[first]
-        part = replace(part, sets=part.sets[kept], set_limits_kw=part.set_limits_kw[:, kept])
+        part = problem.cycles(slice(first, stop)).without_idle_sets()
         parts.append(_solve_together(part, ladders, split=True))
     selected_kw, flows_kw = map(np.concatenate, zip(*parts, strict=True))
     return selected_kw, flows_kw

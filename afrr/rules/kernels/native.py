@@ -58,7 +58,7 @@ def call(function: Function, arguments: tuple[Any, ...]) -> Any:
 
 @cache
 def _llvm() -> Any:
-    from llvmlite import binding
+    from llvmlite import binding  # type: ignore[import-untyped]
 
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()

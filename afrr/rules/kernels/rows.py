@@ -58,7 +58,7 @@ def _number(out: Any, at: int, value: int, decimals: int) -> int:
         return _long_number(out, at, size, decimals)
     high, low = size // _U(10_000), size % _U(10_000)
     text = _U(_FOUR_DIGITS[high]) | _U(_FOUR_DIGITS[low]) << _U(32)
-    digits = 1
+    digits: Any = 1
     for power in (10, 100, 10**3, 10**4, 10**5, 10**6, 10**7):
         digits += size >= _U(power)
     whole = max(digits - decimals, 1)
