@@ -168,9 +168,9 @@ def _shapes() -> Iterator[tuple[str, str, Callable[[], bytes]]]:
         (
             "csv: one row of cells",
             "meters",
-            lambda: _METERS + _ROW + b"12," * (limits.CELLS - _SPARE),
+            lambda: _METERS + _ROW * 300 + b"12," * (limits.CELLS - _SPARE),
         ),
-        ("csv: one huge cell", "meters", lambda: _filled(_METERS + _ROW[:-1], b"1")),
+        ("csv: one huge cell", "meters", lambda: _filled(_METERS + _ROW * 300 + _ROW[:-1], b"1")),
         (
             "csv: one wide letter",
             "meters",

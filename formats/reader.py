@@ -232,7 +232,10 @@ def _check_chosen_columns(options: Options, report: Report) -> None:
 
 
 def records_in(
-    parts: Iterable[Part | tuple[Report, Document]], kind: str, codes: Resolver, report: Report
+    parts: Iterable[tuple[Report, Table | Document | bytes | None]],
+    kind: str,
+    codes: Resolver,
+    report: Report,
 ) -> list[Record]:
     entries: list[Entry] = []
     for part, content in parts:

@@ -1,6 +1,7 @@
 """The revisions of ENTSO-E documents that have arrived, for every scheme's uploads."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.db.models import Model, Q
 
@@ -50,7 +51,7 @@ def keep_versions(versions: Sequence[Version], upload: Model, kind: str, tso: Ts
     rows = []
     for version in versions:
         if version.mrid:
-            own = vars(version) | {"subjects": sorted(version.subjects)}
+            own: dict[str, Any] = vars(version) | {"subjects": sorted(version.subjects)}
             periods = own.pop("periods")
             own |= {"first_period": periods.start, "stop_period": periods.stop}
             table = upload._meta.label_lower

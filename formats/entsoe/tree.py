@@ -59,7 +59,7 @@ def stream(content: bytes, *names: str) -> Iterator[Element]:
     content = content.lstrip()
     for start in range(0, len(content), _PIECE_BYTES):
         parser.feed(content[start : start + _PIECE_BYTES])
-        for _, element in parser.read_events():
+        for _, element in cast(Iterator[tuple[str, Element]], parser.read_events()):
             parent = element.getparent()
             if parent is not None and parent.getparent() is None:
                 yield element
