@@ -143,6 +143,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
 
     if isinstance(error, RefusedError):
         error = Conflict(str(error))
+    if isinstance(error, RecursionError) and "decoding a JSON" in str(error):
+        error = exceptions.ParseError("The JSON is nested too deeply.")
     if request := context.get("request"):  # an error is JSON, whatever was asked for
         request.accepted_renderer = renderers.JSONRenderer()
         request.accepted_media_type = "application/json"

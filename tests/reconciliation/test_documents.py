@@ -95,6 +95,13 @@ def test_a_day_ahead_schedule_gives_way_to_a_total_in_either_order(sent, total):
     assert not sent(schedule(440, process="A01"), "fr-analyst").faults
 
 
+def test_taking_back_a_total_does_not_leave_it_with_a_day_ahead_file(sent, act):
+    total = sent(flows(500, start=EIGHT + 1, column="mw"))
+    sent(schedule(1, 2, 3, process="A01"))
+    take_back(total, reason="Wrong.", act=act("be-analyst"))
+    assert held() == [1, None]
+
+
 def test_an_intermediate_price_gives_way_to_a_final_one_in_either_order(send):
     def after(*prices, **about):
         send("fr-analyst", imbalance(*prices, area=FR, **about), "imbalance_prices")

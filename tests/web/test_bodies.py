@@ -43,6 +43,11 @@ def test_a_body_is_read_up_to_its_limit(monkeypatch, is_chunked, content_type, m
     assert (status, limit in json.loads(reply)["detail"]) == (413, True)
 
 
+def test_deeply_nested_json_is_refused(db, api):
+    reply = api("operator").post("/api/v1/afrr/bids/", "[" * 100_000, "application/json")
+    assert (reply.status_code, reply.json()) == (400, {"detail": "The JSON is nested too deeply."})
+
+
 @pytest.mark.slow
 def test_the_real_server_reads_a_chunked_upload(tmp_path):
     def post(route, content_type, pieces):
@@ -62,4 +67,3 @@ def test_the_real_server_reads_a_chunked_upload(tmp_path):
         status, reply = post("submissions", MULTIPART_CONTENT, [body[:150], body[150:]])
         assert (status, json.loads(reply)["effects"][0]["new"]) == (201, 2)
         assert post("submissions", MULTIPART_CONTENT, [bytes(limits.MIB)] * 258)[0] == 413
-        assert post("afrr/bids", "application/json", [b"[" * 100_000])[0] == 400
