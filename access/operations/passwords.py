@@ -21,7 +21,7 @@ _SECONDS_BETWEEN_MAILS = 300
 class _Tokens(PasswordResetTokenGenerator):
     """A link ends with a sign-in, a new password or address, and whatever ends the sessions."""
 
-    def _make_hash_value(self, user: User, timestamp: int) -> str:  # type: ignore[override]
+    def _make_hash_value(self, user: User, timestamp: int) -> str:
         return f"{super()._make_hash_value(user, timestamp)}|{user.times_signed_out}"
 
 
