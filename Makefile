@@ -40,7 +40,7 @@ bench: install
 
 faults: EXTRA_PACKAGES := --for-tests
 faults: install
-	$(BIN)/python -m tests.faults --kills 200 --seed $(or $(SEED),1)
+	$(BIN)/python -m tests.faults --faults $(or $(FAULTS),1000) --seed $(or $(SEED),1)
 
 simulate: install
 	SEQUENCES=$(or $(SEQUENCES),2000) $(BIN)/pytest --numprocesses=auto -m slow tests/invoicing/test_simulation.py

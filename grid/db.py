@@ -2,12 +2,14 @@
 
 import logging
 import struct
+import time
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import psycopg
+import redis
 from celery import current_app
 from django.contrib.postgres.fields import ArrayField
 from django.db import connection, models, transaction
@@ -18,6 +20,8 @@ from market.fixed import MISSING, Ints
 
 log = logging.getLogger(__name__)
 
+_BROKER_REST_SECONDS = 5
+_broker_rests_until = 0.0
 _BIGINT_OID = 20
 _HEADER = struct.Struct(">5i")  # dimensions, has nulls, element type, length, first index
 _ELEMENT = np.dtype([("size", ">i4"), ("value", ">i8")])
@@ -39,10 +43,15 @@ def queue_on_commit(task: str, *arguments: object) -> None:
     """By name, as tasks import operations. If Redis is down, a resuming task finds the work."""
 
     def queue() -> None:
+        global _broker_rests_until
+        if time.monotonic() < _broker_rests_until:
+            return
         try:
             current_app.send_task(task, arguments, retry=False)
-        except BrokerError as error:
+        except (BrokerError, redis.RedisError) as error:
             log.warning("%s waits until Redis is back: %s", task, error)
+            if "Timeout" in str(error):  # each further task would wait as long again
+                _broker_rests_until = time.monotonic() + _BROKER_REST_SECONDS
 
     transaction.on_commit(queue, robust=True)
 

@@ -5,9 +5,12 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
 from web.bodies import BodyLimits
+from web.turns import Turns
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tieline.settings")
-application = BodyLimits(get_wsgi_application())
+# A user gets a 503 within ten seconds. Tasks and commands are more patient.
+os.environ.setdefault("TIELINE_DATABASE_TIMEOUT_SECONDS", "6")
+application = Turns(BodyLimits(get_wsgi_application()))
 
 # Loads every view before gunicorn forks, so that no first request waits for that.
 get_resolver().reverse("home")

@@ -15,7 +15,9 @@ from tests.support import outside
 
 
 @click.command()
-@click.option("--kills", default=200, show_default=True, type=click.IntRange(1, 1000))
+@click.option(
+    "--faults", "--kills", "kills", default=1000, show_default=True, type=click.IntRange(1, 1000)
+)
 @click.option("--seed", default=1, show_default=True)
 def main(kills, seed):
     for name in [name for name in os.environ if name.startswith("TIELINE_")]:

@@ -1,4 +1,4 @@
-"""The installation under test, and what kills its parts. It touches only what it started."""
+"""The installation under test, and what kills or pauses its parts. Only its own."""
 
 import random
 import signal
@@ -21,6 +21,9 @@ from tieline.services.daemon import wait_until
 VICTIMS = ("worker", "web", "redis", "postgres")
 PHASES = ("importing", "settling", "publishing", "invoicing", "voting")
 
+PAUSE_EVERY = 5  # so that the victims, which come in fours, all get pauses
+LONGEST_PAUSE_SECONDS = 12  # past every time limit of a request
+
 _STATE = """
     SELECT EXISTS (SELECT FROM pg_stat_activity WHERE datname = 'tieline'
                    AND backend_type = 'client backend' AND backend_xid IS NOT NULL),
@@ -36,6 +39,7 @@ class Kill:
     is_whole: bool  # all of the victim's processes, and not only those that its main one forked
     in_flight: bool  # a request awaited its answer, a run its result, or a document its PDF
     in_transaction: bool  # one that had written or locked a row
+    is_pause: bool  # SIGSTOP, and SIGCONT after a while
 
 
 class Killer(ExitStack):
@@ -114,12 +118,18 @@ class Killer(ExitStack):
         is_whole = is_whole or not children
         in_transaction, is_pending = self._state()
         in_flight = is_pending or self.client.is_waiting
+        if (len(self.kills) + 1) % PAUSE_EVERY == 0:
+            self.kills.append(Kill(victim, phase, True, in_flight, in_transaction, is_pause=True))
+            print(len(self.kills), self.kills[-1], flush=True)
+            with part.paused():
+                time.sleep(fraction * LONGEST_PAUSE_SECONDS)
+            return
         if is_whole:
             part.kill()
         for child in children:
             with suppress(psutil.NoSuchProcess):
                 child.kill()
-        self.kills.append(Kill(victim, phase, is_whole, in_flight, in_transaction))
+        self.kills.append(Kill(victim, phase, is_whole, in_flight, in_transaction, is_pause=False))
         print(len(self.kills), self.kills[-1], flush=True)
         if is_whole:
             time.sleep(fraction / 2)
@@ -141,13 +151,14 @@ class Killer(ExitStack):
     def report(self):
         cells = Counter((each.victim, each.phase) for each in self.kills)
         busy = Counter((each.victim, each.phase) for each in self.kills if each.in_flight)
-        lines = ["Kills, and in brackets those with work in flight:"]
+        lines = ["Faults, and in brackets those with work in flight:"]
         lines.append(" " * 10 + "".join(f"{phase:>12}" for phase in PHASES))
         for victim in VICTIMS:
             row = (f"{cells[victim, phase]} ({busy[victim, phase]})" for phase in PHASES)
             lines.append(f"{victim:<10}" + "".join(f"{cell:>12}" for cell in row))
         lines.append(
-            f"{len(self.kills)} kills: {busy.total()} with work in flight, "
+            f"{len(self.kills)} faults: {sum(each.is_pause for each in self.kills)} pauses, "
+            f"{busy.total()} with work in flight, "
             f"{sum(each.in_transaction for each in self.kills)} during a writing transaction, "
             f"{sum(each.is_whole for each in self.kills)} of a whole service. "
             f"Requests sent again: {self.client.repeats}."

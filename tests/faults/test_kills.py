@@ -22,7 +22,7 @@ def test_kills_of_each_part_and_in_each_phase_lose_and_repeat_nothing():
     command = [sys.executable, "-m", "tests.faults", "--kills=5"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "5 kills" in done.stdout
+    assert "5 faults: 1 pauses" in done.stdout
     assert "Everything verifies" in done.stdout
 
 
@@ -36,7 +36,7 @@ def test_a_pdf_that_kills_every_worker_and_a_dead_mail_server_are_named_by_the_c
     with reserved_port() as dead:
         variables |= {"TIELINE_SMTP_HOST": "127.0.0.1", "TIELINE_SMTP_PORT": str(dead)}
         done = cli.run(tmp_path / "home", "settle", "2025-03", "--publish", variables=variables)
-    assert f"tried again: 1. The mail server 127.0.0.1:{dead} takes no mail" in done.stderr
+    assert f"are kept: 1. The mail server 127.0.0.1:{dead} takes no mail" in done.stderr
     assert "Documents issued: 5" in done.stdout
     assert "no PDF yet: 5. TL-" in done.stderr
     assert "The worker died on each of 3 tries" in done.stderr

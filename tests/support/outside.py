@@ -70,6 +70,21 @@ class Process:
                 member.kill()
         self.main.wait()
 
+    @contextmanager
+    def paused(self):
+        """SIGSTOP: the kernel still takes connections, and nothing answers them."""
+        self.main.suspend()  # first, so that it forks no more
+        family = [self.main, *self.children()]
+        try:
+            for member in family:
+                with suppress(psutil.NoSuchProcess):
+                    member.suspend()
+            yield
+        finally:
+            for member in family:
+                with suppress(psutil.NoSuchProcess):
+                    member.resume()
+
     def __enter__(self):
         try:
             return self.start()

@@ -32,7 +32,7 @@ def beat(home: Home) -> list[str]:
 
 def web(host: str, port: int, *, graceful_seconds: int) -> list[str]:
     options = [f"--bind={host}:{port}", f"--workers={_count('TIELINE_WEB_PROCESSES', 2) or 1}"]
-    options += ["--threads=4", "--preload", "--timeout=120", "--no-control-socket"]
+    options += ["--threads=16", "--preload", "--timeout=120", "--no-control-socket"]
     options += [f"--graceful-timeout={graceful_seconds}", "--config=python:tieline.gunicorn"]
     # Its processes show that they live by touching a file, which a full disk must not prevent.
     options += ["--worker-tmp-dir=/dev/shm"] * os.access(Path("/dev/shm"), os.W_OK)

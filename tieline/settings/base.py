@@ -1,6 +1,7 @@
 """The installation: its database, broker, mail and logs."""
 
 import os
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import dj_database_url
 import django_stubs_ext
@@ -40,10 +41,12 @@ SECOND_APPROVAL = flag("TIELINE_SECOND_APPROVAL", default=True)
 TRANSPARENCY_TOKEN = os.environ.get("TIELINE_TRANSPARENCY_TOKEN", "").strip()
 TRANSPARENCY_URL = os.environ.get("TIELINE_TRANSPARENCY_URL") or "https://web-api.tp.entsoe.eu/api"
 
+_database = dj_database_url.parse(HOME.database_url, conn_max_age=300, conn_health_checks=True)
+_timeout = {"connect_timeout": number("TIELINE_DATABASE_TIMEOUT_SECONDS", default=30)}
 DATABASES = {
-    "default": dj_database_url.parse(HOME.database_url, conn_max_age=300, conn_health_checks=True)
+    "default": _database
+    | {"ENGINE": "tieline.database", "OPTIONS": _timeout | _database.get("OPTIONS", {})}
 }
-DATABASES["default"]["OPTIONS"] = {"connect_timeout": 10} | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 LANGUAGE_CODE = "en-gb"
@@ -55,13 +58,25 @@ WHITENOISE_USE_FINDERS = True
 
 REDIS_URL = HOME.redis_url
 CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://")
+if REDIS_URL.startswith("rediss://"):
+    # Unlike Redis's own client, Celery checks no certificate unless its address says so.
+    _address = urlsplit(REDIS_URL)
+    _checks = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"}
+    _query = urlencode(_checks | dict(parse_qsl(_address.query)))
+    CELERY_BROKER_URL = _address._replace(query=_query).geturl()
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-# A sender does not wait for a dead Redis: a resuming task finds the work.
-CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+# A sender does not wait for a dead or frozen Redis: a resuming task finds the work.
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "max_retries": 0,
+    "socket_connect_timeout": 2,
+    "socket_timeout": 2,
+}
+# Past its limit a task's process is killed, which counts as any other death of a worker.
+CELERY_TASK_TIME_LIMIT = number("TIELINE_TASK_LIMIT_SECONDS", default=7200)
 CELERY_WORKER_LOST_WAIT = 2
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 RESUME_SECONDS = number("TIELINE_RESUME_SECONDS", default=60)
