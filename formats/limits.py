@@ -17,6 +17,8 @@ XML_ELEMENTS = 2_500_000
 WORKBOOK_ELEMENTS = 10_000_000
 ARCHIVE_MEMBERS = 1000
 ROWS = 8_000_000
+# Of a table that numbers its periods, or has them across. Each takes more memory than a time.
+NUMBERED_ROWS = 2_000_000
 COLUMNS = 2000
 CELLS = 60_000_000
 SHEET_CELLS = 10_000_000

@@ -45,6 +45,9 @@ def turned(table: Table) -> Table:
     periods = period_columns([header.text for header in table.headers])
     if not periods or not periods.start:
         return table
+    size = len(table.rows) * len(periods)
+    table.report.spend("values across", size, limits.NUMBERED_ROWS)
+    table.report.spend("cells", size * periods.start, limits.SHEET_CELLS)
     labels = Column.of([table.headers[n].text for n in periods])
     cells = Column(pa.concat_arrays([table.columns[n].cells for n in periods]))
     left, count = range(periods.start), len(table.rows)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
+from formats import limits
 from formats.batches import DAY_US, HOUR_US, PERIOD_US, SECOND_US, run_starts
 from formats.report import Report, quoted
 from formats.tables.stamps import Stamps
@@ -116,9 +117,8 @@ def lone_ends(
 
     def placed(earlier_us: int) -> int:
         found = read(replace(table, report=Report("")), earlier_us)
-        return int(
-            np.unique(np.vstack([series, found.utc_us])[:, found.known & needed], axis=1).shape[1]
-        )
+        kept = found.known & needed
+        return len(np.unique(found.utc_us[kept] // SECOND_US * limits.SERIES + series[kept]))
 
     return read(table, max((0, 1), key=placed))
 

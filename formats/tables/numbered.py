@@ -6,6 +6,7 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
+from formats import limits
 from formats.batches import DAY_US, HOUR_US
 from formats.choices import END, START
 from formats.report import quoted
@@ -34,6 +35,7 @@ def numbered_periods(
     table: Table, where: TimeColumns, rows: Numbered, zone: tzinfo, side: str
 ) -> tuple[Ints, Ints, Bools]:
     """Return each row's start and end, and which rows have them. `side` is what the sender says."""
+    table.report.spend("rows of numbered periods", len(table.rows), limits.NUMBERED_ROWS)
     number, quarter, letter, label_minutes = _labels(table, where)
     column, report = table.columns[where.start], table.report
     message = "The row has a value but no period. Add its number, or remove the row."

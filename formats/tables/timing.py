@@ -6,20 +6,20 @@ from datetime import UTC, tzinfo
 
 import numpy as np
 
-from formats.batches import DAY_US, HOUR_US, PERIOD_US, SECOND_US, run_starts
+from formats.batches import DAY_US, HOUR_US, PERIOD_US, SECOND_US
 from formats.choices import END, START
 from formats.reading import Options
 from formats.report import Report, quoted
 from formats.tables import clock, sides
-from formats.tables.dates import DAY_FIRST, MINUTE_US
+from formats.tables.dates import MINUTE_US
 from formats.tables.headers import Header
 from formats.tables.layout import TimeColumns
+from formats.tables.lengths import SHORTEST_DAY_HOURS, implied_lengths_us
 from formats.tables.numbered import Numbered, numbered_periods
 from formats.tables.stamps import Stamps, read_stamps, split_interval
 from formats.tables.table import Column, Table
+from formats.tables.time_cells import clock_in_cells, time_cells, time_stamps
 from formats.tables.zones import (
-    cell_offset_s,
-    clock_named,
     zone_in_titles,
     zone_in_words,
     zone_name,
@@ -28,11 +28,9 @@ from formats.tables.zones import (
 from market.fixed import MISSING, Bools, Ints
 from market.time import MARKET_TZ
 
-_SHORTEST_DAY_HOURS = 23
 _ROWS_LOOKED_AT = 1000
 _RESOLUTION = re.compile(r"(?:pt)?([0-9]{1,4}) ?(?:(h|hours?)|m|min|minutes)?", re.IGNORECASE)
 _LIKE_A_ZONE = re.compile("[A-Z]{1,2}[SDE]T")
-_MIDNIGHT = re.compile(r"[T ]00:00.*")
 
 
 @dataclass(frozen=True)
@@ -87,8 +85,8 @@ def read_times(
     needed: Bools,
     is_energy: bool = False,
 ) -> Times:
-    cells = _cells(table, where)
-    stamps = _stamps(table, where, cells, options)
+    cells = time_cells(table, where)
+    stamps = time_stamps(table, where, cells, options)
 
     def text(n: int) -> str:
         return " ".join(cells[each][n] for each in ("date", START) if each in cells).strip()
@@ -163,79 +161,6 @@ def _minutes(text: str) -> int:
     raise ValueError(f"{quoted(text)} is not the length of a period. Write it as PT15M or PT60M.")
 
 
-def _cells(table: Table, where: TimeColumns) -> dict[str, Column]:
-    places = {"date": where.date, START: where.start, END: where.end, "end_date": where.end_date}
-    cells = {name: table.columns[n] for name, n in places.items() if n is not None}
-    if where.date_parts:
-        parts = (table.columns[n].cells.to_pylist() for n in where.date_parts)
-        cells["date"] = Column.of(["-".join(each) for each in zip(*parts, strict=True)])
-    elif where.title_date:
-        table.report.note(f"The date, {where.title_date}, was taken from the title.")
-        cells["date"] = Column.of([where.title_date]).take(
-            np.zeros(len(table.rows), dtype=np.int64)
-        )
-    elif "date" in cells and _MIDNIGHT.search(cells["date"].first):  # its offset could move the day
-        days = [_MIDNIGHT.sub("", text) for text in cells["date"].distinct]
-        cells["date"] = Column.of(days).take(cells["date"].index)
-    if END not in cells and not where.is_numbered and (pair := split_interval(cells[START])):
-        cells[START], cells[END] = pair
-    return cells
-
-
-def _stamps(
-    table: Table, where: TimeColumns, cells: dict[str, Column], options: Options
-) -> dict[str, Stamps]:
-    # The Transparency Platform writes 01/02/2025 with the day first.
-    header = table.headers[where.start]
-    is_platform = header.label.upper() in ("MTU", "ISP") or "CET/CEST" in header.text
-    usual = DAY_FIRST if is_platform else ""
-    cells = {name: each for name, each in cells.items() if name != START or not where.is_numbered}
-    read = read_stamps(table, list(cells.values()), options.date_order, usual=usual, in_a_row=True)
-    stamps = dict(zip(cells, read, strict=True))
-    if where.is_numbered:
-        return stamps
-    if date := stamps.pop("date", None):
-        stamps[START] = stamps[START].on(date)
-    if end_date := stamps.pop("end_date", None):
-        stamps[END] = stamps[END].on(end_date)
-    if (end := stamps.get(END)) and not end.has_day.all():
-        dated = end.on(stamps[START])
-        past_midnight = ~end.has_day & (end.wall_us == 0)
-        stamps[END] = replace(dated, wall_us=dated.wall_us + DAY_US * past_midnight)
-    # An end under its start's CET or CEST may lie after a clock change, so it stays local.
-    end_zone = where.end_zone
-    if end_zone is None and not _clock_in_cells(table, where):
-        end_zone = where.zone
-    for name, n in ((START, where.zone), (END, end_zone)):
-        if name in stamps and n is not None:
-            written_s = stamps[name].offset_s
-            offset_s = np.where(
-                written_s == MISSING, _zone_offsets(table, table.columns[n]), written_s
-            )
-            stamps[name] = replace(stamps[name], offset_s=offset_s)
-    return stamps
-
-
-def _clock_in_cells(table: Table, where: TimeColumns) -> tzinfo | None:
-    """Return the clock whose summer and winter times the column of zones names, if it does."""
-    texts = [] if where.zone is None else table.columns[where.zone].distinct[:9]
-    clocks = {clock_named(text) for text in texts if text}
-    return clocks.pop() if len(clocks) == 1 else None
-
-
-def _zone_offsets(table: Table, column: Column) -> Ints:
-    def parse(text: str) -> int:
-        try:
-            return cell_offset_s(text) if text else MISSING
-        except ValueError:
-            raise ValueError(
-                f"{quoted(text)} is not a time zone. Write UTC, CET, CEST or an offset."
-            ) from None
-
-    offsets_s, _ = table.parse(column.distinct, column.index, parse, 0)
-    return np.array(offsets_s, dtype=np.int64)[column.index]
-
-
 def _numbered(rows: _Rows, date: Stamps | None) -> Times:
     table = rows.table
     if date is None:
@@ -275,7 +200,7 @@ def _spans(rows: _Rows, stamps: dict[str, Stamps], end_cells: Column) -> Times:
     end = clock.ends(
         table,
         _exclusive(table, stamps[START], stamps[END]),
-        _clock_in_cells(table, where) or zone,
+        clock_in_cells(table, where) or zone,
         start=start,
         start_wall_us=stamps[START].wall_us,
         text=end_cells.__getitem__,
@@ -379,7 +304,7 @@ def _check_market_time(rows: _Rows, stamps: Stamps | None, times: Times) -> None
     is_whole_days = (
         sides.market_clock_us(first) == 0 and sides.market_clock_us(last) >= 23 * HOUR_US
     )
-    if is_whole_days and len(start_us) >= _SHORTEST_DAY_HOURS:
+    if is_whole_days and len(start_us) >= SHORTEST_DAY_HOURS:
         table.report.refuse(
             f"The times in {quoted(table.name(rows.where.start))} name no zone, and would be whole "
             "market days if they were UTC. Give their time zone (--time-zone).",
@@ -435,33 +360,3 @@ def _with_sound_ends(
         ),
     )
     return replace(times, end_us=end_us + DAY_US * day_early, known=times.known & ~backwards)
-
-
-def implied_lengths_us(
-    start_us: Ints, known: Bools, series: Ints | None = None, *, are_ends: bool = False
-) -> Ints:
-    """For a download that gives one time a row: hours or half-hours where the rows show that."""
-    lengths_us = _lengths_us(start_us, known, are_ends=are_ends, fewest=1)
-    if series is not None and series.any():  # one zone may have hours, and another quarter-hours
-        order = np.argsort(series, kind="stable")
-        for own in np.split(order, run_starts(series[order])[1:]):
-            found_us = _lengths_us(
-                start_us[own], known[own], are_ends=are_ends, fewest=_SHORTEST_DAY_HOURS - 1
-            )
-            lengths_us[own] = np.maximum(lengths_us[own], found_us)
-    return lengths_us
-
-
-def _lengths_us(moments_us: Ints, known: Bools, *, are_ends: bool, fewest: int) -> Ints:
-    lengths_us = np.full(len(moments_us), PERIOD_US)
-    known_us = moments_us[known]
-    distinct = np.unique(known_us[run_starts(known_us)])
-    for step_us in (HOUR_US, HOUR_US // 2):
-        finer = distinct[distinct % step_us != 0]
-        # Markets moved from hours to quarter-hours, so a file may start with whole days of hours.
-        until_us = finer[0] // step_us * step_us + are_ends if len(finer) else clock.LATEST_US
-        in_a_row = np.count_nonzero(np.diff(distinct[distinct < until_us]) == step_us)
-        if in_a_row >= (_SHORTEST_DAY_HOURS - 1 if len(finer) else fewest):
-            lengths_us[moments_us < until_us] = step_us
-            break
-    return lengths_us

@@ -157,6 +157,7 @@ def _parts(token: str) -> tuple[str, ...]:
     return parts if len(parts) > 1 else (token,)
 
 
+@lru_cache(maxsize=1024)
 def read_words(text: str) -> Words:
     """Look up a text's words, the longest phrase first."""
     tokens = _TOKEN.findall(apart(text))

@@ -11,9 +11,11 @@ from market.series import Key, Series
 from market.time import EPOCH, Month, period_of
 from reconciliation.models.submissions import key_of
 from reconciliation.queries.plans import K_FACTORS
+from reconciliation.queries.price_standings import price_standings
 from reconciliation.queries.rights import rights
 from reconciliation.queries.series import latest, load, on_days
 from reconciliation.queries.standings import standings
+from reconciliation.rules.price_matching import MATCHED_PRICES
 from reconciliation.rules.rights import Rights
 
 
@@ -24,7 +26,12 @@ def sendable_csv(kind: str, month: Month, user: User) -> bytes:
         return records_csv(KFactorRecord, _k_factors(month, tso, allowed))
     series = load(latest(on_days([kind], month.first_day, month.last_day))).get(kind, {})
     if tso:
-        series |= _own_reports(KINDS[kind], month, tso, allowed) if KINDS[kind].is_border else {}
+        if KINDS[kind].is_border:
+            series |= _own_reports(KINDS[kind], month, tso, allowed)
+        elif series and KINDS[kind] in MATCHED_PRICES:
+            for each in price_standings(KINDS[kind], series, month, tso):
+                own = Series.of(each.periods, each.claims[each.sides.index(tso)])
+                series[each.key] = series[each.key].overlaid(own)
         series = {
             key: _sendable(KINDS[kind], key, each, tso, allowed) for key, each in series.items()
         }

@@ -45,7 +45,7 @@ def test_every_price_download_adds_up_to_what_it_holds():
 
 @pytest.mark.parametrize("folder", ["cases/layouts", "samples/publishers"])
 def test_every_publishers_table_is_read_or_refused_as_expected(folder):
-    rows = [row for row in expected(f"{folder}/expected.csv") if not row["file"].endswith(".xml")]
+    rows = expected(f"{folder}/expected.csv")
     for (name, arguments), group in groupby(rows, itemgetter("file", "read")):
         kind, *flags = arguments.split()
         options = {flag[2:]: code for flag, code in zip(flags[::2], flags[1::2], strict=True)}

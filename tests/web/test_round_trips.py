@@ -18,7 +18,10 @@ from tests.afrr.conftest import START, one_day, platform  # noqa: F401
 from tests.capacity import stored
 from tests.capacity.market.conftest import cleared, market, sent  # noqa: F401
 from tests.reconciliation.conftest import registered, send  # noqa: F401
+from tests.reconciliation.helpers import flows
+from tests.support import shapes, world
 from tests.support.forms import hidden_beside
+from tests.support.replaying import replayed
 from tests.support.workbooks import Book
 
 HOUR = "2025-03-01T10:00Z,2025-03-01T11:00Z"
@@ -57,22 +60,35 @@ def sending_to(client, url, **fields):
     return post
 
 
+def submitting_by(client, kind):
+    def post(file):
+        url = client.post("/data/submit/", {"file": file, "kind": kind}).url
+        plan = client.get(url).context["plan"]
+        assert not plan.faults
+        client.post(url, {"previewed": plan.fingerprint})
+
+    return post
+
+
 def fskar(request, signed_in):
     request.getfixturevalue("registered")
     for kind, text in MORE.items():
         assert not request.getfixturevalue("send")("operator", text.encode(), kind).faults
     for kind in SENDABLE:
         client = signed_in("operator" if kind in ("frequency", "splits") else "fr-analyst")
-
-        def post(file, client=client, kind=kind):
-            url = client.post("/data/submit/", {"file": file, "kind": kind}).url
-            plan = client.get(url).context["plan"]
-            assert not plan.faults
-            client.post(url, {"previewed": plan.fingerprint})
-
-        check_round_trip(client, f"/data/2025-03/downloads/{kind}.csv", post)
+        check_round_trip(client, f"/data/2025-03/downloads/{kind}.csv", submitting_by(client, kind))
     meters = rows_of(signed_in("be-analyst"), "/data/2025-03/downloads/meters.csv")
     assert all("BE" in (row["area"], row["neighbour"]) for row in meters)
+
+
+def fskar_beside_others(request, signed_in):
+    """A download has the TSO's own view, though it sent a total and its neighbour lines."""
+    replayed("lines", lambda: world.import_files(shapes.files(days=1)))
+    send_file, client = request.getfixturevalue("send"), signed_in("fr-analyst")
+    send_file("be-analyst", shapes.meters({"East": [10, 10], "West/2": [5, 5]}))
+    send_file("fr-analyst", flows(15, 99, start=shapes.START))
+    for kind in ("meters", "schedules"):
+        check_round_trip(client, f"/data/2025-03/downloads/{kind}.csv", submitting_by(client, kind))
 
 
 def registry(request, signed_in):
@@ -127,6 +143,8 @@ def capacity_use(request, signed_in):
     check_capacity(signed_in, Kind.USE, delivered.at)
 
 
-@pytest.mark.parametrize("lists", [fskar, registry, afrr, capacity, capacity_use])
+@pytest.mark.parametrize(
+    "lists", [fskar, fskar_beside_others, registry, afrr, capacity, capacity_use]
+)
 def test_every_list_can_be_downloaded_edited_and_sent_back(lists, request, signed_in, clock):
     lists(request, signed_in)
