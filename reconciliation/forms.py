@@ -91,6 +91,16 @@ def _choice(label: str, help_text: str, choices: Mapping[str, str]) -> forms.Cho
     return forms.ChoiceField(label=label, help_text=help_text, choices=every, required=False)
 
 
+def options_query(kind: str, options: Mapping[str, str]) -> QueryDict:
+    """Turn what `OptionsForm.options` once returned back into that form's data."""
+    data = QueryDict(mutable=True)
+    data.update(
+        {"kind": kind, **{name: each for name, each in options.items() if name != "columns"}}
+    )
+    data.setlist("column", options.get("columns", "").splitlines())
+    return data
+
+
 class OptionsForm(forms.Form):
     """The kind, and `formats.reading.Options`. Each column's use comes as a value of `column`."""
 
@@ -117,14 +127,6 @@ class OptionsForm(forms.Form):
     decimal = _choice("Decimal mark", "", {".": "Point: 1.5", ",": "Comma: 1,5"})
     date_order = _choice("Date order", "", {"dmy": "Day first", "mdy": "Month first"})
     encoding = _option("Encoding", "Of text that is not Unicode: cp1250.")
-
-    @classmethod
-    def of(cls, kind: str, options: Mapping[str, str]) -> "OptionsForm":
-        """Fill in the form with what `options` once returned."""
-        data = QueryDict(mutable=True)
-        data.update({"kind": kind, **options})
-        data.setlist("column", "".join(data.pop("columns", [])).splitlines())
-        return cls(data)
 
     def _columns(self) -> str:
         lines = self.data.getlist("column") if isinstance(self.data, QueryDict) else []

@@ -59,7 +59,7 @@ def demands_csv(day: date, user: User) -> bytes:
     demands_kw, activated_kw = demands_of(platform, day, times_s)
     cycle, area = np.nonzero((demands_kw != MISSING) & np.isin(areas, _own_areas(platform, user)))
     columns = [
-        text_column([demands.iso_second(each) for each in times_s], cycle),
+        text_column([demands.iso_second(each) for each in times_s.tolist()], cycle),
         text_column(areas, area),
         number_column(demands_kw[cycle, area], 3, 0),
         number_column(activated_kw[cycle, area], 3, 0),

@@ -16,7 +16,7 @@ from formats.reading import Source
 from grid.acts import Act
 from grid.views.dated import preview_context
 from market.time import as_array, start_of
-from reconciliation.forms import OptionsForm, UploadForm, WithdrawalForm, kind_named
+from reconciliation.forms import OptionsForm, UploadForm, WithdrawalForm, kind_named, options_query
 from reconciliation.models import Channel
 from reconciliation.models.submissions import title_of
 from reconciliation.operations import deciding, submitting
@@ -68,7 +68,8 @@ def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
         has_chosen = request.GET.keys() - {"kind", "page", "download"}
         last = None if has_chosen else last_with_header(parcel.reading, submitting.sender_of(act))
         if last and last.options:
-            parcel, form = unpacked(kind, source, last.options), OptionsForm.of(kind, last.options)
+            parcel = unpacked(kind, source, last.options)
+            form = OptionsForm(options_query(kind, last.options))
             context |= {"form": form, "remembered": last, "remembered_choices": form.in_words()}
         if request.method == "POST":
             previewed = request.POST.get("previewed", "")
@@ -93,9 +94,7 @@ def _picks(plan: Plan, act: Act) -> Iterator[tuple[str, str]]:
     is_asked = option and option not in plan.parcel.options
     if kind and act.person.tso and is_asked and any(option in each for each in plan.faults):
         for code in sorted(rights().codes_of(act.person.tso.code, kind)):
-            query = OptionsForm.of(
-                kind.name, {**plan.parcel.options, option: code}
-            ).data.urlencode()
+            query = options_query(kind.name, {**plan.parcel.options, option: code}).urlencode()
             yield f"Read it for {code}", f"?{query}"
 
 
