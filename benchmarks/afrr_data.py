@@ -97,7 +97,7 @@ def with_area_limits(inputs: Inputs) -> Inputs:
 
 
 def hard_cycles(problem: Problem, count: int) -> Iterator[Problem]:
-    """Yield single cycles with overlapping sets, netting-only members and up to 8 times the demand.
+    """Yield single cycles with overlapping sets, netting-only members and 6 to 12 times the demand.
 
     Each has 6 or 12 sets that hold up to 40 % of all directions, and limits on six areas.
     """
@@ -114,7 +114,7 @@ def hard_cycles(problem: Problem, count: int) -> Iterator[Problem]:
             cycle,
             grid=replace(grid, members=tuple(members)),
             bids=cycle.bids[roles[cycle.bids["area"]] != NETTING_ONLY],
-            demands_kw=cycle.demands_kw * random.integers(4, 9) + random.integers(9, size=AREAS),
+            demands_kw=cycle.demands_kw * random.integers(6, 13) + random.integers(9, size=AREAS),
             sets=sets,
             set_limits_kw=random.integers(2_000, 20_000, (1, len(sets))) * sets.sum(axis=1),
         )
