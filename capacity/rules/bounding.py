@@ -36,7 +36,7 @@ def find_cuts(
     if model.has_transfers:  # HiGHS then finds its strongest cuts where rows name the bids
         loose = loose.substituted({model.supplies[key]: n for key, n in model.supply_rows.items()})
     # Without presolving, the cuts are in the model's own columns.
-    options = QUICK | {"mip_max_nodes": 1, "presolve": "off"}
+    options: dict[str, Any] = QUICK | {"mip_max_nodes": 1, "presolve": "off"}
     answer = loose.solve(work, start, is_enough=is_enough, on_cuts=keep, **options)
     return answer.bound, cuts
 
@@ -61,7 +61,7 @@ class Parts:
     def priced(self, shares: Floats) -> Floats:
         """Give each column's worth at these shares of the rows' dual prices."""
         worth = self.by * (self.relaxation.duals * shares)[self.row_of]
-        return np.bincount(self.column_of, worth, len(self.model.costs))
+        return np.bincount(self.column_of, worth, len(self.model.costs)).astype(float)
 
     def bound(self, count: int, nodes: int, start: Floats, work: Work, pool: Executor) -> float:
         """Branch in so many stretches of time for each product, and add up what they prove."""

@@ -215,7 +215,10 @@ class Explainer:
                 if provider != bid.zone or receiver in told:
                     continue
                 there = self.prices[period, receiver, *bid[2:4]]
-                if there <= bid.price_cents:
+                is_open = (period, *arc, *bid[2:4]) not in self.congestions
+                if there <= bid.price_cents or (
+                    is_open and self.auction.rules.prices_are_cross_zonal
+                ):
                     continue
                 told.add(receiver)
                 allocated_mw = self.allocated_mw[period, *arc]

@@ -103,7 +103,7 @@ class _Windows:
         self.is_near = abs(relaxation.reduced_costs) < _NEAR_EUR * (self.stop - self.first)
         # The rows before the first supply only tie bids to their switches and to each other.
         is_priced = np.arange(len(relaxation.duals)) >= min(model.supply_rows.values())
-        margins = model.costs - parts.priced(is_priced * 1.0)
+        margins = model.costs - parts.priced(is_priced.astype(float))
         regrets = np.where(self.is_switch, margins, 0)
         for n, switch in model.switches.items():
             if (column := model.volumes[n][0]) != switch:

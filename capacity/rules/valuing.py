@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from capacity.rules.model import AFRR, DIRECTIONS, KW_PER_MW, MFRR, Auction, Bid, carrier
+from capacity.rules.model import AFRR, DIRECTIONS, KW_PER_MW, MFRR, Auction, carrier
 from capacity.rules.programme import QUICK, Programme, SolverError, run, total
 from capacity.rules.results import CapacityValue, Result
 
@@ -17,22 +17,35 @@ def capacity_values(auction: Auction, result: Result) -> tuple[CapacityValue, ..
     """Value each direction of capacity, for each period and reserve. Values of 0 are left out."""
     allocated_mw = {each[:4]: each.mw for each in result.decision.allocations}
     short_kw = {each[:5]: each.kw for each in result.shortages}
+    ranges_mw = list(_ranges_mw(auction, result))
     return tuple(
         value
         for period in auction.slots
         for direction in DIRECTIONS
-        for value in _Cover(auction, period, direction, result, allocated_mw, short_kw).values()
+        for value in _Cover(auction, period, direction, ranges_mw, allocated_mw, short_kw).values()
     )
 
 
-def _range_mw(bid: Bid, selected_mw: int) -> tuple[int, int]:
-    """Give the volumes that a bid can move between with no effect on whether any is selected."""
-    if bid.multipart_group:
-        return selected_mw, selected_mw
-    most_mw = selected_mw if bid.is_backup else bid.mw
-    if bid.stands_alone and bid.min_mw == 1:
-        return 0, most_mw
-    return (bid.min_mw, most_mw) if selected_mw else (0, 0)
+def _ranges_mw(auction: Auction, result: Result) -> Iterator[tuple[int, int]]:
+    """Give each bid's least and greatest volume, which are the same if it is inflexible.
+
+    A block can move only if all its periods are alike, as the same MW then saves the same in each.
+    """
+    allocations = defaultdict(set)
+    for each in result.decision.allocations:
+        allocations[each.period].add(each[1:])
+    states = {
+        period: (s.needs_kw, s.spare_kw, [b[1:] for b in s.bounds], s.bids, allocations[period])
+        for period, s in auction.slots.items()
+    }
+    for bid, mw in zip(auction.bids, result.decision.selected_mw, strict=True):
+        most_mw = mw if bid.is_backup else bid.mw
+        if bid.multipart_group or any(states[p] != states[bid.first] for p in bid.periods[1:]):
+            yield mw, mw
+        elif bid.stands_alone and bid.min_mw == 1:
+            yield 0, most_mw
+        else:
+            yield (bid.min_mw, most_mw) if mw else (0, 0)
 
 
 class _Cover(Programme):
@@ -43,7 +56,7 @@ class _Cover(Programme):
         auction: Auction,
         period: int,
         direction: str,
-        result: Result,
+        ranges_mw: list[tuple[int, int]],
         allocated_mw: dict[tuple[int, str, str, str], int],
         short_kw: dict[Any, int],
     ) -> None:
@@ -52,7 +65,7 @@ class _Cover(Programme):
         offers: dict[tuple[str, str], list[int]] = defaultdict(list)  # by zone and product
         for n in slot.bids:
             if (bid := auction.bids[n]).direction == direction:
-                least, most = _range_mw(bid, result.decision.selected_mw[n])
+                least, most = ranges_mw[n]
                 column = self.column(bid.price_cents, most, least=least, whole=True)
                 offers[bid.zone, bid.product].append(column)
         stand_ins = {}
@@ -104,4 +117,4 @@ class _Cover(Programme):
             found = np.array(highs.getSolution().col_value)
             if abs(found - found.round())[self.whole].max(initial=0) < _WHOLE:
                 break
-        return round(np.dot(self.costs, found.round()))
+        return round(float(np.dot(self.costs, found.round())))

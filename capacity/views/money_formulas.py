@@ -1,6 +1,6 @@
 """The money's formulas, with the numbers filled in."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -185,7 +185,8 @@ def of_month(month: MoneyMonth) -> Iterator[Formula]:
         "what day-ahead would earn − congestion income, if positive",
         *(f"max({day_ahead} − {income}, 0)", exact_eur(deficit)),
     )
-    shown = {EQUALLY: str, BY_DEMAND: _mwh}.get(basis, _term)
+    writers: dict[str, Callable[[int], str]] = {EQUALLY: str, BY_DEMAND: _mwh}
+    shown = writers.get(basis, _term)
     for party, each in month.parties.items():
         lines, lost = month.lines_millicents[party], month.lost_millicents
         if not any(each.values()) and not lines[DEFICIT]:

@@ -23,7 +23,7 @@ _CAUSES = {
     LIMIT: "its limit",
     DAY_AHEAD: "a day-ahead flow to a higher price",
     BOUND: "a procurement bound",
-    "": "",
+    "": "nothing",
 }
 
 

@@ -79,6 +79,13 @@ def test_the_value_of_capacity_is_not_its_price():
     assert borders(day(bids, [need("B", 125)])) == {"AB": ("limit", 30, 11)}
 
 
+@pytest.mark.parametrize(("later_mw", "values_cents"), [(130, [2000, 2000]), (120, [])])
+def test_a_block_gives_capacity_a_value_only_if_its_periods_are_alike(later_mw, values_cents):
+    bids = [bid("a", "A", 200, 10, stop=2), bid("b", "B", 99, 30, stop=2)]
+    outcome = solve(day(bids, [need("B", 130), need("B", later_mw, 1)], periods=2))
+    assert [each.cents for each in outcome.values] == values_cents
+
+
 def test_a_reduction_is_shared_unpaid_and_counts_before_a_bid_at_zero():
     bids = [bid("free", "A", 50, 0), bid("b", "B", 99, 30)]
     demands = [need("A", 60, case="a"), need("B", 90, case="b")]

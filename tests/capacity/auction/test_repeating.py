@@ -2,6 +2,7 @@
 
 import random
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -46,5 +47,6 @@ def test_a_search_that_runs_out_of_work_ends_the_same_anywhere(monkeypatch, peri
     clock, load = time.monotonic, programme.Programme.load
     monkeypatch.setattr(time, "monotonic", lambda: 1000 * clock())
     monkeypatch.setattr(programme.Programme, "load", lambda p, **o: load(p, threads=6, **o))
-    monkeypatch.setattr("capacity.rules.solving.capacity_values", lambda *_: outcome.values)
-    assert solved(shuffled(auction), workers=3) == (selected_mw, outcome)
+    with ThreadPoolExecutor(1) as new_thread:  # a thread's first call fixes HiGHS's cores
+        again = new_thread.submit(solved, shuffled(auction), workers=3).result()
+    assert again == (selected_mw, outcome)

@@ -1,4 +1,5 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -8,6 +9,7 @@ import pytest
 from benchmarks.capacity_data import make_day
 from benchmarks.capacity_plain import plain_model
 from capacity.rules import packing, solving
+from capacity.rules.bounding import Parts, find_cuts
 from capacity.rules.checking import faults
 from capacity.rules.energy import day_ahead
 from capacity.rules.evaluating import evaluate
@@ -15,7 +17,10 @@ from capacity.rules.explaining import Explainer
 from capacity.rules.grouping import groups
 from capacity.rules.model import Auction, Bid, Bound, Capacity, Demand, Forecast, Reduction
 from capacity.rules.results import Allocation, Decision, Substitution
+from capacity.rules.rounding import Relaxation
+from capacity.rules.search import Search
 from capacity.rules.solving import SolverError, solve
+from capacity.rules.work import Work
 from tests.capacity.auction.exhaustive import T0, best, day_ahead_eur, small_auction
 
 
@@ -218,6 +223,21 @@ def test_overlapping_blocks_have_a_valid_result_in_no_time_and_a_better_one_in_m
     assert not patient.hit_time_limit
     assert hurried.bound_millicents <= patient.bound_millicents
     assert patient.result.cost_millicents <= hurried.result.cost_millicents
+
+
+def test_the_parts_of_a_long_group_raise_its_bound_but_never_above_a_valid_cost():
+    auction = _part(make_day(overlapping=True, bids=3500), 4)
+    search = Search(auction, groups(auction)[0])
+    search.start(Work())
+    start = search.values()
+    bound, cuts = find_cuts(search.model, start, lambda _: False, Work())
+    least = search.model.with_whole_switches().solve(Work(), start).bound
+    with ThreadPoolExecutor(1) as pool:
+        for own in ([], cuts):
+            parts = Parts(search.model, own, Relaxation(search.model, own))
+            bounds = [parts.bound(count, 500, start, Work(), pool) for count in (1, 2)]
+            assert max(bound, *bounds) <= least + 0.01
+            assert own or min(bounds) > search.bound + 1
 
 
 RULED = day(
