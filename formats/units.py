@@ -30,11 +30,11 @@ _EURO = {
     "c": -2,
 }
 _EURO |= dict.fromkeys(("c€", "€ct", "eurocent", "eurocents", "snt"), -2)
-_SIGNS = {"£": "GBP", "$": "USD", "zł": "PLN", "kč": "CZK", "lei": "RON", "ft": "HUF"}
+_SIGNS = {"£": "GBP", "$": "USD", "zł": "PLN", "kč": "CZK", "lei": "RON", "лв": "BGN", "ft": "HUF"}
 _CURRENCIES = (
     "euro?s?|€|£|\\$|zł|kč|pln|czk|huf|ron|bgn|chf|gbp|usd|dkk|sek|nok|rsd|uah|hrk|bam|mkd"
 )
-_CURRENCIES += "|lei|ft|kr|øre|öre|(?-i:TRY|MDL|GEL|ISK|JPY|CNY|AUD|CAD|RUB)"
+_CURRENCIES += "|lei|лв|ft|kr|øre|öre|(?-i:TRY|MDL|GEL|ISK|JPY|CNY|AUD|CAD|RUB)"
 _PER = r"(?:\s*/\s*|[\s_-]*per[\s_-]*)"
 _UNIT = re.compile(
     rf"""(?<![^\W_])(?:

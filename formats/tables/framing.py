@@ -142,7 +142,13 @@ def framed(head: Head, cells: list[pa.Array], report: Report, separator: str = "
         columns += [Column.of([""] * count)] * (len(head.headers) - len(columns))
     headers = [*head.headers, *[read_header("")] * (len(columns) - len(head.headers))]
     rows = np.arange(head.last_row + 1, head.last_row + 1 + count)
-    table = Table(report, head.titles, headers, head.row, columns, rows, separator)
+    comments = _matching(pc.starts_with(columns[0].cells, head.comment))[:HEAD_ROWS]
+    titles = head.titles + [
+        " ".join(each[n] for each in columns).strip()[:500]
+        for n in comments
+        if not _has_data([each[n] for each in columns[1:]])
+    ]
+    table = Table(report, titles, headers, head.row, columns, rows, separator)
     table = table.where(_is_data(table, head.comment))
     _refuse_headless_cells(table)
     return table

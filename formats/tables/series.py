@@ -71,6 +71,7 @@ def _batches(table: Table, request: Request) -> list[Batch]:
     numbers = Numbers(table, found_units, request.options.decimal)
     values = {n: _values(table, numbers, found_units, layout.strands[n], kind) for n in picked}
     _turn_negative_imports(table, layout.strands, values)
+    _check_size_of_prices(table, layout, request, values)
     needed = np.zeros(len(table.rows), dtype=bool)
     for each in values.values():
         needed |= each[0] != MISSING
@@ -110,6 +111,24 @@ def _turn_negative_imports(table: Table, strands: list[Strand], values: dict[int
             continue
         table.report.note("The imports are negative numbers. Their size was taken as the import.")
         values[n] = np.where(known, -imported, MISSING)
+
+
+def _check_size_of_prices(
+    table: Table, layout: SeriesLayout, request: Request, values: dict[int, Ints]
+) -> None:
+    """Refuse prices that are all under 1, unless something says that they are per MWh."""
+    field = request.kind.fields[0]
+    names = [table.name(layout.strands[n].columns[0] or 0) for n in values]
+    names_energy = any("wh" in text.lower() for text in (*names, *table.titles))
+    if field.unit != units.PRICE or names_energy or layout.unit is not None or request.options.unit:
+        return
+    sizes = (abs(each[0][each[0] != MISSING]).max(initial=0) for each in values.values())
+    if 0 < max(sizes, default=0) < 10**field.decimals:
+        table.report.fault(
+            f"The prices in {quoted(names[0])} are all under 1, so they may be per kWh. "
+            "Say what their unit is (--unit).",
+            table.header_row,
+        )
 
 
 def _check_local_time(table: Table, where: TimeColumns, request: Request, keys: list[Key]) -> None:

@@ -10,9 +10,11 @@ from formats.choices import END, START
 from formats.reading import Options
 from formats.report import quoted
 from formats.tables.dates import MINUTE_US
+from formats.tables.headers import Header
 from formats.tables.layout import TimeColumns
 from formats.tables.table import Table
 from formats.tables.words import read_words
+from formats.tables.zones import zone_in_words
 from market.fixed import Ints
 from market.time import EPOCH, MARKET_TZ
 
@@ -68,7 +70,20 @@ def shown_side(
             "ends (--times).",
             table.header_row,
         )
+    header = table.headers[where.start]
+    if header.meanings and (words := unknown_words(header)):
+        table.report.refuse(
+            f"{quoted(header.text)} has the unknown word {quoted(words)}, which may mean the "
+            "end of a period. Say whether the times are starts or ends (--times).",
+            table.header_row,
+        )
     return START, "since nothing points to ends"
+
+
+def unknown_words(header: Header) -> str:
+    """Return the words of a time's header that say nothing that we know, unless it was chosen."""
+    words = [each for each in header.unknown if each.isalpha() and not zone_in_words([each])]
+    return "" if header.chosen else " ".join(words)
 
 
 def market_clock_us(utc_us: int) -> int:

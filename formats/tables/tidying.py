@@ -1,6 +1,7 @@
 """Rows of a time series' table that are not ours to read, and columns that qualify the rest."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -25,8 +26,8 @@ _REMARK = re.compile(r"[^\W\d_]{2,}[^0-9]{3,}|[^0-9]+$")
 
 
 def without_footer(table: Table) -> Table:
-    """Leaves out totals and remarks under the last row of data."""
-    kept = np.ones(len(table.rows), dtype=bool)
+    """Leave out totals and remarks under the last row. A remark then counts as a title does."""
+    kept, remarks = np.ones(len(table.rows), dtype=bool), []
     for n in range(len(kept) - 1, max(len(kept) - _FOOTER_ROWS, 0), -1):
         first, *rest = (column[n] for column in table.columns if column.filled[n])
         has_time = any(re.search(r"[0-9]:[0-9]{2}", cell) for cell in rest)
@@ -35,7 +36,8 @@ def without_footer(table: Table) -> Table:
             break
         kept[n] = False
         table.report.note(f"Row {table.rows[n]}, {quoted(first)}, is not data and was left out.")
-    return table.where(kept)
+        remarks += [] if is_total else [first[:500]]
+    return replace(table.where(kept), titles=[*table.titles, *remarks])
 
 
 def without_totals(table: Table, where: TimeColumns) -> Table:

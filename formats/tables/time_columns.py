@@ -18,6 +18,8 @@ from market.fixed import MISSING
 
 _MOMENT, _DAY, _CLOCK, _NUMBER = "moment", "day", "clock", "number"
 _SAMPLE_ROWS = 200
+_TIME_ROLES = (START, END, "time", "date", "valid_from", "valid_to")
+_INDEX_NAMES = ("index", "unnamed: 0")  # as pandas writes them
 _SIDES = {START: START, "from": START, END: END, "to": END}
 _LOOKS_LIKE_TIME = re.compile(r"[0-9]:[0-9]{2}|[0-9][-./][0-9]+[-./][0-9]")
 _DATE_IN_TITLE = re.compile(
@@ -78,7 +80,8 @@ def time_columns(columns: Columns) -> TimeColumns | None:
 
 def _candidate(columns: Columns, n: int) -> _Candidate | None:
     header, column = columns.table.headers[n], columns.table.columns[n]
-    is_named = header.role in (START, END, "time", "date")
+    is_index = not n and header.text.lower() in _INDEX_NAMES and ":" in column.first
+    is_named = header.role in _TIME_ROLES or (is_index and not header.chosen)
     if not is_named:
         may_be_time = header.meanings <= {*CLOCK_WORDS, *_SIDES, "in"} and not header.unit
         if header.role not in ("", "from", "to") or not may_be_time or (n and not header.text):

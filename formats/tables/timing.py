@@ -30,7 +30,6 @@ from market.time import MARKET_TZ
 
 _ROWS_LOOKED_AT = 1000
 _RESOLUTION = re.compile(r"(?:pt)?([0-9]{1,4}) ?(?:(h|hours?)|m|min|minutes)?", re.IGNORECASE)
-_LIKE_A_ZONE = re.compile("[A-Z]{1,2}[SDE]T")
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ def _stated_zone(
         table.report.note("The times were read as UTC, as in all of ENTSO-E's file library.")
         return UTC, "as in all of ENTSO-E's file library"
     for header in (each for each in headers if not each.unit):
-        if "otherclock" in header.meanings or any(map(_LIKE_A_ZONE.fullmatch, header.unknown)):
+        if "otherclock" in header.meanings:
             table.report.refuse(
                 f"{quoted(header.text)} names a clock that we do not know. "
                 "Give its time zone, such as UTC+1 (--time-zone).",
@@ -98,6 +97,7 @@ def read_times(
     )
     stated, source = _stated_zone(table, headers, options)
     zone = stated or MARKET_TZ
+    _check_unknown_words(table, where, may_name_zone=is_local and not stated)
     rows = _Rows(table, where, options, zone, series, needed, text)
     if where.date is not None and not where.is_numbered:
         _check_dates_go_on(rows, stamps[START])
@@ -113,11 +113,6 @@ def read_times(
     )
     if is_local and not stated and times.known.any():
         _check_market_time(rows, stamps.get(START), times)
-    for header in (each for each in headers if each.unknown and not (each.unit or each.chosen)):
-        words = quoted(" ".join(header.unknown))
-        table.report.note(
-            f"{quoted(header.text)} was read as time, but {words} was not understood."
-        )
     for n in where.second_clocks:
         _check_second_clock(rows, n, times)
     return times
@@ -273,6 +268,19 @@ def _dated_a_day_early(stamps: Stamps, series: Ints) -> Bools:
     if np.sign(steps_us).sum() >= 0:
         late[order[1:]] = goes_back & ~goes_on & (stamps.wall_us[order[1:]] % DAY_US == 0)
     return late
+
+
+def _check_unknown_words(table: Table, where: TimeColumns, *, may_name_zone: bool) -> None:
+    """Refuse an unknown word in a time's header, if it may be all that names the zone."""
+    for header in (table.headers[n] for n in (where.start, where.end) if n is not None):
+        if words := sides.unknown_words(header):
+            text = f"{quoted(header.text)} has the unknown word {quoted(words)}"
+            if may_name_zone:
+                message = (
+                    f"{text}, which may name a time zone. Give the zone, such as CET (--time-zone)."
+                )
+                table.report.refuse(message, table.header_row)
+            table.report.note(f"{text}. It was read as time.")
 
 
 def _check_dates_go_on(rows: _Rows, stamps: Stamps) -> None:

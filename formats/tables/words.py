@@ -14,9 +14,9 @@ _WORDS = {
     # Time
     "time": """time times timestamp timestamps datetime dateandtime mtu markettimeunit isp ptu pte
         period periods periode perioda periodo interval intervall intervalo
-        imbalancesettlementperiod
-        zeit uhrzeit zeitpunkt zeitraum ajatempel aeg aika horodate czas dtime oreb okres cas casovy
-        tijd datumtijd tid tidspunkt idopont idoszak laiks laikas ts slot""",
+        imbalancesettlementperiod zeit uhrzeit zeitpunkt zeitraum ajatempel aeg aika horodate czas
+        dtime oreb okres cas casovy tijd datumtijd tid tidspunkt idopont idoszak laiks laikas ts
+        slot tijdstip vreme vrijeme aikaleima instant moment""",
     "time stamp": "zeitstempel",
     "time hour": """hour hours hr stunde stunden heure heures hora horas ora godzina godz hodina uur
         ura sat tunti timme""",
@@ -28,9 +28,10 @@ _WORDS = {
     "date day": "day tag jour dia giorno den dag nap",
     "year": "year jahr annee ano anno rok jaar",
     "month": "month monat mois mes mese miesiac mesic maand",
-    "start": """start starts starting begin beginning beginn anfang debut inicio inizio poczatek
-        zacatek kezdete algus alku""",
-    "end": "end ends ending ende fin fine einde eind koniec konec vege lopp loppu until slut",
+    "start": """start starts starting opens begin beginning beginn anfang debut inicio inizio
+        poczatek zacatek kezdete algus alku""",
+    "end": """end ends ending closes ende fin fine einde eind koniec konec vege lopp loppu until
+        slut""",
     "from": "from von van od desde dalle",
     "to": "to bis nach tot hasta alle",
     "timezone": "timezone tz zeitzone offset utcoffset",
@@ -68,7 +69,7 @@ _WORDS = {
     "intraday": "intraday intradiario intradiar ida idm vnitrodenni continuous",
     "imbalance": """imbalance imbalances ausgleichsenergie onbalans ecart ecarts desvio desvios
         sbilanciamento odchylky niezbilansowania dezechilibru ubalance single""",
-    "imbalance price": "rebap aep",
+    "imbalance price": "rebap aep cen",
     "short": "short shortage deficit unterdeckt tekort afnemen",
     "long": "long surplus uberdeckt ueberdeckt overschot invoeden",
     "positive": "positive positiv positif positifs pos",
@@ -79,7 +80,8 @@ _WORDS = {
     "down": "down downward decremental bajar baisse",
     "component": """scarcity incentive neutrality component alpha fee fees tariff surcharge markup
         spread pvpc retail congestion""",
-    "tax": "vat tax taxes mwst ust tva ttc iva btw moms dph alv brutto gross kaibemaksuga",
+    "tax": """vat tax taxes mwst ust tva ttc iva btw belasting belastingen moms dph alv brutto gross
+        kaibemaksuga""",
     "without": "excl excluding exclusive ex without ohne exkl zzgl hors sin bez",
     "with": "incl including included inkl with mit",
     "cents": "ct cent cents snt ore thousand thousands tsd keur teur",
@@ -112,8 +114,9 @@ _WORDS = {
     "": """of the for per and at de del della des du di la le el en im und na pe a ahead delivery
         settlement trading traded tranzactionare inchidere clearing marginal marginalni system
         sistema electricity strom borsen local loc lokal number no nr measurement hourly cross
-        crossborder reglement reglements epex nordpool omie ote opcom hupx
-        exaa gme okte dk 15min 30min 60min""",
+        crossborder reglement reglements epex nordpool omie ote opcom hupx exaa gme okte dk 15min
+        30min 60min valid effective handlowa jednostka czasu do ortszeit dd mm yy yyyy hh ss iso
+        unix epoch ms s sec seconds t inclusive""",
 }
 _MEANINGS = {word: each.split() for each, words in _WORDS.items() for word in words.split()}
 # Zones and units that get glued to other words. `zones.py` and `units.py` read them.

@@ -17,6 +17,7 @@ _CLOCKS = {
     "|(?:time|hour)[ _](?:fi|ee|lv|lt|gr|ro|bg)": "Europe/Tallinn",
     "wet|west|bst|uk time|(?:time|hour)[ _](?:pt|uk|gb)": "Europe/Lisbon",
 }
+_UTC_WORDS = ("z", "zulu", "tu", "ut", "weltzeit", "wereldtijd", "universal", "greenwich")
 _OFFSET = r"(?P<sign>[+\-−])(?P<hours>[0-9]{1,2}):?(?P<minutes>[0-5][0-9])?"
 _NAMED = "|".join(_CLOCKS)
 _IN_HEADER = re.compile(
@@ -84,10 +85,10 @@ def zone_named(name: str) -> tzinfo:
 
 
 def zone_in_words(words: Sequence[str]) -> tzinfo | None:
-    """Return the zone of a European city among a header's words, or UTC for a Z."""
+    """Return the zone of a European city among a header's words, or UTC for a name of it."""
     for word in words:
         with suppress(KeyError, ValueError, OSError):
-            return UTC if word.lower() in ("z", "zulu") else ZoneInfo(f"Europe/{word.title()}")
+            return UTC if word.lower() in _UTC_WORDS else ZoneInfo(f"Europe/{word.title()}")
     return None
 
 

@@ -307,6 +307,18 @@ READ = {
         {"area": "FR"},
         "FR>BE 2025-01-15T09:00Z 1 -1",
     ),
+    "a zone in a remark below": (
+        PRICES,
+        rows("time;FR", "15.01.2025 10:00;1", "Note: all times are UTC"),
+        {},
+        "FR 2025-01-15T10:00Z 1 1",
+    ),
+    "a zone in a comment below": (
+        PRICES,
+        rows("time;FR", "# times in UTC", "15.01.2025 10:00;1"),
+        {},
+        "FR 2025-01-15T10:00Z 1 1",
+    ),
     "a series from pandas": (
         PRICES,
         rows(",0", "2025-10-06 12:00:00+02:00,4"),
@@ -391,6 +403,18 @@ SETTLED = {
     "a column of VAT": (
         PRICES, rows("time;FR;VAT included", "2025-01-15T09:00Z;1;no"), {},
         "VAT", {"columns": "VAT included=ignore"}, "FR 2025-01-15T09:00Z 1 1",
+    ),
+    "an unknown word that may name a zone": (
+        PRICES, rows("Hora de Portugal;PT", "15.01.2025 00:00;1"), {},
+        "--time-zone", {"time_zone": "WET"}, "PT 2025-01-15T00:00Z 1 1",
+    ),
+    "an unknown word that may mean the end": (
+        PRICES, rows("Intervalo final (UTC);PT", "15.01.2025 10:30;1"), {},
+        "--times", {"times": "end"}, "PT 2025-01-15T10:15Z 1 1",
+    ),
+    "prices that look like those of a kWh": (
+        PRICES, rows("datum_utc;prijs_excl_belastingen", "2025-01-15 09:00;0,080"), {"zone": "NL"},
+        "--unit", {"unit": "EUR/kWh"}, "NL 2025-01-15T09:00Z 1 80",
     ),
     "Elia, flows": (
         "meters",
