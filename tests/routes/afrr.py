@@ -113,7 +113,7 @@ in   302  403  403  403  404  403  POST /afrr/members/set/
 401  200  200  200  200  404  200  GET /api/v1/afrr/excesses/$excess/
 401  201  403  201  400  403  201  POST /api/v1/afrr/files/
      kind=bids&file=@bids
-401  200  200  200  200  404  200  GET /api/v1/afrr/bids/?start=2025-04-10T12:00Z
+401  200  200  200  nil  404  200  GET /api/v1/afrr/bids/?start=2025-04-10T12:00Z
 401  201  403  201  400  403  201  POST /api/v1/afrr/bids/
      {"bids": [{"bid": "b", "start": "2025-04-10T12:00Z", "area": "FR", "direction": "up",
      "mw": "5", "eur_per_mwh": "1"}]}
