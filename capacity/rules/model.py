@@ -123,10 +123,10 @@ class Slot:
     capacities: dict[tuple[str, str], Capacity] = field(default_factory=dict)
     # By product, direction and case, and then by zone: what is left after reductions.
     needs_kw: dict[tuple[str, str, str], dict[str, int]] = field(default_factory=dict)
-    # Likewise: what a zone's own demand leaves of its reduction, for other zones to draw on.
-    spare_kw: dict[tuple[str, str, str], dict[str, int]] = field(default_factory=dict)
     bounds: list[Bound] = field(default_factory=list)
     bids: list[int] = field(default_factory=list)  # places in the auction's list
+    # Keyed as the needs are: what a zone's demand leaves of its reduction, for others to draw on.
+    spare_kw: dict[tuple[str, str, str], dict[str, int]] = field(default_factory=dict)
 
 
 class Rules(NamedTuple):
