@@ -12,9 +12,8 @@ from typing import IO
 import click
 
 from afrr.declaration import DECLARATION
+from afrr.memory import keep_freed_memory
 from formats.command_line import job, note, reading_options
-
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 
 @job(DECLARATION, "afrr")
@@ -28,7 +27,7 @@ def replay(source: Path, target: Path, edition: int, workers: int, **given: str 
         from formats.reading import Options, ReadError
         from market.fixed import TooLargeError
 
-    _keep_freed_memory()
+    keep_freed_memory()
     if target.resolve() == source.resolve():
         raise click.ClickException("OUT is IN, whose areas.csv would be lost. Give another folder.")
     decimal, order, encoding = (given[name] or "" for name in ("decimal", "date_order", "encoding"))
@@ -62,15 +61,6 @@ def _without_garbage_collection() -> Iterator[None]:
         gc.freeze()
         if was_enabled:
             gc.enable()
-
-
-def _keep_freed_memory() -> None:
-    """Have glibc reuse the large buffers, since fresh memory costs a tenth of a day's time."""
-    import ctypes
-
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
-        mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
 
 
 @contextmanager

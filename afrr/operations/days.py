@@ -11,6 +11,7 @@ from django.db import transaction
 
 from afrr.declaration import DECLARATION
 from afrr.files.arrays import Snapshot, grid_json, packed
+from afrr.memory import keep_freed_memory
 from afrr.models import Day, DayState, QuarterResult
 from afrr.queries.days import latest_plain
 from afrr.queries.inputs import snapshot_of, versions_of
@@ -160,6 +161,7 @@ def compute(pk: int, *, act: Act, wait: bool = False) -> None:
     waiting = Day.objects.filter(pk=pk, state=DayState.WAITING)
     if not (day := waiting.select_for_update(skip_locked=not wait, no_key=True).first()):
         return
+    keep_freed_memory()
     try:
         figures, cycles = solve(day.snapshot)
     except Exception as error:

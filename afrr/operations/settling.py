@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from afrr.memory import keep_freed_memory
 from afrr.models import Day, DayState, RunDay
 from afrr.operations.days import compute, freeze, freeze_patched
 from afrr.queries.days import days_of, operating_days
@@ -38,6 +39,7 @@ def proposed_days(run: Run, proposals: Sequence[Proposed]) -> Iterator[tuple[Day
 
 def collect_days(run: Run) -> None:
     """Each new day becomes a task, so that several workers share a month."""
+    keep_freed_memory()
     act = Act(run.started_by, run.started_at)
     days = _corrected(run, run.corrects, act) if run.corrects else _frozen(run, act)
     RunDay.objects.bulk_create(RunDay(run=run, day=day) for day in days)
