@@ -1,11 +1,14 @@
 """Where allauth asks for our rules."""
 
+import base64
 import logging
+import secrets
 import time
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.authentication import get_authentication_records
+from allauth.core import context
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.mfa.models import Authenticator
@@ -22,12 +25,17 @@ from access.middleware import needs_second_factor
 from access.models import Provider
 from access.operations.providers import identify
 from access.queries import open_invitations, provider_of
+from grid import encryption
 from grid.models import User
 from market.errors import RefusedError
 
 INVITATION_KEY = "invitation"
 _FRESH_SECONDS = 300
 _log = logging.getLogger(__name__)
+_UNREADABLE_FACTOR = (
+    "The codes of your authenticator app, or your recovery codes, cannot be checked: "
+    "this server's secret key is not the one that encrypted them. Tell an operator."
+)
 
 
 def turn_away(request: HttpRequest, reason: str) -> HttpResponse:
@@ -73,6 +81,25 @@ class FactorAdapter(DefaultMFAAdapter):
         "cannot_delete_authenticator": "Your role needs a second factor. Add another one first.",
     }
 
+    def encrypt(self, text: str) -> str:
+        return encryption.encrypt(text)
+
+    def decrypt(self, encrypted_text: str) -> str:
+        """Return the seed. If no key opens it, tell the user, and return one that nobody knows.
+
+        No code then fits this factor, but it is still asked for, and the user's others still work.
+        """
+        seed = encryption.decrypt(encrypted_text)
+        if not isinstance(seed, encryption.Unreadable):
+            return seed
+        if (request := context.request) is None:
+            raise RefusedError(_UNREADABLE_FACTOR)
+        if not getattr(request, "has_unreadable_factor", False):
+            request.has_unreadable_factor = True
+            _log.error("A second factor cannot be decrypted. Run `tieline secrets`.")
+            messages.error(request, _UNREADABLE_FACTOR)
+        return base64.b32encode(secrets.token_bytes(20)).decode()
+
     def can_delete_authenticator(self, authenticator: Authenticator) -> bool:
         others = Authenticator.objects.filter(user=authenticator.user).exclude(pk=authenticator.pk)
         is_last = not others.exclude(type=Authenticator.Type.RECOVERY_CODES).exists()
@@ -86,6 +113,18 @@ def _providers() -> dict[str, Provider]:
     return {each.key: each for each in Provider.objects.select_related("tso")}
 
 
+def _client_secret(provider: Provider, *, is_needed: bool) -> str:
+    """Return the secret. One that cannot be read stops only the sign-ins through its provider."""
+    if encryption.is_readable(provider.client_secret):
+        return provider.client_secret
+    if is_needed:
+        _log.error("The client secret of %s cannot be decrypted. Run `tieline secrets`.", provider)
+        raise RefusedError(
+            f"The client secret of {provider} cannot be read: {encryption.WHY_UNREADABLE}."
+        )
+    return ""
+
+
 class ProviderAdapter(DefaultSocialAccountAdapter):
     def list_apps(
         self, request: HttpRequest, provider: str | None = None, client_id: str | None = None
@@ -96,7 +135,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):
                 provider_id=key,
                 name=str(each),
                 client_id=each.client_id,
-                secret=each.client_secret,
+                secret=_client_secret(each, is_needed=provider == key),
                 settings={"server_url": each.issuer, "oauth_pkce_enabled": True},
             )
             for key, each in _providers().items()

@@ -1,6 +1,7 @@
 from allauth.socialaccount.models import SocialAccount
 from django.db import models
 
+from grid.encryption import EncryptedTextField
 from grid.models import Tso, User
 
 
@@ -15,7 +16,7 @@ class Provider(models.Model):
     tso = models.OneToOneField(Tso, models.PROTECT, related_name="+")
     issuer = models.CharField(max_length=500)
     client_id = models.CharField(max_length=191)
-    client_secret = models.CharField(max_length=500)
+    client_secret = EncryptedTextField()
     is_exclusive = models.BooleanField(help_text="Its people cannot use passwords or passkeys.")
 
     class Meta:

@@ -1,6 +1,7 @@
 # UNTESTED: this file has never been run.
 # Put TIELINE_URL and POSTGRES_PASSWORD (letters and digits) in deploy/.env, with any other
 # variable of Tieline's. Then: docker compose --file deploy/compose.yaml up --build
+# The volume `home` holds the secret key, without which second factors cannot be checked.
 name: tieline
 
 x-tieline: &tieline

@@ -17,6 +17,7 @@ from tieline.commands import (
     people,
     read,
     serve,
+    stored_secrets,
     taking_back,
     verify,
 )
@@ -36,6 +37,7 @@ from tieline.commands import (
         taking_back.take_back,
         backup.backup,
         backup.restore,
+        stored_secrets.secrets,
         afrr.afrr,
         capacity.capacity,
         people.user,

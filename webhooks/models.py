@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
+from grid.encryption import EncryptedTextField, is_readable
 from grid.models import Tso, User
 
 LONGEST_URL = 500
@@ -42,8 +43,8 @@ class Subscription(models.Model):
     state = models.CharField(
         max_length=10, choices=SubscriptionState, default=SubscriptionState.ACTIVE
     )
-    secret = models.CharField(max_length=100)
-    former_secret = models.CharField(max_length=100, blank=True)
+    secret = EncryptedTextField()
+    former_secret = EncryptedTextField(blank=True)
     former_secret_until = models.DateTimeField(null=True)
     created_at = models.DateTimeField()
     last_tried_at = models.DateTimeField(null=True)
@@ -59,7 +60,9 @@ class Subscription(models.Model):
 
     def secrets_at(self, now: datetime) -> list[str]:
         overlaps = self.former_secret_until is not None and now < self.former_secret_until
-        return [self.secret, self.former_secret] if overlaps else [self.secret]
+        if overlaps and is_readable(self.former_secret):
+            return [self.secret, self.former_secret]
+        return [self.secret]
 
 
 class DeliveryState(models.TextChoices):

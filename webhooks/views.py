@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from grid.acts import Act, user_of
+from grid.encryption import is_readable
 from grid.once import SHOWN_ONCE
 from web.forms import ask_first, refusals_shown_on
 from web.tables import Badge, Column, Link, Table, page, paged
@@ -70,7 +71,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "webhook": found,
         "state": _badge(found),
-        "secret": found.secret if is_new else "",
+        "secret": found.secret if is_new and is_readable(found.secret) else "",
         "table": Table("deliveries", columns, rows, "Delivery log", empty, page=shown),
     }
     return page(request, "webhooks/webhook.html", context)

@@ -1,4 +1,7 @@
-"""The backup file: a zip whose manifest lists the hash of every other member."""
+"""The backup file: a zip whose manifest lists the hash of every other member.
+
+An encrypted backup is the same zip inside an age file.
+"""
 
 import hashlib
 import json
@@ -9,7 +12,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import IO
 
+from tieline.backup import age
+from tieline.backup.passphrases import HOW_TO_GIVE
 from tieline.services.daemon import ServiceError
 
 FORMAT = 1
@@ -62,13 +68,31 @@ def _checked(archive: zipfile.ZipFile) -> Manifest:
     return manifest
 
 
+def is_encrypted(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(age.FIRST_LINE)) == age.FIRST_LINE
+    except OSError as error:
+        raise ServiceError(f"Cannot read {path}: {error.strerror}.") from None
+
+
 @contextmanager
-def opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
+def opened(path: Path, passphrase: str | None = None) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
     """Only once all of it has been read, and is as its manifest says."""
     with ExitStack() as stack:
         try:
-            archive = stack.enter_context(zipfile.ZipFile(path))
+            file: IO[bytes] = stack.enter_context(path.open("rb"))
+            if is_encrypted(path):
+                if not passphrase:
+                    raise ServiceError(f"{path} is encrypted. {HOW_TO_GIVE}")
+                file = age.decrypting(file, passphrase.encode())
+            archive = stack.enter_context(zipfile.ZipFile(file))
             manifest = _checked(archive)
+        except age.WrongPassphraseError:
+            raise ServiceError(
+                f"The passphrase does not open {path}. It is wrong, or the file's first lines "
+                "are damaged."
+            ) from None
         except _UNREADABLE as error:
             raise ServiceError(f"{path} is damaged, or is no backup of Tieline: {error}.") from None
         yield archive, manifest

@@ -2,18 +2,25 @@
 
 import subprocess
 import zipfile
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
+from grid.encryption import decrypt, is_readable
 from market.version import __version__
-from tieline.backup import archive
+from tieline.backup import age, archive
 from tieline.backup.archive import Manifest
 from tieline.backup.programs import Connection, connect, program
 from tieline.services.daemon import ServiceError
 from tieline.services.home import Home, written_whole
 
 _CHUNK_BYTES = 2**20
+_SECRETS_BY_TABLE = {
+    "mfa_authenticator": "SELECT coalesce(data->>'secret', data->>'seed', '') FROM {}",
+    "access_provider": "SELECT client_secret FROM {}",
+    "webhooks_subscription": "SELECT secret FROM {}",
+}
 
 
 def _has_table(database: Connection, name: str) -> bool:
@@ -30,7 +37,18 @@ def _anchor(database: Connection) -> str:
     return last[0] if last else ""
 
 
-def save(home: Home, path: Path) -> Manifest:
+def count_secrets_of_other_keys(home: Home) -> int:
+    """Count the stored secrets that the key in a backup from this home does not open."""
+    with connect(home.database_url) as database:
+        return sum(
+            not is_readable(decrypt(stored, [home.secret_key]))
+            for table, query in _SECRETS_BY_TABLE.items()
+            if _has_table(database, table)
+            for (stored,) in database.execute(query.format(table))
+        )
+
+
+def save(home: Home, path: Path, passphrase: str | None = None) -> Manifest:
     """Takes the database as it is, with no migration, so it can come before an upgrade."""
     # The anchor that was kept outside the database proves more than the database's own end.
     kept = home.anchor_file.read_text().strip() if home.anchor_file.exists() else ""
@@ -43,7 +61,8 @@ def save(home: Home, path: Path) -> Manifest:
         manifest = Manifest(__version__, now, kept or _anchor(database))
         options = ["--no-owner", "--no-privileges", "--encoding=UTF8", f"--snapshot={snapshot}"]
         with (
-            written_whole(path) as out,
+            written_whole(path) as raw,
+            age.encrypting(raw, passphrase.encode()) if passphrase else nullcontext(raw) as out,
             zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=4) as zipped,
         ):
             with program(

@@ -62,11 +62,23 @@ def application() -> Iterator["Services"]:
     with plain_errors(), services.application() as running:
         from grid.operations import anchoring
 
+        warn_of_wrong_key()
         yield running
         if running.has_used_worker:
             _send_mail()
         anchoring.advance()
         say_what_is_held_up()
+
+
+def warn_of_wrong_key() -> None:
+    """Say so at the start, since a user would otherwise be the first to find out."""
+    from tieline import stored_secrets
+
+    if count := len(list(stored_secrets.unreadable())):
+        note(
+            f"Stored secrets that this secret key does not open: {count}. Every machine needs the "
+            "same TIELINE_SECRET_KEY. `tieline secrets` says more."
+        )
 
 
 def _send_mail() -> None:

@@ -28,6 +28,8 @@ def number(name: str, *, default: int) -> int:
 
 HOME = Home.current()
 SECRET_KEY = HOME.secret_key
+# It only opens stored secrets. Django's SECRET_KEY_FALLBACKS would keep its sessions valid too.
+FORMER_SECRET_KEY = os.environ.get("TIELINE_FORMER_SECRET_KEY", "")
 DEBUG = flag("TIELINE_DEBUG")
 
 # The address that users see: links in e-mails start with it.

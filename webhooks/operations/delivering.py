@@ -14,12 +14,18 @@ from django.urls import reverse
 
 from grid.attempts import attempt_with_pauses
 from grid.db import queue_on_commit
+from grid.encryption import WHY_UNREADABLE, is_readable
 from grid.operations.mail import queue_mail
 from web.addresses import Address
 from webhooks import queries, transport
 from webhooks.events import EVENTS, may_be_told
 from webhooks.models import Attempt, Delivery, DeliveryState, Subscription, SubscriptionState
 from webhooks.rules import standard
+
+_UNREADABLE = (
+    f"Nothing was sent. The webhook's secret cannot be read: {WHY_UNREADABLE}. "
+    "Tell an operator, or give the webhook a new secret."
+)
 
 
 def wake() -> None:
@@ -104,6 +110,10 @@ def _deliver_first(due: QuerySet[Delivery], now: datetime) -> Delivery | None:
     address, delivery.next_try_at = Address.parse(subscription.url), None
     if reason := _reason_to_withhold(delivery, address):
         answer, delivery.state = transport.Answer(error=reason), DeliveryState.WITHHELD
+    elif not is_readable(subscription.secret):
+        answer = transport.Answer(error=_UNREADABLE)
+        _follow_up(delivery, answer, now)
+        _tell(subscription, "cannot sign its messages", _UNREADABLE, now)
     else:
         body = delivery.body.encode()
         headers = standard.headers(delivery.message_id, body, subscription.secrets_at(now), now)
