@@ -14,7 +14,7 @@ from tieline.backup import age, archive
 from tieline.backup.passphrases import read_passphrase
 
 RELEASED = Path(__file__).parent / "0.1.0.zip"
-PASSPHRASE = "zażółć gęślą jaźń "
+PASSPHRASE = "zażółć gęślą jaźń"
 CHUNK = 2**16
 
 
@@ -70,7 +70,7 @@ def test_a_wrong_passphrase_or_damage_is_refused_before_anything_starts(tmp_path
     whole, path = encrypted(RELEASED.read_bytes()), tmp_path / "backup.zip.age"
     path.write_bytes(whole)
     assert "is encrypted. Give --passphrase-file" in refusal("restore", path)
-    monkeypatch.setenv("TIELINE_BACKUP_PASSPHRASE", PASSPHRASE.strip())
+    monkeypatch.setenv("TIELINE_BACKUP_PASSPHRASE", PASSPHRASE.upper())
     assert "The passphrase does not open" in refusal("restore", path)
 
     def flipped(at):
@@ -108,6 +108,8 @@ def test_a_slip_with_the_passphrase_never_gives_a_backup_in_the_clear(tmp_path, 
     assert "Cannot read the passphrase" in refusal("backup", out, "--passphrase-file", file)
     for said, content in (
         ("at least 12 characters", b"short\n"),
+        ("a space at one end", b"a long passphrase \n"),
+        ("cannot be seen", "a long\xa0passphrase".encode()),
         ("passphrase alone", b"\n"),
         ("passphrase alone", b"the first line\nthe second line"),
         ("passphrase alone", PASSPHRASE.encode("utf-16")),

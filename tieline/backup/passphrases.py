@@ -34,8 +34,13 @@ def read_passphrase(file: Path | None) -> str | None:
 
 
 def read_new_passphrase(file: Path | None) -> str | None:
-    """Return the passphrase for a new backup, if one is given. Refuse a short one."""
+    """Return the passphrase for a new backup, if one is given. Refuse a poor one."""
     passphrase = read_passphrase(file)
-    if passphrase and len(passphrase.strip()) < _FEWEST_CHARACTERS:
+    if passphrase and len(passphrase) < _FEWEST_CHARACTERS:
         raise ServiceError(f"The passphrase needs at least {_FEWEST_CHARACTERS} characters.")
+    if passphrase and (passphrase != passphrase.strip() or not passphrase.isprintable()):
+        raise ServiceError(
+            "The passphrase has a space at one end, or a character that cannot be seen. "
+            "Remove it: a copy of the passphrase would probably lack it."
+        )
     return passphrase
