@@ -1,5 +1,6 @@
 from celery.schedules import crontab
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 
 
 class GridConfig(AppConfig):
@@ -10,3 +11,8 @@ class GridConfig(AppConfig):
         "grid.tasks.mail_anchor": crontab(minute=0, hour=6),
         "grid.tasks.discard_old_replies": crontab(minute=40, hour=3),
     }
+
+    def ready(self) -> None:
+        from grid.binding import mark_as_own
+
+        connection_created.connect(mark_as_own)

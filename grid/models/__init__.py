@@ -1,4 +1,5 @@
 from grid.models.billing import BankChange, BillingDetails
+from grid.models.bindings import Binding
 from grid.models.chain import AuditLink
 from grid.models.dated import Dated
 from grid.models.direct_changes import DirectChange
@@ -33,6 +34,7 @@ __all__ = [
     "BankChange",
     "BaseUpload",
     "BillingDetails",
+    "Binding",
     "Block",
     "Border",
     "BorderTerm",

@@ -9,7 +9,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, models
 from django.db.models import Q
 
-from grid.models.chain import ADD_LINK
+from grid.models.chain import ADD_LINK, NOTE_ENTRY
 from grid.models.guards import append_only, kept
 from grid.models.people import User
 
@@ -38,7 +38,7 @@ class AuditEntry(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        triggers = [*append_only(), ADD_LINK]
+        triggers = [*append_only(), ADD_LINK, NOTE_ENTRY]
 
 
 class StoredFile(models.Model):

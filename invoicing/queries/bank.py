@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from formats.banking import pain001
 from grid import parties
+from grid.accounts import unsafe_accounts
 from grid.models import BankChange, BillingDetails, User
 from grid.queries import pending_bank_changes
 from invoicing.models import (
@@ -227,7 +228,7 @@ def holds(now: datetime) -> dict[int | None, str]:
         found[stop.party_id] = f"Its account must be confirmed again. {stop.reason}."
     for party_id in pending_bank_changes().values_list("party_id", flat=True):
         found[party_id] = "A change of bank details is not yet confirmed."
-    return found
+    return found | unsafe_accounts(now)
 
 
 def payable() -> dict[Document, str]:

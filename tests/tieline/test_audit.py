@@ -79,6 +79,13 @@ TAMPERINGS = [
      "position 4 does not follow"),
     ("chain", "INSERT INTO grid_auditentry (at, action, subject, details) "
      "VALUES (now(), 'forged', '', '{}')", "(“forged”) is not in the chain"),
+    ("rows", "UPDATE grid_billingdetails SET iban = 'NL00'",
+     "(in grid_billingdetails) was changed outside Tieline: iban from “"),
+    ("rows", "UPDATE governance_ballot SET vote = 'against'", "vote from “for” to “against”"),
+    ("rows", "DELETE FROM governance_ballot", "(in governance_ballot) was deleted"),
+    ("rows", "UPDATE invoicing_transfer SET execute_on = '2030-01-01'", "to “2030-01-01”"),
+    ("rows", "UPDATE invoicing_entry SET booked_on = '2030-01-01'", "to “2030-01-01”"),
+    ("rows", "UPDATE invoicing_bankline SET name = 'X'", "name from “Example Trading” to “X”"),
     ("guards", "ALTER TABLE invoicing_posting DISABLE TRIGGER USER",
      "balances of invoicing_posting is missing or switched off"),
     ("references", f"DELETE FROM grid_storedfile WHERE sha256 = {PDF}",

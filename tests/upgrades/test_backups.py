@@ -88,6 +88,7 @@ def test_a_backup_comes_back_whole_and_is_migrated_and_audited(backup, tmp_path,
     assert {name: (second / name).read_bytes() for name in files} == files
     anchor = json.loads(members(backup)[archive.MANIFEST])["anchor"]
     audited = cli.run(second, "audit", "--anchor", anchor, "--export", tmp_path / "trail").stdout
+    assert re.search(r"rows +ok +writes: [0-9]{3}", audited)
     assert re.search(r"runs +ok +published runs: [4-9]", audited)
     assert len((tmp_path / "trail").read_bytes().splitlines()) >= int(anchor.partition(":")[0])
 
@@ -149,7 +150,7 @@ def test_a_restore_is_whole_or_nothing_and_its_audit_names_tampering(
         "id FROM grid_auditentry)",
     )
     audited = cli.run(migrated.path, "audit", variables=empty_database, succeeds=False)
-    assert "audit_anchor, the chain had reached position" in audited.stdout
+    assert re.search("audit_anchor, the chain (had reached|up to) position", audited.stdout)
     assert "faults in: chain" in audited.stderr
     assert audited.returncode == 1
 

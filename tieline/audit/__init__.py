@@ -9,8 +9,9 @@ from typing import Any
 from django.db import connection, transaction
 from django.db.models import Manager, QuerySet
 
+from grid import binding
 from grid.chain import Anchor
-from grid.models import AuditEntry, StoredFile
+from grid.models import AuditEntry, Binding, StoredFile
 from grid.outages import is_outage
 from invoicing.models import Document, Entry
 from tieline.audit import documents, ledger, runs, storage, trail
@@ -55,6 +56,7 @@ def checks(anchors: Sequence[tuple[str, Anchor]] = ()) -> list[Check]:
     """`anchors`: each with where it is from."""
     return [
         Check("chain", "entries", AuditEntry.objects, lambda: trail.faults(anchors)),
+        Check("rows", "writes", Binding.objects, binding.faults),
         Check("guards", "", None, storage.guard_faults),
         Check("references", "", None, storage.reference_faults),
         Check("files", "files", StoredFile.objects, storage.file_faults),

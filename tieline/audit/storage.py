@@ -8,6 +8,8 @@ from django.apps import apps
 from django.db import connection
 from django.db.models import Exists, F, ForeignKey, Func, OuterRef, TextField
 
+from grid.binding import bound_models
+from grid.migrating import BINDING_TRIGGER
 from grid.models import AuditLink, StoredFile
 
 _MOST_NAMED = 5
@@ -23,6 +25,9 @@ def guard_faults() -> Iterator[str]:
     for model, trigger in pgtrigger.registered():
         if (table := model._meta.db_table, trigger.get_pgid(model)) not in active:
             yield f"the trigger {trigger.name} of {table} is missing or switched off"
+    for model in bound_models():
+        if (table := model._meta.db_table, BINDING_TRIGGER) not in active:
+            yield f"the trigger {BINDING_TRIGGER} of {table} is missing or switched off"
 
 
 def _references() -> Iterator["ForeignKey[Any, Any]"]:
