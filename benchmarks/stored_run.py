@@ -7,6 +7,7 @@ from pathlib import Path
 
 from django.db import connection
 
+from benchmarks import binding
 from benchmarks.harness import Cost, report_ratio, run_call, side_by_side
 from formats.folder import read_folder
 from formats.output import records_csv
@@ -72,5 +73,6 @@ def main(month_folder: Path) -> tuple[bool, Run]:
             "a correction's preview / a stored run", preview.seconds, stored.seconds, most=1
         ),
     ]
-    publishing.publish(run := settle(), act=system)
+    met.append(binding.main(run := settle()))
+    publishing.publish(run, act=system)
     return all(met), run
