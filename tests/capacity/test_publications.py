@@ -233,7 +233,8 @@ def test_the_report_covers_all_that_the_article_asks_for(db, api, monkeypatch):
     assert parts["raises"].rows == [["LV→EE", 2, 20, 20, 60]]
     # 20 MW more of a four-hour block at 5 EUR/MW/h avoid two hours of shortage at 4,000.
     assert "balancing gained 159,600.00 EUR" in parts["raises"].paragraphs[0]
-    assert parts["surplus"].rows[-1] == ["All", 21_600, 0, 21_600, 1_280_000, 5700]
+    # LV→EE is full only in those two hours, when its 120 MW earn 20 − 5 EUR/MW/h.
+    assert parts["surplus"].rows[-1] == ["All", 21_600, 0, 21_600, 1_280_000, 3600]
     assert "in FI→EE, LV→EE." in parts["proposals"].paragraphs[0]
     sent = words | {"first_day": str(DAY), "last_day": str(DAY)}
     made = api("operator").post(f"{API}report/", sent, "application/json").json()

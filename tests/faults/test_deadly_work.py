@@ -150,6 +150,6 @@ def test_a_deadly_webhook_holds_up_no_other(kill, act, monkeypatch):
 def test_a_deadly_e_mail_holds_up_no_other(kill):
     for subject in ("Deadly", "Sound"):
         mail.queue_mail(["someone@tso.example"], subject=subject, body="", now=NOW)
-    deaths = kill(mail, "_message", lambda each: each.subject == "Deadly")
+    deaths = kill(mail, "_message", lambda each, _: each.subject == "Deadly")
     resume(mail.send_due, NOW)
     assert (len(deaths), Mail.objects.get(sent_at=NOW).subject) == (3, "Sound")
