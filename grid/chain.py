@@ -39,7 +39,7 @@ class Anchor:
             end = last.position if (last := head()) else 0
             return f"the chain had reached position {self.position}, but now ends at {end}"
         if link.sha256 != self.sha256:
-            return f"the chain up to position {self.position} has been written anew"
+            return f"the chain had reached position {self.position}, but has been written anew"
         return ""
 
 

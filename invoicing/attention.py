@@ -10,7 +10,7 @@ from grid.models import User
 from grid.operations.billing import may_confirm
 from grid.queries import pending_bank_changes, visible_bank_changes
 from invoicing.models import Account, AccountStop, Backlog, BankLine, Payout, StatementPage
-from invoicing.queries import accounts, bank, documents
+from invoicing.queries import accounts, bank, documents, restores
 from invoicing.rules.differences import ZERO_EUR
 from invoicing.rules.matching import GRACE_WORKING_DAYS, Outcome
 from market.time import market_date
@@ -18,11 +18,21 @@ from market.workdays import add_working_days
 from web.templatetags.figures import unsigned
 
 
+@attention.source_if_any(restores.unreconciled())
+def _restored(user: User, now: datetime) -> Iterator[Item]:
+    if user.is_operator and (restore := restores.unreconciled().first()):
+        held = "Payouts and reminders" if restore.numbered_at else "Invoices, payouts and reminders"
+        detail = f"{held} wait for it, so that nothing goes out twice."
+        yield Item(
+            "Reconcile after the restore", restore.get_absolute_url(), detail, is_urgent=True
+        )
+
+
 @attention.source_if_any(Backlog.objects.all(), documents.failed())
 def _held_up(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
-    if backlog := list(Backlog.objects.all()):
+    if backlog := list(Backlog.objects.exclude(reason=restores.ISSUING_HELD)):
         lacking = ", ".join(sorted({code for each in backlog for code in each.lacking}))
         detail = f"Complete those of {lacking}, and the invoices follow by themselves."
         url = reverse("registry", args=["billing"])

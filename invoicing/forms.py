@@ -50,6 +50,26 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(max_length=300)
 
 
+class LastNumberForm(forms.Form):
+    last_number = forms.CharField(
+        max_length=30,
+        label="The last number that went out",
+        help_text="Such as TL-2025-000123, or 0 if no document was ever issued.",
+    )
+
+
+class FinishRestoreForm(forms.Form):
+    no_orders_pending = forms.BooleanField(
+        label="The bank has no order left that Tieline does not know, and no lost file will be sent"
+    )
+    without_statements_because = forms.CharField(
+        max_length=300,
+        required=False,
+        label="Why it is safe to go on without the latest statements",
+        help_text="Only if no money can have moved, as after a planned move to another server.",
+    )
+
+
 class SetAsideForm(ReasonForm):
     purpose = forms.ChoiceField(label="Purpose", choices=list(PURPOSES.items()), required=False)
 

@@ -3,7 +3,7 @@ from celery import shared_task
 from grid.acts import Act
 from grid.attempts import attempt_with_pauses
 from invoicing.models import Backlog, Document
-from invoicing.operations import issuing, numbering, reminders, rendering
+from invoicing.operations import holding, issuing, numbering, reminders, rendering
 
 
 @shared_task(reject_on_worker_lost=True)
@@ -14,6 +14,7 @@ def render_document(document_id: int) -> None:
 @shared_task
 def resume_documents() -> None:
     """Also tries failed files again, and notices billing details whose first day has come."""
+    holding.notice_restore(act=Act.of_system())
     for document_id in Document.objects.filter(pdf=None).values_list("pk", flat=True):
         numbering.queue_rendering(document_id)
     if Backlog.objects.exists():

@@ -9,6 +9,7 @@ from invoicing.views import (
     lines,
     payments,
     payouts,
+    restores,
     statements,
     vat,
 )
@@ -49,6 +50,8 @@ urlpatterns = [
     path("invoices/payouts/set-off/", payouts.set_off, name="payout-set-off"),
     path("invoices/payouts/<int:pk>/approve/", payouts.approve, name="payout-approve"),
     path("invoices/payouts/<int:pk>/withdraw/", payouts.withdraw_all, name="payout-withdraw"),
+    path("invoices/restores/<int:pk>/", restores.detail, name="restore"),
+    path("invoices/restores/<int:pk>/match/", restores.match, name="restore-match"),
     path("invoices/account-stops/<int:pk>/", payouts.confirm_account, name="account-stop"),
     path("invoices/transfers/<int:pk>/", payouts.advice, name="transfer"),
     path("invoices/transfers/<int:pk>/withdraw/", payouts.withdraw, name="transfer-withdraw"),

@@ -8,6 +8,7 @@ import click
 from market.version import __version__
 from tieline.commands import (
     afrr,
+    after_restore,
     audit,
     backup,
     capacity,
@@ -38,6 +39,7 @@ from tieline.commands import (
         backup.backup,
         backup.restore,
         stored_secrets.secrets,
+        after_restore.after_restore,
         afrr.afrr,
         capacity.capacity,
         people.user,

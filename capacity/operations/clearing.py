@@ -24,6 +24,7 @@ from capacity.rules.results import Outcome
 from capacity.rules.terms import Terms
 from grid.acts import Act
 from grid.db import lock, queue_on_commit
+from invoicing.queries.restores import is_in_lost_time
 from market.errors import RefusedError
 from market.time import market_date
 from market.version import __version__
@@ -103,6 +104,8 @@ def start_due(act: Act) -> None:
     days = [market_date(act.at) + timedelta(days=n) for n in (0, 1)]
     phases = Phases(Market(), days, act.at)
     for day in (day for day in days if phases.of(day) == Phase.CLOSED):
+        if is_in_lost_time(phases.market.on(day).gate):
+            continue  # its result may be known already, and rest on bids that are lost
         try:
             start(day, act=act)
         except MissingInputsError as error:

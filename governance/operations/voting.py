@@ -16,6 +16,7 @@ from governance.rules.voting import Vote, percent
 from governance.signals import motion_changed
 from grid.acts import Act
 from grid.attempts import attempt_with_pauses
+from invoicing.queries.restores import is_in_lost_time
 from market.errors import RefusedError
 from web.templatetags.figures import moment
 
@@ -200,6 +201,8 @@ def _follow_up(motion: Motion, act: Act) -> None:
 def close_due(*, act: Act) -> None:
     due = Motion.objects.filter(state=MotionState.OPEN, closes_at__lte=act.at)
     for motion in due.order_by("closes_at", "id"):
+        if motion.closes_at and is_in_lost_time(motion.closes_at):
+            continue  # its result may be known already, and rest on ballots that are lost
         with attempt_with_pauses(f"closing motion {motion.pk}", act.at) as this:
             if this.may_start:
                 close(motion, act=act)

@@ -23,10 +23,12 @@ from invoicing.operations.interest import invoice_interest
 from invoicing.operations.rendering import file_name, file_of
 from invoicing.queries.documents import in_outline, state_of, visible_documents, with_balances
 from invoicing.queries.interest import interest_to_invoice
+from invoicing.queries.restores import cursor_to_go_back_to
 from invoicing.rules.differences import Kind
 from market.time import market_date
 from web.api import (
     DOWNLOAD_RENDERERS,
+    Conflict,
     ModelSerializer,
     MonthField,
     MonthFilter,
@@ -95,6 +97,17 @@ class FeedSerializer(serializers.Serializer[Any]):
     has_more = serializers.BooleanField()
     next = serializers.URLField(help_text="The next call, for now or for later.")
     results = InvoiceSerializer(many=True)
+
+
+class LostCursor(Conflict):
+    def __init__(self, cursor: int, stored: int) -> None:
+        text = (
+            f"The database was restored, and the document of cursor {cursor} was lost. Set aside "
+            f"the documents that you hold with an id above {stored}: they are issued again under "
+            f"new numbers, so do not pay both. Then call again with after={stored}."
+        )
+        reply: Any = {"detail": text, "code": "cursor_lost", "after": stored}
+        self.detail = reply  # past DRF, which would make a string of the number
 
 
 class ReasonSerializer(serializers.Serializer[Any]):
@@ -171,9 +184,14 @@ class Invoices(VisibleViewSet):
     @extend_schema(parameters=[FeedQuerySerializer], responses=FeedSerializer)
     @action(detail=False, pagination_class=None, filter_backends=[])
     def feed(self, request: Request) -> Response:
-        """What is new since the last call. Documents commit in order, so none is missed."""
+        """What is new since the last call. Documents commit in order, so none is missed.
+
+        A cursor whose document was lost in a restore gets a 409 with the `after` to go on from.
+        """
         asked = checked(FeedQuerySerializer, request.query_params).validated_data
         after, limit = asked["after"], asked["limit"]
+        if (stored := cursor_to_go_back_to(after)) is not None:
+            raise LostCursor(after, stored)
         found = list(self.get_queryset().filter(pk__gt=after)[: limit + 1])
         cursor = found[:limit][-1].pk if found else after
         feed = {

@@ -1,6 +1,6 @@
 from rest_framework.routers import SimpleRouter
 
-from invoicing.api import accounts, documents, lines, payments, payouts
+from invoicing.api import accounts, documents, lines, payments, payouts, restores
 
 router = SimpleRouter()
 router.register("invoices", documents.Invoices, "invoice")
@@ -13,3 +13,4 @@ router.register("payments", payments.Payments, "payment")
 router.register("payouts", payouts.Payouts, "payout")
 router.register("transfers", payouts.Transfers, "transfer")
 router.register("account-stops", payouts.AccountStops, "account-stop")
+router.register("restores", restores.Restores, "restore")

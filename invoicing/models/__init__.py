@@ -11,6 +11,7 @@ from invoicing.models.bank import (
 from invoicing.models.chart import AccountNumber, TaxCode
 from invoicing.models.documents import Backlog, Document, Reminder
 from invoicing.models.ledger import Account, Balance, Entry, EntryKind, Posting
+from invoicing.models.restores import LostNumbers, Restore
 
 __all__ = [
     "AcceptedGap",
@@ -24,10 +25,12 @@ __all__ = [
     "Document",
     "Entry",
     "EntryKind",
+    "LostNumbers",
     "Payout",
     "PayoutApproval",
     "Posting",
     "Reminder",
+    "Restore",
     "StatementPage",
     "TaxCode",
     "Transfer",

@@ -19,7 +19,13 @@ from web.paths import path_to
 # A number can be taken only once the one before it is committed, or is in the same transaction.
 # So whoever sees a document also sees all earlier ones, which the API's feed relies on.
 _GAPLESS = """
-    IF NEW.id <> (SELECT coalesce(max(id), 0) + 1 FROM invoicing_document) THEN
+    IF EXISTS (SELECT FROM invoicing_restore WHERE numbered_at IS NULL) THEN
+        RAISE EXCEPTION 'No document can be issued until the last number before a restore is known';
+    END IF;
+    IF NEW.id <> 1 + greatest(
+        0, (SELECT max(id) FROM invoicing_document),
+        (SELECT max(last_serial) FROM invoicing_lostnumbers)
+    ) THEN
         RAISE EXCEPTION 'Document numbers must have no gap';
     END IF;
     RETURN NEW;

@@ -9,6 +9,7 @@ from grid.models import Installation, Party
 from invoicing.models import Backlog, Document
 from invoicing.operations.ledger import lock_books
 from invoicing.operations.numbering import issue
+from invoicing.queries import restores
 from invoicing.queries.documents import documents_of_month
 from invoicing.queries.terms import LackingError, Registry
 from invoicing.rules.content import Basis, Content, Correction, Reference
@@ -38,6 +39,9 @@ def issue_backlog(*, act: Act) -> None:
     """Issue all that can be, in the order of publication."""
     lock_books()
     if not (backlog := list(Backlog.objects.select_related("party", "run__publication"))):
+        return
+    if restores.unnumbered().exists():
+        Backlog.objects.update(lacking=[], reason=restores.ISSUING_HELD)
         return
     registry = Registry(act.at)
     held: dict[int, LackingError] = {}
@@ -69,6 +73,7 @@ def _invoice(run: Run, party: Party, registry: Registry, act: Act) -> None:
         for part, vat in split_by_vat(kind, figures, [each.content for each in standing])
     ]
     remark = _remark(run, changes_direction=len(whole) > 1, is_split=len(due) > len(whole))
+    remarks = [remark if earlier else "", restores.remark_on_lost_documents(run.month, earlier)]
     before_eur = invoiced.net_eur
     for kind, figures, terms in due:
         content = Content(
@@ -76,7 +81,7 @@ def _invoice(run: Run, party: Party, registry: Registry, act: Act) -> None:
             kind=kind,
             basis=_basis(run),
             figures=figures,
-            remark=remark if earlier else "",
+            remark=" ".join(filter(None, remarks)),
             references=tuple(Reference(each.number, each.content.issued_on) for each in standing),
             correction=Correction(before_eur, published.net_eur) if earlier else None,
             **vars(terms),

@@ -10,6 +10,7 @@ from django.db.models import Q
 from grid.acts import Act
 from grid.db import lock
 from invoicing.models import Account, Document, Entry, EntryKind, Posting
+from invoicing.operations.holding import notice_restore
 from invoicing.queries.documents import open_items
 from invoicing.rules.differences import ZERO_EUR
 from market.time import market_date
@@ -19,7 +20,9 @@ Leg = tuple[Account | Document, Decimal]
 
 
 def lock_books() -> None:
+    """Take the lock, and notice a recovery of the database that this process has run through."""
     lock("books")
+    notice_restore(act=Act.of_system())
 
 
 def book(

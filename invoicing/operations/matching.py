@@ -9,12 +9,13 @@ from functools import cached_property
 from formats.banking import camt053
 from grid.acts import Act
 from grid.models import BillingDetails
-from invoicing.models import Account, BankLine, Document, EntryKind, Payout, Transfer
+from invoicing.models import Account, BankLine, Document, EntryKind, LostNumbers, Payout, Transfer
 from invoicing.operations.ledger import Leg, book
 from invoicing.operations.stops import stop_account
 from invoicing.queries import bank
+from invoicing.queries.documents import open_items
 from invoicing.rules.differences import ZERO_EUR
-from invoicing.rules.matching import Expected, Outcome, judge, transfer_ids_in
+from invoicing.rules.matching import Expected, Outcome, judge, serials_in, transfer_ids_in
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,31 @@ class Matcher:
     def holders_of(self, iban: str) -> list[int]:
         return self._holders.get(iban, [])
 
+    @cached_property
+    def _lost_serials(self) -> list[range]:
+        return [each.serials for each in LostNumbers.objects.all()]
+
+    def _documents_meant(self, line: BankLine) -> list[Document]:
+        """Find the documents that a line names, and those that took the place of lost ones.
+
+        Those are the party's, by the line's IBAN, and must have exactly the line's amount open.
+        """
+        named = bank.named_in(line.reference)
+        lost = [n for n in serials_in(line.reference) if any(n in e for e in self._lost_serials)]
+        if not lost or len(holders := set(self.holders_of(line.iban))) != 1:
+            return named
+        later = Document.objects.filter(party__in=holders, pk__gt=min(lost)).defer("content_json")
+        later_open = [each for each in open_items(later) if each not in named]
+        wanted_eur = -line.amount_eur - sum(each.open_eur for each in named)
+        if len(fitting := [each for each in later_open if each.open_eur == wanted_eur]) == 1:
+            return named + fitting
+        return named + later_open if sum(e.open_eur for e in later_open) == wanted_eur else named
+
     def take_in(
         self, line: BankLine, booking: camt053.Booking, payment: camt053.Transaction, act: Act
     ) -> None:
         """Save a new line, book it on Bank, and assign it if there is no doubt."""
-        documents = bank.named_in(line.reference)
+        documents = self._documents_meant(line)
         named = _named_transfers(line, booking, payment) or _fitting_transfers(line, documents)
         line.transfer_ids = [each.pk for each in named]
         match = self._recognise(line, named, documents, is_reversal=booking.is_reversal)
@@ -65,7 +86,7 @@ class Matcher:
 
     def match_again(self, line: BankLine, act: Act) -> Outcome:
         """Try a wholly unassigned line again, against what is open now."""
-        documents = bank.named_in(line.reference)
+        documents = self._documents_meant(line)
         named = list(bank.transfers().filter(pk__in=line.transfer_ids).order_by("pk"))
         named = named or _fitting_transfers(line, documents)
         is_reversal = line.outcome == Outcome.REVERSAL

@@ -13,9 +13,11 @@ from grid.db import queue_on_commit
 from grid.models import Party
 from invoicing.models import Account, Document, EntryKind
 from invoicing.operations.ledger import book, carry_over
+from invoicing.queries import restores
 from invoicing.queries.documents import documents_of_month, open_items
 from invoicing.rules.content import Content, SetOff, document_number
 from invoicing.rules.differences import ZERO_EUR
+from market.errors import RefusedError
 from settlement.models import Run
 
 
@@ -35,7 +37,9 @@ def issue(
     `next_gross_eur` is the total of a replacement that follows at once. That one books the
     set-off between the two, but this one must say so too, or it would ask to be paid.
     """
-    serial = (Document.objects.values_list("pk", flat=True).last() or 0) + 1
+    if restores.unnumbered().exists():
+        raise RefusedError(restores.ISSUING_HELD)
+    serial = restores.last_used_serial() + 1
     first = Document.objects.get(cancels=replaces) if replaces else cancels
     late = Document.objects.get(number=content.interest.number) if content.interest else None
     bill = Document.objects.filter(interest_on=late) if late else documents_of_month(run)

@@ -22,7 +22,7 @@ from invoicing.operations import advices
 from invoicing.operations.ledger import Leg, book, carry_over, lock_books, reverse
 from invoicing.operations.statements import bring_forward
 from invoicing.operations.stops import stop_account
-from invoicing.queries import bank
+from invoicing.queries import bank, restores
 from invoicing.queries.payouts import Creditor, Plan, plan_payout, standing_transfers, version_of
 from invoicing.queries.terms import Registry
 from invoicing.rules.content import Trader
@@ -131,7 +131,10 @@ def _holder(it: Trader) -> pain001.Holder:
 
 def _order(creditor: Creditor, payee: Trader, shares_eur: dict[Document, Decimal]) -> pain001.Order:
     first, *others = shares_eur
-    end_to_end_id = f"{first}-P{first.transfers.count() + 1}"
+    # A restore forgets transfers, so the count alone could give an id that the bank has had.
+    restore = restores.latest_restore_of(first)
+    series = f"{restore.restored_at:%y%m%d%H%M%S}" if restore else ""
+    end_to_end_id = f"{first}-P{series}{first.transfers.count() + 1}"
     text = " ".join(map(str, shares_eur)) if others else f"{first} {first.content.subject}"
     if others and len(text) > _MOST_REMITTANCE_CHARACTERS:
         text = f"{len(shares_eur)} documents, listed in payment advice {end_to_end_id}"
@@ -223,6 +226,8 @@ def objections_to(transfers: list[Transfer], act: Act) -> list[str]:
 
 def file_of(payout: Payout) -> bytes:
     """Return the file for the bank, without the transfers that are withdrawn."""
+    if restores.unreconciled().exists():
+        raise RefusedError(f"The bank may have had this file already. {restores.PAYOUTS_HELD}")
     transfers = list(bank.transfers().filter(payout=payout))
     withdrawn = [each.end_to_end_id for each in transfers if each.is_withdrawn]
     if len(withdrawn) == len(transfers):

@@ -8,6 +8,7 @@ from grid.acts import Act
 from grid.operations.mail import addresses, queue_mail
 from invoicing.models import Document, Reminder
 from invoicing.operations.ledger import carry_over, lock_books
+from invoicing.queries import restores
 from invoicing.queries.bank import in_question
 from invoicing.queries.documents import owed_by_parties
 from invoicing.queries.terms import Registry
@@ -20,6 +21,8 @@ from web.templatetags.figures import day, unsigned
 def send_reminders(*, act: Act) -> list[Reminder]:
     """Nobody is reminded of a document while a payment that names it waits to be assigned."""
     lock_books()
+    if restores.unreconciled().exists():  # what looks overdue may have been paid in the lost time
+        return []
     carry_over(act=act)  # release 0.1.0 may have left a cancelled document open
     today, registry, sent = market_date(act.at), Registry(act.at), []
     overdue = Document.objects.filter(due_on__lt=today).exclude(pk__in=in_question())

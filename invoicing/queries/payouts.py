@@ -23,7 +23,7 @@ from invoicing.models import (
     Posting,
     Transfer,
 )
-from invoicing.queries import bank
+from invoicing.queries import bank, restores
 from invoicing.queries.accounts import closing_balances
 from invoicing.queries.documents import open_items
 from invoicing.queries.statements import Reconciliation, reconcile
@@ -170,6 +170,8 @@ def plan_payout(now: datetime) -> Plan:
     stop = " ".join(each.gap for each in statements.gaps) or holds.get(None, "")
     if not payer:
         stop = "The registry has no billing details for the settlement entity."
+    if restores.unreconciled().exists():
+        stop = restores.PAYOUTS_HELD
     by_party: dict[Party, list[Document]] = defaultdict(list)
     for each in items:
         by_party[each.party].append(each)

@@ -77,9 +77,14 @@ def numbers_in(reference: str) -> list[str]:
     return list(dict.fromkeys(f"TL-{year}-{serial}" for year, serial in found))
 
 
+def serials_in(reference: str) -> list[int]:
+    """Find the running part of each document number in a text."""
+    return [int(number.rpartition("-")[2]) for number in numbers_in(reference)]
+
+
 def transfer_ids_in(reference: str) -> list[str]:
     """Find our end-to-end ids in a text, in any case and with any single separator."""
-    found = re.findall(r"TL\W?([0-9]{4})\W?([0-9]{6})\W?P([0-9]{1,6})", reference.upper())
+    found = re.findall(r"TL\W?([0-9]{4})\W?([0-9]{6})\W?P([0-9]{1,19})", reference.upper())
     return list(dict.fromkeys(f"TL-{year}-{serial}-P{count}" for year, serial, count in found))
 
 

@@ -55,6 +55,7 @@ def listing(request: HttpRequest) -> HttpResponse:
         "form": form,
         "table": documents_table("invoices", shown, act, empty=empty, page=shown),
         "waiting": sorted({each.reason for each in backlog}),
+        "lacks_details": any(each.lacking for each in backlog),
     }
     return page(request, "invoicing/documents.html", context)
 

@@ -13,6 +13,7 @@ from governance.operations import drafting, meetings, members, voting
 from governance.queries.standing import Standing
 from governance.rules.voting import Vote
 from grid.models import AuditEntry, Mail, Party
+from invoicing.operations import holding, restores
 from market.errors import RefusedError
 from tests.governance.helpers import CLOSE, DAY, MEMBERS, SINCE, Committee, tso
 from tests.support.world import NOW
@@ -203,3 +204,14 @@ def test_the_registry_refuses_what_would_spoil_a_vote_or_a_split(committee):
     members.end(members.VoteSplit.objects.get(country="PL"), valid_to=NOW.date(), act=act)
     with pytest.raises(RefusedError, match="No share of a country's vote is recorded for PSE"):
         committee.open()
+
+
+def test_a_vote_that_ended_before_a_restore_waits_until_that_is_reconciled(committee):
+    motion, act = committee.open(), committee.act(at=CLOSE + DAY)
+    restore = holding.record_restore("A test.", act=act)
+    voting.close_due(act=act)
+    assert not Decision.objects.exists()
+    restores.record_last_number(restore, last_number="0", act=act)
+    restores.finish(restore, no_orders_pending=True, without_statements_because="None.", act=act)
+    voting.close_due(act=act)
+    assert Decision.objects.get().motion == motion

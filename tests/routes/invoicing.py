@@ -2,10 +2,11 @@ from dataclasses import replace
 from datetime import timedelta
 
 from grid.acts import Act
-from invoicing.models import AccountStop, BankLine, Posting, StatementPage
-from invoicing.operations import payments, payouts, write_offs
+from invoicing.models import AccountStop, BankLine, Posting, Restore, StatementPage
+from invoicing.operations import holding, payments, payouts, restores, write_offs
 from invoicing.operations.stops import stop_account
 from invoicing.queries.documents import owed_to_parties, visible_documents
+from invoicing.queries.restores import last_used_serial
 from tests.invoicing.helpers import documents, publish, set_to
 from tests.support import bank
 from tests.support.world import MARCH, NOW
@@ -31,6 +32,10 @@ def make(made):
     made.payment, made.stray = BankLine.objects.order_by("id")
     made.bank_page = StatementPage.objects.get()
     _make_rarer_things(made)
+    made.restore = holding.record_restore("A test.", act=act)
+    made.last_number = str(last_used_serial())
+    restores.record_last_number(made.restore, last_number=made.last_number, act=act)
+    Restore.objects.update(reconciled_at=NOW)  # or it would hold what the other rows do
 
 
 def _make_rarer_things(made):
@@ -108,7 +113,18 @@ in   200  200  404  200  404  404  GET /invoices/transfers/$transfer/
 in   200  200  404  200  404  404  GET /invoices/account-stops/$account_stop/
 in   302  403  404  302  404  404  POST /invoices/account-stops/$account_stop/
      reason=r
+in   200  200  404  404  404  404  GET /invoices/restores/$restore/
+in   200  403  404  404  404  404  POST /invoices/restores/$restore/
+     last_number=$last_number
+in   no   403  404  404  404  404  POST /invoices/restores/$restore/match/
 
+401  200  200  nil  nil  nil  nil  GET /api/v1/restores/
+401  200  200  404  404  404  404  GET /api/v1/restores/$restore/
+401  409  403  404  404  404  404  POST /api/v1/restores/$restore/last-number/
+     last_number=$last_number
+401  409  403  404  404  404  404  POST /api/v1/restores/$restore/match/
+401  409  403  404  404  404  404  POST /api/v1/restores/$restore/finish/
+     no_orders_pending=true
 401  200  200  200  200  nil  200  GET /api/v1/invoices/
 401  200  200  200  404  404  200  GET /api/v1/invoices/$invoice/
 401  200  200  200  200  nil  200  GET /api/v1/invoice-lines/

@@ -87,7 +87,10 @@ def test_a_backup_comes_back_whole_and_is_migrated_and_audited(backup, tmp_path,
     assert len(files) > 1
     assert {name: (second / name).read_bytes() for name in files} == files
     anchor = json.loads(members(backup)[archive.MANIFEST])["anchor"]
-    audited = cli.run(second, "audit", "--anchor", anchor, "--export", tmp_path / "trail").stdout
+    done = cli.run(second, "audit", "--anchor", anchor, "--export", tmp_path / "trail")
+    audited = done.stdout
+    assert "invoices and payouts are held" in done.stderr
+    assert (tmp_path / "trail").read_bytes().count(b'"restored database"') == 1
     assert re.search(r"rows +ok +writes: [0-9]{3}", audited)
     assert re.search(r"runs +ok +published runs: [4-9]", audited)
     assert len((tmp_path / "trail").read_bytes().splitlines()) >= int(anchor.partition(":")[0])

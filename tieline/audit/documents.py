@@ -6,9 +6,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from grid.models import Party
-from invoicing.models import Backlog, Document
+from grid.models import AuditEntry, Party
+from invoicing.models import Backlog, Document, LostNumbers, Restore
+from invoicing.operations.holding import RESTORED
 from invoicing.operations.numbering import content_sha256
+from invoicing.operations.restores import NUMBERED, NUMBERS_LOST, RECONCILED
 from invoicing.rules.content import document_number
 from invoicing.rules.differences import ZERO_EUR, Kind
 from market.time import Month, market_date
@@ -21,8 +23,14 @@ _ISSUED = [f"issued {kind.label.lower()}" for kind in Kind]
 
 def numbering_faults() -> Iterator[str]:
     last, issued = 0, recorded(*_ISSUED)
+    lost = {each.first_serial: each for each in LostNumbers.objects.all()}
+    yield from _restore_faults()
     for serial, number, at in Document.objects.values_list("id", "number", "issued_at"):
-        if serial != last + 1:
+        while last + 1 in lost:
+            last = lost[last + 1].last_serial
+        if any(serial in each.serials for each in lost.values()):
+            yield f"{number} has a number that was lost in a restore"
+        elif serial != last + 1:
             gone = " to ".join(map(str, sorted({last + 1, serial - 1})))
             yield f"there is a gap before {number}: no document has the number {gone}"
         if number != (due := document_number(serial, market_date(at))):
@@ -32,6 +40,23 @@ def numbering_faults() -> Iterator[str]:
         last = serial
     for number in sorted(issued):
         yield f"the audit trail says that {number} was issued, but there is no such document"
+
+
+def _restore_faults() -> Iterator[str]:
+    """Compare restores and lost numbers with the trail, as only the trail can excuse a gap."""
+    entries = AuditEntry.objects.filter(action=NUMBERS_LOST).values_list("details", flat=True)
+    in_trail = {(each["first_serial"], each["last_serial"]) for each in entries}
+    stored = set(LostNumbers.objects.values_list("first_serial", "last_serial"))
+    for first, last in sorted(in_trail ^ stored):
+        side = "the audit trail" if (first, last) in in_trail else "the table of lost numbers"
+        yield f"only {side} says that the numbers {first} to {last} were lost"
+    begun, numbered, ended = map(recorded, (RESTORED, NUMBERED, RECONCILED))
+    for each in Restore.objects.all():
+        in_table = (each.last_stored_serial, bool(each.numbered_at), bool(each.reconciled_at))
+        serial = begun.pop(str(each), {}).get("last_stored_serial")
+        if in_table != (serial, str(each) in numbered, str(each) in ended):
+            yield f"{each} is not stored as the audit trail has it"
+    yield from (f"the audit trail has {name}, which is not stored" for name in sorted(begun))
 
 
 def faults() -> Iterator[str]:

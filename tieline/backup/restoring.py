@@ -10,6 +10,7 @@ from pathlib import Path
 
 from psycopg import sql
 
+from grid.lineage import marking_as_restored
 from tieline.backup import archive
 from tieline.backup.archive import Manifest
 from tieline.backup.programs import Connection, connect, program
@@ -83,6 +84,7 @@ def restore(home: Home, zipped: zipfile.ZipFile, manifest: Manifest) -> None:
             psql.stdin.write(b"BEGIN;\n" + clearing)
             with zipped.open(archive.DATABASE) as dump:
                 psql.stdin.writelines(_portable(BufferedReader(dump, 2**20)))  # type: ignore[type-var]
+            psql.stdin.write(marking_as_restored(manifest.made_at).as_bytes(database))
             psql.stdin.flush()
             # Before the commit, so that data is never there without its key.
             _put(home, home.secret_file, secret)

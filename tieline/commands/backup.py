@@ -79,3 +79,4 @@ def restore(path: Path, passphrase_file: Path | None = None) -> None:
         restoring.restore(running.home, zipped, manifest)
     click.echo(f"Restored the backup of {manifest.made_at}, made by version {manifest.version}.")
     click.echo("Run `tieline audit`, which migrates the database if need be, and checks it.")
+    click.echo("Invoices and payouts are held until you have reconciled: `tieline after-restore`.")

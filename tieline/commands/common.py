@@ -96,8 +96,11 @@ def _send_mail() -> None:
 
 def say_what_is_held_up() -> None:
     from grid.operations import mail
-    from invoicing.queries import documents
+    from invoicing.queries import documents, restores
 
+    if restore := restores.unreconciled().first():
+        held = "payouts" if restore.numbered_at else "invoices and payouts"
+        note(f"The database was restored, so {held} are held. See `tieline after-restore`.")
     if last := mail.undelivered().first():
         count = mail.undelivered().count()
         note(f"E-mails not delivered, which are kept: {count}. {last.last_error}")

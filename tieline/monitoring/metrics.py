@@ -50,7 +50,7 @@ def _from_database() -> Iterator[Metric]:
     for name, meaning, rows in (
         ("documents_unrendered", "Documents that await their PDF.", documents.unrendered()),
         ("documents_failed", "Documents whose PDF could not be made.", documents.failed()),
-        ("documents_held", "Invoices that await billing details.", Backlog.objects.all()),
+        ("documents_held", "Invoices that are held back.", Backlog.objects.all()),
         ("mail_unsent", "E-mails not sent yet.", waiting()),
         ("mail_failing", "E-mails that were tried in vain.", undelivered()),
     ):

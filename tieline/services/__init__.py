@@ -155,6 +155,7 @@ def application() -> Iterator[Services]:
         django.setup()
         try:
             _migrate()
+            _notice_restore()
             yield services
         finally:
             connections.close_all()
@@ -179,6 +180,13 @@ def _migrate() -> None:
         finally:
             with suppress(Error):
                 cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
+
+
+def _notice_restore() -> None:
+    from grid.acts import Act
+    from invoicing.operations.holding import notice_restore
+
+    notice_restore(act=Act.of_system())
 
 
 def _refuse_later_version(loader: "MigrationLoader") -> None:

@@ -14,6 +14,7 @@ from capacity.rules import solving
 from formats.reading import ReadError
 from grid.attention import items_for
 from grid.models import Mail
+from invoicing.operations.holding import record_restore
 from market.errors import RefusedError
 from market.time import Month, day_periods
 from tests.capacity import stored
@@ -87,6 +88,16 @@ def test_the_timetable_clears_after_the_gate_and_only_once(sent, clock):
         tasks.clear_day(Clearing.objects.get().pk)
     assert Clearing.objects.values_list("state", "tries").get() == ("published", 1)
     assert Mail.objects.count() == 1
+
+
+def test_the_timetable_leaves_a_day_that_may_have_been_cleared_before_a_restore(sent, clock):
+    tasks.make_forecasts()
+    clock.move_to(after().at)
+    record_restore("A test.", act=after())
+    tasks.tend_auctions()
+    assert not Clearing.objects.exists()
+    assert not Fallback.objects.exists()
+    assert stored.clear().state == "published"
 
 
 def test_a_run_that_dies_goes_on_from_its_last_step(sent, monkeypatch):
