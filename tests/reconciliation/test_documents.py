@@ -69,7 +69,7 @@ def test_a_cancellation_takes_back_every_revision_and_keeps_them_out(sent, signe
     client, cancelling = signed_in("be-analyst"), schedule(revision=3, status="A09")
     file = attached(cancelling, "schedules.xml")
     page = client.post("/data/submit/", {"file": file, "kind": "schedules"}, follow=True)
-    assert page.text.count("is taken back") == 2
+    assert page.text.count("earlier revision, is taken back") == 2
     confirmed = {"previewed": page.context["plan"].fingerprint}
     receipt = client.post(page.redirect_chain[-1][0], confirmed, follow=True)
     assert (receipt.status_code, held()) == (200, [None, None])
