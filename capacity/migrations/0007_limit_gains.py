@@ -5,6 +5,8 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -32,47 +34,51 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="limitgains",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="8e7f5af7d10f7fd79c77420abd04550de1f08c87",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_c0976",
-                    table="capacity_limitgains",
-                    when="BEFORE",
+        Additions(
+            [
+                pgtrigger.migrations.AddTrigger(
+                    model_name="limitgains",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="8e7f5af7d10f7fd79c77420abd04550de1f08c87",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_c0976",
+                            table="capacity_limitgains",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="limitgains",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="6d0aa6220447b7737edd2695acb24323d0715e89",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_e67da",
-                    table="capacity_limitgains",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="limitgains",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="6d0aa6220447b7737edd2695acb24323d0715e89",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_e67da",
+                            table="capacity_limitgains",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="limitgains",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="2d22b344e357969ce25604fb3af6d071b4ff619d",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_844e7",
-                    table="capacity_limitgains",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="limitgains",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="2d22b344e357969ce25604fb3af6d071b4ff619d",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_844e7",
+                            table="capacity_limitgains",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+            ]
         ),
     ]

@@ -6,6 +6,8 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -101,51 +103,58 @@ class Migration(migrations.Migration):
             model_name="population",
             name="mostly_fixed",
         ),
-        migrations.AddField(
-            model_name="enactment",
-            name="is_void",
-            field=models.BooleanField(
-                db_default=False,
-                default=False,
-                help_text="It could change nothing; the note says why.",
-            ),
-        ),
-        migrations.AddField(
-            model_name="meeting",
-            name="duration_minutes",
-            field=models.PositiveSmallIntegerField(
-                db_default=120, default=120, help_text="As planned, for calendars."
-            ),
-        ),
-        migrations.AddField(
-            model_name="motion",
-            name="applies_clause",
-            field=models.BooleanField(
-                db_default=False,
-                default=False,
-                help_text="The blocking-minority clause, as at its opening.",
-            ),
-        ),
-        migrations.AddField(
-            model_name="motion",
-            name="states_without_tso",
-            field=models.JSONField(
-                db_default={},
-                default=dict,
-                help_text="Their populations at its opening, if all TSOs vote.",
-            ),
-        ),
-        migrations.AddField(
-            model_name="population",
-            name="member_state",
-            field=models.BooleanField(
-                choices=[(None, "as its code says"), (True, "yes"), (False, "no")], null=True
-            ),
-        ),
-        migrations.AddField(
-            model_name="voter",
-            name="member_state",
-            field=models.BooleanField(help_text="Null: as its country's code says.", null=True),
+        Additions(
+            [
+                migrations.AddField(
+                    model_name="enactment",
+                    name="is_void",
+                    field=models.BooleanField(
+                        db_default=False,
+                        default=False,
+                        help_text="It could change nothing; the note says why.",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="meeting",
+                    name="duration_minutes",
+                    field=models.PositiveSmallIntegerField(
+                        db_default=120, default=120, help_text="As planned, for calendars."
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="motion",
+                    name="applies_clause",
+                    field=models.BooleanField(
+                        db_default=False,
+                        default=False,
+                        help_text="The blocking-minority clause, as at its opening.",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="motion",
+                    name="states_without_tso",
+                    field=models.JSONField(
+                        db_default={},
+                        default=dict,
+                        help_text="Their populations at its opening, if all TSOs vote.",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="population",
+                    name="member_state",
+                    field=models.BooleanField(
+                        choices=[(None, "as its code says"), (True, "yes"), (False, "no")],
+                        null=True,
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="voter",
+                    name="member_state",
+                    field=models.BooleanField(
+                        help_text="Null: as its country's code says.", null=True
+                    ),
+                ),
+            ]
         ),
         migrations.AlterField(
             model_name="duty",
@@ -172,374 +181,380 @@ class Migration(migrations.Migration):
                 max_length=20,
             ),
         ),
-        migrations.AddField(
-            model_name="action",
-            name="meeting",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="actions",
-                to="governance.meeting",
-            ),
-        ),
-        migrations.AddField(
-            model_name="action",
-            name="owner",
-            field=models.ForeignKey(
-                help_text="Null: the secretariat.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="grid.tso",
-            ),
-        ),
-        migrations.AddField(
-            model_name="duty",
-            name="action",
-            field=models.OneToOneField(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="duty",
-                to="governance.action",
-            ),
-        ),
-        migrations.AddField(
-            model_name="informationitem",
-            name="meeting",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="items",
-                to="governance.meeting",
-            ),
-        ),
-        migrations.AddField(
-            model_name="invitation",
-            name="meeting",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="invitations",
-                to="governance.meeting",
-            ),
-        ),
-        migrations.AddField(
-            model_name="itempaper",
-            name="file",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="grid.storedfile"
-            ),
-        ),
-        migrations.AddField(
-            model_name="itempaper",
-            name="item",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="papers",
-                to="governance.informationitem",
-            ),
-        ),
-        migrations.AddField(
-            model_name="regulatorsanswer",
-            name="motion",
-            field=models.OneToOneField(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="regulators_answer",
-                to="governance.motion",
-            ),
-        ),
-        migrations.AddField(
-            model_name="regulatorsanswer",
-            name="user",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="duty",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."action_id" IS DISTINCT FROM (NEW."action_id"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="74c4abd2ff9dd496c9e7b04c984be56bebc29f77",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_a2dcb",
-                    table="governance_duty",
-                    when="BEFORE",
+        Additions(
+            [
+                migrations.AddField(
+                    model_name="action",
+                    name="meeting",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="actions",
+                        to="governance.meeting",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="population",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."country" IS DISTINCT FROM (NEW."country") OR OLD."inhabitants" IS DISTINCT FROM (NEW."inhabitants") OR OLD."member_state" IS DISTINCT FROM (NEW."member_state") OR OLD."source" IS DISTINCT FROM (NEW."source"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="bcc0d092dac5d734a221abfc78ceae0b76e38ae6",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_9f65e",
-                    table="governance_population",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="action",
+                    name="owner",
+                    field=models.ForeignKey(
+                        help_text="Null: the secretariat.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="grid.tso",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="action",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="640f93a3568badaddd5a76c34d939175915a135b",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_0b6b6",
-                    table="governance_action",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="duty",
+                    name="action",
+                    field=models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="duty",
+                        to="governance.action",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="action",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="0d3f1508321615128aac8a6fabdd25d3c56b939d",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_8f686",
-                    table="governance_action",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="informationitem",
+                    name="meeting",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="items",
+                        to="governance.meeting",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="action",
-            trigger=pgtrigger.compiler.Trigger(
-                name="added_until_closed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            PERFORM FROM governance_meeting WHERE id = NEW.meeting_id AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
-                    hash="f56e325e6bed5103877520ca1fd0f5c2d7e6da02",
-                    operation="INSERT",
-                    pgid="pgtrigger_added_until_closed_fc533",
-                    table="governance_action",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="invitation",
+                    name="meeting",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="invitations",
+                        to="governance.meeting",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="action",
-            trigger=pgtrigger.compiler.Trigger(
-                name="removed_until_closed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            PERFORM FROM governance_meeting WHERE id = OLD.meeting_id AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
-                    hash="fff0782c37ae221e3a1ff2df5c54b22127efb47c",
-                    operation="DELETE",
-                    pgid="pgtrigger_removed_until_closed_79942",
-                    table="governance_action",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="itempaper",
+                    name="file",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="grid.storedfile",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="informationitem",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="9cc97ae704331cbad812b49f35aa9ea527c74f4a",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_11baf",
-                    table="governance_informationitem",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="itempaper",
+                    name="item",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="papers",
+                        to="governance.informationitem",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="informationitem",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="53bca63c117164ba992ebfc917675c788ac961d2",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_9f12c",
-                    table="governance_informationitem",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="regulatorsanswer",
+                    name="motion",
+                    field=models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="regulators_answer",
+                        to="governance.motion",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="informationitem",
-            trigger=pgtrigger.compiler.Trigger(
-                name="added_until_closed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            PERFORM FROM governance_meeting WHERE id = NEW.meeting_id AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
-                    hash="fb56535d1c541fc1a29e308b110ab8d163ce712e",
-                    operation="INSERT",
-                    pgid="pgtrigger_added_until_closed_c1dec",
-                    table="governance_informationitem",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="regulatorsanswer",
+                    name="user",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="informationitem",
-            trigger=pgtrigger.compiler.Trigger(
-                name="removed_until_closed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            PERFORM FROM governance_meeting WHERE id = OLD.meeting_id AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
-                    hash="ba7f522c1d0b1ce7228b9ac7624287b4d922bda8",
-                    operation="DELETE",
-                    pgid="pgtrigger_removed_until_closed_c12ba",
-                    table="governance_informationitem",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="duty",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."action_id" IS DISTINCT FROM (NEW."action_id"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="74c4abd2ff9dd496c9e7b04c984be56bebc29f77",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_a2dcb",
+                            table="governance_duty",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="invitation",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="f7e42cd1a064bf036734e2cf482e687548f534f4",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_6cf55",
-                    table="governance_invitation",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="population",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."country" IS DISTINCT FROM (NEW."country") OR OLD."inhabitants" IS DISTINCT FROM (NEW."inhabitants") OR OLD."member_state" IS DISTINCT FROM (NEW."member_state") OR OLD."source" IS DISTINCT FROM (NEW."source"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="bcc0d092dac5d734a221abfc78ceae0b76e38ae6",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_9f65e",
+                            table="governance_population",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="invitation",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="83326be64cfdce9bc2a6e6be555625a3727e8528",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_75a1d",
-                    table="governance_invitation",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="action",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="640f93a3568badaddd5a76c34d939175915a135b",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_0b6b6",
+                            table="governance_action",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="invitation",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="369d50d78995030640cbea0d10e104cc2e7cd22a",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_71414",
-                    table="governance_invitation",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="action",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="0d3f1508321615128aac8a6fabdd25d3c56b939d",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_8f686",
+                            table="governance_action",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="itempaper",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="325774dd29c68c4f5f1267c6e4abd52347918d59",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_e3964",
-                    table="governance_itempaper",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="action",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="added_until_closed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            PERFORM FROM governance_meeting WHERE id = NEW.meeting_id AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
+                            hash="f56e325e6bed5103877520ca1fd0f5c2d7e6da02",
+                            operation="INSERT",
+                            pgid="pgtrigger_added_until_closed_fc533",
+                            table="governance_action",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="itempaper",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="35bc1e49efe7209ee4581e503fddc0217bb32c83",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_43b51",
-                    table="governance_itempaper",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="action",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="removed_until_closed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            PERFORM FROM governance_meeting WHERE id = OLD.meeting_id AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
+                            hash="fff0782c37ae221e3a1ff2df5c54b22127efb47c",
+                            operation="DELETE",
+                            pgid="pgtrigger_removed_until_closed_79942",
+                            table="governance_action",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="itempaper",
-            trigger=pgtrigger.compiler.Trigger(
-                name="added_until_closed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            PERFORM FROM governance_meeting WHERE id = (SELECT meeting_id FROM governance_informationitem WHERE id = NEW.item_id) AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
-                    hash="14b6e3152cade661e6c2dba569f0c6fa299ee725",
-                    operation="INSERT",
-                    pgid="pgtrigger_added_until_closed_26891",
-                    table="governance_itempaper",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="informationitem",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="9cc97ae704331cbad812b49f35aa9ea527c74f4a",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_11baf",
+                            table="governance_informationitem",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="itempaper",
-            trigger=pgtrigger.compiler.Trigger(
-                name="removed_until_closed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            PERFORM FROM governance_meeting WHERE id = (SELECT meeting_id FROM governance_informationitem WHERE id = OLD.item_id) AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
-                    hash="badc7b9a8a40d6e96325c62bd7d7735b57871664",
-                    operation="DELETE",
-                    pgid="pgtrigger_removed_until_closed_67afd",
-                    table="governance_itempaper",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="informationitem",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="53bca63c117164ba992ebfc917675c788ac961d2",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_9f12c",
+                            table="governance_informationitem",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="regulatorsanswer",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="29f80639bb63168d130fbf1f658b46907cf97009",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_44af4",
-                    table="governance_regulatorsanswer",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="informationitem",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="added_until_closed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            PERFORM FROM governance_meeting WHERE id = NEW.meeting_id AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
+                            hash="fb56535d1c541fc1a29e308b110ab8d163ce712e",
+                            operation="INSERT",
+                            pgid="pgtrigger_added_until_closed_c1dec",
+                            table="governance_informationitem",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="regulatorsanswer",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="09178ca010d370e7ad0c863f53f3ffecbd058f05",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_62faa",
-                    table="governance_regulatorsanswer",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="informationitem",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="removed_until_closed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            PERFORM FROM governance_meeting WHERE id = OLD.meeting_id AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
+                            hash="ba7f522c1d0b1ce7228b9ac7624287b4d922bda8",
+                            operation="DELETE",
+                            pgid="pgtrigger_removed_until_closed_c12ba",
+                            table="governance_informationitem",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="regulatorsanswer",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="be9c365276dfc67a079fa5b51a44b4222337c365",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_4f591",
-                    table="governance_regulatorsanswer",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="invitation",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="f7e42cd1a064bf036734e2cf482e687548f534f4",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_6cf55",
+                            table="governance_invitation",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="invitation",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="83326be64cfdce9bc2a6e6be555625a3727e8528",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_75a1d",
+                            table="governance_invitation",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="invitation",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="369d50d78995030640cbea0d10e104cc2e7cd22a",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_71414",
+                            table="governance_invitation",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="itempaper",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="325774dd29c68c4f5f1267c6e4abd52347918d59",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_e3964",
+                            table="governance_itempaper",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="itempaper",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="35bc1e49efe7209ee4581e503fddc0217bb32c83",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_43b51",
+                            table="governance_itempaper",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="itempaper",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="added_until_closed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            PERFORM FROM governance_meeting WHERE id = (SELECT meeting_id FROM governance_informationitem WHERE id = NEW.item_id) AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
+                            hash="14b6e3152cade661e6c2dba569f0c6fa299ee725",
+                            operation="INSERT",
+                            pgid="pgtrigger_added_until_closed_26891",
+                            table="governance_itempaper",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="itempaper",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="removed_until_closed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n            PERFORM FROM governance_meeting WHERE id = (SELECT meeting_id FROM governance_informationitem WHERE id = OLD.item_id) AND closed_at IS NULL FOR SHARE;\n            IF NOT FOUND THEN RAISE EXCEPTION 'The meeting is closed'; END IF;\n            RETURN coalesce(NEW, OLD);\n        ",
+                            hash="badc7b9a8a40d6e96325c62bd7d7735b57871664",
+                            operation="DELETE",
+                            pgid="pgtrigger_removed_until_closed_67afd",
+                            table="governance_itempaper",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="regulatorsanswer",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="29f80639bb63168d130fbf1f658b46907cf97009",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_44af4",
+                            table="governance_regulatorsanswer",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="regulatorsanswer",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="09178ca010d370e7ad0c863f53f3ffecbd058f05",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_62faa",
+                            table="governance_regulatorsanswer",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="regulatorsanswer",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="be9c365276dfc67a079fa5b51a44b4222337c365",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_4f591",
+                            table="governance_regulatorsanswer",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
     ]

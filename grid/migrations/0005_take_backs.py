@@ -6,6 +6,8 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -49,47 +51,51 @@ class Migration(migrations.Migration):
                 "indexes": [models.Index(fields=["table", "row_id"], name="grid_take_back_by_row")],
             },
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="takeback",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="8cd51c2a3397bc9cbe18ce48ae3108d7ee00cbbf",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_57e87",
-                    table="grid_takeback",
-                    when="BEFORE",
+        Additions(
+            [
+                pgtrigger.migrations.AddTrigger(
+                    model_name="takeback",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="8cd51c2a3397bc9cbe18ce48ae3108d7ee00cbbf",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_57e87",
+                            table="grid_takeback",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="takeback",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="7de43829ebe4dd3ffd28ab501681e5fdc03b90f7",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_832b0",
-                    table="grid_takeback",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="takeback",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="7de43829ebe4dd3ffd28ab501681e5fdc03b90f7",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_832b0",
+                            table="grid_takeback",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="takeback",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="1f3bad6ccc55d57d0606dc817220dca095208ddd",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_ff557",
-                    table="grid_takeback",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="takeback",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="1f3bad6ccc55d57d0606dc817220dca095208ddd",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_ff557",
+                            table="grid_takeback",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+            ]
         ),
     ]

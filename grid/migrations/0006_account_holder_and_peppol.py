@@ -4,6 +4,8 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -19,65 +21,69 @@ class Migration(migrations.Migration):
             model_name="billingdetails",
             name="mostly_fixed",
         ),
-        migrations.AddField(
-            model_name="bankchange",
-            name="account_holder",
-            field=models.CharField(blank=True, db_default="", default="", max_length=200),
-        ),
-        migrations.AddField(
-            model_name="bankchange",
-            name="old_account_holder",
-            field=models.CharField(blank=True, db_default="", default="", max_length=200),
-        ),
-        migrations.AddField(
-            model_name="billingdetails",
-            name="account_holder",
-            field=models.CharField(
-                blank=True,
-                db_default="",
-                default="",
-                help_text="Empty if it is the legal name.",
-                max_length=200,
-            ),
-        ),
-        migrations.AddField(
-            model_name="billingdetails",
-            name="buyer_reference",
-            field=models.CharField(blank=True, db_default="", default="", max_length=200),
-        ),
-        migrations.AddField(
-            model_name="billingdetails",
-            name="peppol_address",
-            field=models.CharField(blank=True, db_default="", default="", max_length=135),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="bankchange",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."party_id" IS DISTINCT FROM (NEW."party_id") OR OLD."old_iban" IS DISTINCT FROM (NEW."old_iban") OR OLD."old_bic" IS DISTINCT FROM (NEW."old_bic") OR OLD."old_account_holder" IS DISTINCT FROM (NEW."old_account_holder") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."bic" IS DISTINCT FROM (NEW."bic") OR OLD."account_holder" IS DISTINCT FROM (NEW."account_holder") OR OLD."valid_from" IS DISTINCT FROM (NEW."valid_from") OR OLD."proposed_at" IS DISTINCT FROM (NEW."proposed_at"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="9345d3aa24f49ffd24ada8531c33ec6a9e22adc1",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_53a6f",
-                    table="grid_bankchange",
-                    when="BEFORE",
+        Additions(
+            [
+                migrations.AddField(
+                    model_name="bankchange",
+                    name="account_holder",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=200),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="billingdetails",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."party_id" IS DISTINCT FROM (NEW."party_id") OR OLD."legal_name" IS DISTINCT FROM (NEW."legal_name") OR OLD."street" IS DISTINCT FROM (NEW."street") OR OLD."postcode" IS DISTINCT FROM (NEW."postcode") OR OLD."city" IS DISTINCT FROM (NEW."city") OR OLD."country" IS DISTINCT FROM (NEW."country") OR OLD."vat_number" IS DISTINCT FROM (NEW."vat_number") OR OLD."vat_treatment" IS DISTINCT FROM (NEW."vat_treatment") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."bic" IS DISTINCT FROM (NEW."bic") OR OLD."email" IS DISTINCT FROM (NEW."email") OR OLD."account_holder" IS DISTINCT FROM (NEW."account_holder") OR OLD."buyer_reference" IS DISTINCT FROM (NEW."buyer_reference") OR OLD."peppol_address" IS DISTINCT FROM (NEW."peppol_address"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="f47b463019f070b466973e8c5beff77351c45ef8",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_8cdd3",
-                    table="grid_billingdetails",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="bankchange",
+                    name="old_account_holder",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=200),
                 ),
-            ),
+                migrations.AddField(
+                    model_name="billingdetails",
+                    name="account_holder",
+                    field=models.CharField(
+                        blank=True,
+                        db_default="",
+                        default="",
+                        help_text="Empty if it is the legal name.",
+                        max_length=200,
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="billingdetails",
+                    name="buyer_reference",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=200),
+                ),
+                migrations.AddField(
+                    model_name="billingdetails",
+                    name="peppol_address",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=135),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="bankchange",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."party_id" IS DISTINCT FROM (NEW."party_id") OR OLD."old_iban" IS DISTINCT FROM (NEW."old_iban") OR OLD."old_bic" IS DISTINCT FROM (NEW."old_bic") OR OLD."old_account_holder" IS DISTINCT FROM (NEW."old_account_holder") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."bic" IS DISTINCT FROM (NEW."bic") OR OLD."account_holder" IS DISTINCT FROM (NEW."account_holder") OR OLD."valid_from" IS DISTINCT FROM (NEW."valid_from") OR OLD."proposed_at" IS DISTINCT FROM (NEW."proposed_at"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="9345d3aa24f49ffd24ada8531c33ec6a9e22adc1",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_53a6f",
+                            table="grid_bankchange",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="billingdetails",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."party_id" IS DISTINCT FROM (NEW."party_id") OR OLD."legal_name" IS DISTINCT FROM (NEW."legal_name") OR OLD."street" IS DISTINCT FROM (NEW."street") OR OLD."postcode" IS DISTINCT FROM (NEW."postcode") OR OLD."city" IS DISTINCT FROM (NEW."city") OR OLD."country" IS DISTINCT FROM (NEW."country") OR OLD."vat_number" IS DISTINCT FROM (NEW."vat_number") OR OLD."vat_treatment" IS DISTINCT FROM (NEW."vat_treatment") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."bic" IS DISTINCT FROM (NEW."bic") OR OLD."email" IS DISTINCT FROM (NEW."email") OR OLD."account_holder" IS DISTINCT FROM (NEW."account_holder") OR OLD."buyer_reference" IS DISTINCT FROM (NEW."buyer_reference") OR OLD."peppol_address" IS DISTINCT FROM (NEW."peppol_address"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="f47b463019f070b466973e8c5beff77351c45ef8",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_8cdd3",
+                            table="grid_billingdetails",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
     ]

@@ -8,6 +8,8 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -58,226 +60,231 @@ class Migration(migrations.Migration):
             model_name="borderterm",
             name="mostly_fixed",
         ),
-        migrations.AddField(
-            model_name="borderterm",
-            name="has_no_line",
-            field=models.BooleanField(
-                db_default=False, default=False, verbose_name="schedules only"
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="borderterm",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."border_id" IS DISTINCT FROM (NEW."border_id") OR OLD."leader_id" IS DISTINCT FROM (NEW."leader_id") OR OLD."is_hvdc" IS DISTINCT FROM (NEW."is_hvdc") OR OLD."has_no_line" IS DISTINCT FROM (NEW."has_no_line"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="59d97c59884cef61b92e61f351e0272b67e4217f",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_007bb",
-                    table="grid_borderterm",
-                    when="BEFORE",
+        Additions(
+            [
+                migrations.AddField(
+                    model_name="borderterm",
+                    name="has_no_line",
+                    field=models.BooleanField(
+                        db_default=False, default=False, verbose_name="schedules only"
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddField(
-            model_name="tieline",
-            name="border",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="tie_lines",
-                to="grid.border",
-            ),
-        ),
-        migrations.AddField(
-            model_name="tieline",
-            name="recorded_by",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
-        ),
-        migrations.AddField(
-            model_name="zoneweight",
-            name="area",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="zone_weights",
-                to="grid.area",
-            ),
-        ),
-        migrations.AddField(
-            model_name="zoneweight",
-            name="recorded_by",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
-        ),
-        migrations.AddField(
-            model_name="zoneweight",
-            name="zone",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="grid.zone",
-                verbose_name="bidding zone",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="tieline",
-            constraint=django.contrib.postgres.constraints.ExclusionConstraint(
-                condition=models.Q(("superseded_at", None)),
-                expressions=[("border", "="), ("name", "="), ("valid", "&&")],
-                name="grid_tieline_one_at_a_time",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="tieline",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("valid__isempty", False)), name="grid_tieline_not_empty"
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="tieline",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="93ae0740f259e2cd97ed51d66b0822b990e251bf",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_b6e3e",
-                    table="grid_tieline",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="borderterm",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."border_id" IS DISTINCT FROM (NEW."border_id") OR OLD."leader_id" IS DISTINCT FROM (NEW."leader_id") OR OLD."is_hvdc" IS DISTINCT FROM (NEW."is_hvdc") OR OLD."has_no_line" IS DISTINCT FROM (NEW."has_no_line"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="59d97c59884cef61b92e61f351e0272b67e4217f",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_007bb",
+                            table="grid_borderterm",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="tieline",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="4898bc542c5afbbd4773d15c5357b3ecb45ce260",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_488f9",
-                    table="grid_tieline",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="tieline",
+                    name="border",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="tie_lines",
+                        to="grid.border",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="tieline",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."border_id" IS DISTINCT FROM (NEW."border_id") OR OLD."name" IS DISTINCT FROM (NEW."name") OR OLD."eic" IS DISTINCT FROM (NEW."eic") OR OLD."is_hvdc" IS DISTINCT FROM (NEW."is_hvdc"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="7cbc21998dea010be30e550c792603d8e9b32527",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_3bdda",
-                    table="grid_tieline",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="tieline",
+                    name="recorded_by",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="tieline",
-            trigger=pgtrigger.compiler.Trigger(
-                name="superseded_once",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."superseded_at" IS NOT NULL)',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="2652f4fa7679c6ec87344fbbef3195a21c0ced8c",
-                    operation="UPDATE",
-                    pgid="pgtrigger_superseded_once_75182",
-                    table="grid_tieline",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="zoneweight",
+                    name="area",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="zone_weights",
+                        to="grid.area",
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="zoneweight",
-            constraint=django.contrib.postgres.constraints.ExclusionConstraint(
-                condition=models.Q(("superseded_at", None)),
-                expressions=[("area", "="), ("zone", "="), ("valid", "&&")],
-                name="grid_zoneweight_one_at_a_time",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="zoneweight",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("valid__isempty", False)), name="grid_zoneweight_not_empty"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="zoneweight",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("weight__gte", 0)), name="grid_weight_not_negative"
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="zoneweight",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="0a39ec6c64b102172beb2d2cedb5221412c6eaf9",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_6cf18",
-                    table="grid_zoneweight",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="zoneweight",
+                    name="recorded_by",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="zoneweight",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="dd38422422d49429d896b0d47a09fd8edaf327b4",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_6dfb7",
-                    table="grid_zoneweight",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="zoneweight",
+                    name="zone",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="grid.zone",
+                        verbose_name="bidding zone",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="zoneweight",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."area_id" IS DISTINCT FROM (NEW."area_id") OR OLD."zone_id" IS DISTINCT FROM (NEW."zone_id") OR OLD."weight" IS DISTINCT FROM (NEW."weight"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="7c163a801b22e25a9061035271b3bb58cb330bf5",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_6a4e6",
-                    table="grid_zoneweight",
-                    when="BEFORE",
+                migrations.AddConstraint(
+                    model_name="tieline",
+                    constraint=django.contrib.postgres.constraints.ExclusionConstraint(
+                        condition=models.Q(("superseded_at", None)),
+                        expressions=[("border", "="), ("name", "="), ("valid", "&&")],
+                        name="grid_tieline_one_at_a_time",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="zoneweight",
-            trigger=pgtrigger.compiler.Trigger(
-                name="superseded_once",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."superseded_at" IS NOT NULL)',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="7ecdb7816ec57ffa7c12fc09dcef4d81aa5657e6",
-                    operation="UPDATE",
-                    pgid="pgtrigger_superseded_once_819b5",
-                    table="grid_zoneweight",
-                    when="BEFORE",
+                migrations.AddConstraint(
+                    model_name="tieline",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("valid__isempty", False)), name="grid_tieline_not_empty"
+                    ),
                 ),
-            ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="tieline",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="93ae0740f259e2cd97ed51d66b0822b990e251bf",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_b6e3e",
+                            table="grid_tieline",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="tieline",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="4898bc542c5afbbd4773d15c5357b3ecb45ce260",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_488f9",
+                            table="grid_tieline",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="tieline",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."border_id" IS DISTINCT FROM (NEW."border_id") OR OLD."name" IS DISTINCT FROM (NEW."name") OR OLD."eic" IS DISTINCT FROM (NEW."eic") OR OLD."is_hvdc" IS DISTINCT FROM (NEW."is_hvdc"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="7cbc21998dea010be30e550c792603d8e9b32527",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_3bdda",
+                            table="grid_tieline",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="tieline",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="superseded_once",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."superseded_at" IS NOT NULL)',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="2652f4fa7679c6ec87344fbbef3195a21c0ced8c",
+                            operation="UPDATE",
+                            pgid="pgtrigger_superseded_once_75182",
+                            table="grid_tieline",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="zoneweight",
+                    constraint=django.contrib.postgres.constraints.ExclusionConstraint(
+                        condition=models.Q(("superseded_at", None)),
+                        expressions=[("area", "="), ("zone", "="), ("valid", "&&")],
+                        name="grid_zoneweight_one_at_a_time",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="zoneweight",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("valid__isempty", False)),
+                        name="grid_zoneweight_not_empty",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="zoneweight",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("weight__gte", 0)), name="grid_weight_not_negative"
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="zoneweight",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="0a39ec6c64b102172beb2d2cedb5221412c6eaf9",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_6cf18",
+                            table="grid_zoneweight",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="zoneweight",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="dd38422422d49429d896b0d47a09fd8edaf327b4",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_6dfb7",
+                            table="grid_zoneweight",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="zoneweight",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."area_id" IS DISTINCT FROM (NEW."area_id") OR OLD."zone_id" IS DISTINCT FROM (NEW."zone_id") OR OLD."weight" IS DISTINCT FROM (NEW."weight"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="7c163a801b22e25a9061035271b3bb58cb330bf5",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_6a4e6",
+                            table="grid_zoneweight",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="zoneweight",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="superseded_once",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."superseded_at" IS NOT NULL)',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="7ecdb7816ec57ffa7c12fc09dcef4d81aa5657e6",
+                            operation="UPDATE",
+                            pgid="pgtrigger_superseded_once_819b5",
+                            table="grid_zoneweight",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
     ]

@@ -6,6 +6,8 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -48,47 +50,51 @@ class Migration(migrations.Migration):
                 "ordering": ["id"],
             },
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="directchange",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="ac15147d8607c77ca762507268c020eafb5b8bda",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_25e04",
-                    table="grid_directchange",
-                    when="BEFORE",
+        Additions(
+            [
+                pgtrigger.migrations.AddTrigger(
+                    model_name="directchange",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="ac15147d8607c77ca762507268c020eafb5b8bda",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_25e04",
+                            table="grid_directchange",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="directchange",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="58ab4ea3bcacaedbc8eaa89d7383becd14d0bde4",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_7b9b2",
-                    table="grid_directchange",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="directchange",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="58ab4ea3bcacaedbc8eaa89d7383becd14d0bde4",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_7b9b2",
+                            table="grid_directchange",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="directchange",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="66d679c02dba1aa54ca28a4895b99caf41da09fc",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_91aff",
-                    table="grid_directchange",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="directchange",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="66d679c02dba1aa54ca28a4895b99caf41da09fc",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_91aff",
+                            table="grid_directchange",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+            ]
         ),
     ]

@@ -5,6 +5,8 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -59,47 +61,51 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="receiveddocument",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="49ddd600375354cc1707c4a575a2ffabe9cdcbc6",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_8a6f3",
-                    table="grid_receiveddocument",
-                    when="BEFORE",
+        Additions(
+            [
+                pgtrigger.migrations.AddTrigger(
+                    model_name="receiveddocument",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="49ddd600375354cc1707c4a575a2ffabe9cdcbc6",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_8a6f3",
+                            table="grid_receiveddocument",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="receiveddocument",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="d86c40cdeb9e3257be37d49ef267afecdd5366a4",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_897cb",
-                    table="grid_receiveddocument",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="receiveddocument",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="d86c40cdeb9e3257be37d49ef267afecdd5366a4",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_897cb",
+                            table="grid_receiveddocument",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="receiveddocument",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="683f6a7bb04c14597c9b9822e69e9b53050d6f8e",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_abed6",
-                    table="grid_receiveddocument",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="receiveddocument",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="683f6a7bb04c14597c9b9822e69e9b53050d6f8e",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_abed6",
+                            table="grid_receiveddocument",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+            ]
         ),
     ]

@@ -4,6 +4,8 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 _SUM_WHAT_IS_BOOKED = """
     INSERT INTO invoicing_balance (account, item_id, debit_eur)
     SELECT account, coalesce(CASE account
@@ -36,31 +38,39 @@ class Migration(migrations.Migration):
                 ("debit_eur", models.DecimalField(decimal_places=2, max_digits=30)),
             ],
         ),
-        migrations.AddIndex(
-            model_name="document",
-            index=models.Index(
-                condition=models.Q(("pdf", None)), fields=["id"], name="documents_without_pdf"
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="posting",
-            trigger=pgtrigger.compiler.Trigger(
-                name="keeps_balances",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n    INSERT INTO invoicing_balance AS kept (account, item_id, debit_eur)\n    SELECT account, coalesce(CASE account\n        WHEN 'parties' THEN added.document_id\n        WHEN 'unassigned' THEN e.bank_line_id\n        WHEN 'in_transit' THEN e.transfer_id\n    END, 0), sum(debit_eur)\n    FROM added JOIN invoicing_entry e ON e.id = added.entry_id GROUP BY 1, 2 ORDER BY 1, 2\n    ON CONFLICT (account, item_id) DO UPDATE SET debit_eur = kept.debit_eur + excluded.debit_eur;\n    DELETE FROM invoicing_balance WHERE debit_eur = 0;\n    RETURN NULL;\n",
-                    hash="331b74aff3e23d5028a2d64fb46ec327af61aa63",
-                    level="STATEMENT",
-                    operation="INSERT",
-                    pgid="pgtrigger_keeps_balances_bdea0",
-                    referencing="REFERENCING NEW TABLE AS added ",
-                    table="invoicing_posting",
-                    when="AFTER",
+        Additions(
+            [
+                migrations.AddIndex(
+                    model_name="document",
+                    index=models.Index(
+                        condition=models.Q(("pdf", None)),
+                        fields=["id"],
+                        name="documents_without_pdf",
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="balance",
-            constraint=models.UniqueConstraint(fields=("account", "item_id"), name="balance_once"),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="posting",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="keeps_balances",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n    INSERT INTO invoicing_balance AS kept (account, item_id, debit_eur)\n    SELECT account, coalesce(CASE account\n        WHEN 'parties' THEN added.document_id\n        WHEN 'unassigned' THEN e.bank_line_id\n        WHEN 'in_transit' THEN e.transfer_id\n    END, 0), sum(debit_eur)\n    FROM added JOIN invoicing_entry e ON e.id = added.entry_id GROUP BY 1, 2 ORDER BY 1, 2\n    ON CONFLICT (account, item_id) DO UPDATE SET debit_eur = kept.debit_eur + excluded.debit_eur;\n    DELETE FROM invoicing_balance WHERE debit_eur = 0;\n    RETURN NULL;\n",
+                            hash="331b74aff3e23d5028a2d64fb46ec327af61aa63",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_keeps_balances_bdea0",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="invoicing_posting",
+                            when="AFTER",
+                        ),
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="balance",
+                    constraint=models.UniqueConstraint(
+                        fields=("account", "item_id"), name="balance_once"
+                    ),
+                ),
+            ]
         ),
         migrations.RunSQL(_SUM_WHAT_IS_BOOKED, migrations.RunSQL.noop),
     ]

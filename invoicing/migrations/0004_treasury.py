@@ -10,6 +10,8 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -113,57 +115,61 @@ class Migration(migrations.Migration):
             model_name="document",
             name="adds_up",
         ),
-        migrations.AddField(
-            model_name="bankline",
-            name="booking",
-            field=models.CharField(
-                db_default="",
-                db_index=True,
-                help_text="Shared by the parts of a batch.",
-                max_length=64,
-            ),
-        ),
-        migrations.AddField(
-            model_name="bankline",
-            name="charges_eur",
-            field=models.DecimalField(
-                db_default=0,
-                decimal_places=2,
-                default=Decimal("0.00"),
-                help_text="Kept by banks.",
-                max_digits=20,
-            ),
-        ),
-        migrations.AddField(
-            model_name="bankline",
-            name="return_reason",
-            field=models.TextField(blank=True, db_default="", default=""),
-        ),
-        migrations.AddField(
-            model_name="bankline",
-            name="transfer_ids",
-            field=django.contrib.postgres.fields.ArrayField(
-                base_field=models.BigIntegerField(),
-                db_default=[],
-                default=list,
-                help_text="Those that it names.",
-                size=None,
-            ),
-        ),
-        migrations.AddField(
-            model_name="document",
-            name="interest_on",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invoicing.document",
-            ),
-        ),
-        migrations.AddField(
-            model_name="payout",
-            name="needs_approval",
-            field=models.BooleanField(db_default=False, default=False),
+        Additions(
+            [
+                migrations.AddField(
+                    model_name="bankline",
+                    name="booking",
+                    field=models.CharField(
+                        db_default="",
+                        db_index=True,
+                        help_text="Shared by the parts of a batch.",
+                        max_length=64,
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="bankline",
+                    name="charges_eur",
+                    field=models.DecimalField(
+                        db_default=0,
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        help_text="Kept by banks.",
+                        max_digits=20,
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="bankline",
+                    name="return_reason",
+                    field=models.TextField(blank=True, db_default="", default=""),
+                ),
+                migrations.AddField(
+                    model_name="bankline",
+                    name="transfer_ids",
+                    field=django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(),
+                        db_default=[],
+                        default=list,
+                        help_text="Those that it names.",
+                        size=None,
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="document",
+                    name="interest_on",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invoicing.document",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="payout",
+                    name="needs_approval",
+                    field=models.BooleanField(db_default=False, default=False),
+                ),
+            ]
         ),
         migrations.AlterField(
             model_name="entry",
@@ -209,374 +215,382 @@ class Migration(migrations.Migration):
                 max_length=12,
             ),
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="document",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."type_code" IS DISTINCT FROM (NEW."type_code") OR OLD."run_id" IS DISTINCT FROM (NEW."run_id") OR OLD."party_id" IS DISTINCT FROM (NEW."party_id") OR OLD."tsos" IS DISTINCT FROM (NEW."tsos") OR OLD."issued_at" IS DISTINCT FROM (NEW."issued_at") OR OLD."due_on" IS DISTINCT FROM (NEW."due_on") OR OLD."net_eur" IS DISTINCT FROM (NEW."net_eur") OR OLD."vat_eur" IS DISTINCT FROM (NEW."vat_eur") OR OLD."cancels_id" IS DISTINCT FROM (NEW."cancels_id") OR OLD."replaces_id" IS DISTINCT FROM (NEW."replaces_id") OR OLD."interest_on_id" IS DISTINCT FROM (NEW."interest_on_id") OR OLD."content_json" IS DISTINCT FROM (NEW."content_json"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="41d1e9ef724cb29e04d76cf17bdfdcae5ff52242",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_2ec2b",
-                    table="invoicing_document",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="document",
-            trigger=pgtrigger.compiler.Trigger(
-                name="adds_up",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    constraint="CONSTRAINT",
-                    func="\n    IF EXISTS (\n        SELECT FROM (\n            SELECT sum(d.net_eur) AS net_eur, (array_agg(r.id ORDER BY r.number DESC))[1] AS run_id\n            FROM invoicing_document d\n            JOIN settlement_run r ON r.id = d.run_id\n            JOIN settlement_run own USING (scheme_code, first_day)\n            WHERE own.id = NEW.run_id AND d.party_id = NEW.party_id AND d.interest_on_id IS NULL\n        ) invoiced\n        JOIN settlement_run latest ON latest.id = invoiced.run_id\n        LEFT JOIN settlement_position p ON p.statement_id = latest.id AND p.party_id = NEW.party_id\n        WHERE latest.state <> 'published' OR invoiced.net_eur <> coalesce(p.amount_eur, 0)\n    ) THEN\n        RAISE EXCEPTION 'The documents do not add up to the published total';\n    END IF;\n    RETURN NULL;\n",
-                    hash="8e75ac69f19313d5c78d2cf9d1d30816a3500651",
-                    operation="INSERT",
-                    pgid="pgtrigger_adds_up_5ec06",
-                    table="invoicing_document",
-                    timing="DEFERRABLE INITIALLY DEFERRED",
-                    when="AFTER",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="posting",
-            trigger=pgtrigger.compiler.Trigger(
-                name="within_limits",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n    IF EXISTS (\n        SELECT FROM added JOIN invoicing_entry e ON e.id = added.entry_id\n        WHERE e.kind = 'payout' AND added.account = 'in_transit' AND 0 > (\n            SELECT coalesce(sum(debit_eur), 0) FROM invoicing_balance\n            WHERE account IN ('bank', 'in_transit')\n        ) + (\n            SELECT coalesce(max(value::numeric), 0) FROM grid_parameter\n            WHERE name = 'credit_line_eur' AND superseded_at IS NULL\n            AND valid && tstzrange(e.recorded_at - interval '15 minutes', e.recorded_at, '[]')\n        )\n    ) THEN\n        RAISE EXCEPTION 'A payout cannot exceed the money in the bank and the credit line';\n    END IF;\n    IF EXISTS (SELECT FROM invoicing_balance WHERE account = 'in_transit' AND debit_eur > 0) THEN\n        RAISE EXCEPTION 'A transfer cannot be cleared twice';\n    END IF;\n    IF EXISTS (\n        SELECT FROM invoicing_balance b WHERE account = 'unassigned'\n        AND item_id IN (SELECT (SELECT bank_line_id FROM invoicing_entry WHERE id = entry_id)\n                        FROM added)\n        AND 0 < debit_eur * (SELECT amount_eur FROM invoicing_bankline WHERE id = b.item_id)\n    ) THEN\n        RAISE EXCEPTION 'No more of a payment can be assigned than it holds';\n    END IF;\n    RETURN NULL;\n",
-                    hash="adeabb1f9c2a6d2981a7c14a6ff53191995ce800",
-                    level="STATEMENT",
-                    operation="INSERT",
-                    pgid="pgtrigger_within_limits_e1183",
-                    referencing="REFERENCING NEW TABLE AS added ",
-                    table="invoicing_posting",
-                    when="AFTER",
-                ),
-            ),
-        ),
-        migrations.AddField(
-            model_name="acceptedgap",
-            name="accepted_by",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
-        ),
-        migrations.AddField(
-            model_name="accountstop",
-            name="confirmed_by",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
-        ),
-        migrations.AddField(
-            model_name="accountstop",
-            name="party",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="grid.party"
-            ),
-        ),
-        migrations.AddField(
-            model_name="accountstop",
-            name="transfer",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invoicing.transfer",
-            ),
-        ),
-        migrations.AddField(
-            model_name="payoutapproval",
-            name="approved_by",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
-        ),
-        migrations.AddField(
-            model_name="payoutapproval",
-            name="payout",
-            field=models.OneToOneField(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="approval",
-                to="invoicing.payout",
-            ),
-        ),
-        migrations.AddField(
-            model_name="statementpage",
-            name="statement",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="pages",
-                to="invoicing.bankstatement",
-            ),
-        ),
-        migrations.AddField(
-            model_name="acceptedgap",
-            name="page",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invoicing.statementpage",
-            ),
-        ),
-        migrations.AddField(
-            model_name="acceptedgap",
-            name="previous",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invoicing.statementpage",
-            ),
-        ),
-        migrations.AddField(
-            model_name="entry",
-            name="page",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="entries",
-                to="invoicing.statementpage",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accountstop",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="aa73883e126d2e25e91202e1772fafa608acb797",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_6af1d",
-                    table="invoicing_accountstop",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accountstop",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="318b419c78acab25ba8b3b4e42193a7527b610d4",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_3cf07",
-                    table="invoicing_accountstop",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accountstop",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."party_id" IS DISTINCT FROM (NEW."party_id") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."transfer_id" IS DISTINCT FROM (NEW."transfer_id") OR OLD."reason" IS DISTINCT FROM (NEW."reason") OR OLD."stopped_at" IS DISTINCT FROM (NEW."stopped_at"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="90029e47458adedf925a822ed2c503f907aaf5d6",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_1d84c",
-                    table="invoicing_accountstop",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accountstop",
-            trigger=pgtrigger.compiler.Trigger(
-                name="confirmed_once",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."confirmed_at" IS NOT NULL)',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="12990c22b77aad556e9389691e929ca8d96892e5",
-                    operation="UPDATE",
-                    pgid="pgtrigger_confirmed_once_79291",
-                    table="invoicing_accountstop",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="payoutapproval",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="bb2d64ac99390644a6df32302c57c63f6ce90eab",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_d2071",
-                    table="invoicing_payoutapproval",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="payoutapproval",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="b58458fde80d5480f441b2f7b83dedf5edea6775",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_455eb",
-                    table="invoicing_payoutapproval",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="payoutapproval",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="3a1a59ad5eeb67a855f79d85059b117bf59e8cd6",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_bd525",
-                    table="invoicing_payoutapproval",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="payoutapproval",
-            trigger=pgtrigger.compiler.Trigger(
-                name="takes_two",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n    IF NEW.approved_by_id = (SELECT created_by_id FROM invoicing_payout WHERE id = NEW.payout_id)\n    THEN\n        RAISE EXCEPTION 'A payout cannot be approved by the operator who made it';\n    END IF;\n    RETURN NEW;\n",
-                    hash="c015eb648b0c2c6fe5d01931fcae9526d8fdf755",
-                    operation="INSERT",
-                    pgid="pgtrigger_takes_two_e07c6",
-                    table="invoicing_payoutapproval",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="bankline",
-            index=models.Index(
-                condition=models.Q(("outcome", "double payment")),
-                fields=["id"],
-                name="double_payments",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="statementpage",
-            index=models.Index(
-                condition=models.Q(("has_gap", True)), fields=["id"], name="pages_after_a_gap"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="statementpage",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    (
-                        "closing_eur",
-                        django.db.models.expressions.CombinedExpression(
-                            models.F("opening_eur"), "+", models.F("payments_eur")
+        Additions(
+            [
+                pgtrigger.migrations.AddTrigger(
+                    model_name="document",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."type_code" IS DISTINCT FROM (NEW."type_code") OR OLD."run_id" IS DISTINCT FROM (NEW."run_id") OR OLD."party_id" IS DISTINCT FROM (NEW."party_id") OR OLD."tsos" IS DISTINCT FROM (NEW."tsos") OR OLD."issued_at" IS DISTINCT FROM (NEW."issued_at") OR OLD."due_on" IS DISTINCT FROM (NEW."due_on") OR OLD."net_eur" IS DISTINCT FROM (NEW."net_eur") OR OLD."vat_eur" IS DISTINCT FROM (NEW."vat_eur") OR OLD."cancels_id" IS DISTINCT FROM (NEW."cancels_id") OR OLD."replaces_id" IS DISTINCT FROM (NEW."replaces_id") OR OLD."interest_on_id" IS DISTINCT FROM (NEW."interest_on_id") OR OLD."content_json" IS DISTINCT FROM (NEW."content_json"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="41d1e9ef724cb29e04d76cf17bdfdcae5ff52242",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_2ec2b",
+                            table="invoicing_document",
+                            when="BEFORE",
                         ),
-                    )
+                    ),
                 ),
-                name="payments_explain_the_balances",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="statementpage",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="e550b2531e8727c31a7ce156a9694332b3511388",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_4020a",
-                    table="invoicing_statementpage",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="document",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="adds_up",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            constraint="CONSTRAINT",
+                            func="\n    IF EXISTS (\n        SELECT FROM (\n            SELECT sum(d.net_eur) AS net_eur, (array_agg(r.id ORDER BY r.number DESC))[1] AS run_id\n            FROM invoicing_document d\n            JOIN settlement_run r ON r.id = d.run_id\n            JOIN settlement_run own USING (scheme_code, first_day)\n            WHERE own.id = NEW.run_id AND d.party_id = NEW.party_id AND d.interest_on_id IS NULL\n        ) invoiced\n        JOIN settlement_run latest ON latest.id = invoiced.run_id\n        LEFT JOIN settlement_position p ON p.statement_id = latest.id AND p.party_id = NEW.party_id\n        WHERE latest.state <> 'published' OR invoiced.net_eur <> coalesce(p.amount_eur, 0)\n    ) THEN\n        RAISE EXCEPTION 'The documents do not add up to the published total';\n    END IF;\n    RETURN NULL;\n",
+                            hash="8e75ac69f19313d5c78d2cf9d1d30816a3500651",
+                            operation="INSERT",
+                            pgid="pgtrigger_adds_up_5ec06",
+                            table="invoicing_document",
+                            timing="DEFERRABLE INITIALLY DEFERRED",
+                            when="AFTER",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="statementpage",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="c40beb64204fcc62cbf74f79c2020a8ec3c4bf73",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_632f3",
-                    table="invoicing_statementpage",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="posting",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="within_limits",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n    IF EXISTS (\n        SELECT FROM added JOIN invoicing_entry e ON e.id = added.entry_id\n        WHERE e.kind = 'payout' AND added.account = 'in_transit' AND 0 > (\n            SELECT coalesce(sum(debit_eur), 0) FROM invoicing_balance\n            WHERE account IN ('bank', 'in_transit')\n        ) + (\n            SELECT coalesce(max(value::numeric), 0) FROM grid_parameter\n            WHERE name = 'credit_line_eur' AND superseded_at IS NULL\n            AND valid && tstzrange(e.recorded_at - interval '15 minutes', e.recorded_at, '[]')\n        )\n    ) THEN\n        RAISE EXCEPTION 'A payout cannot exceed the money in the bank and the credit line';\n    END IF;\n    IF EXISTS (SELECT FROM invoicing_balance WHERE account = 'in_transit' AND debit_eur > 0) THEN\n        RAISE EXCEPTION 'A transfer cannot be cleared twice';\n    END IF;\n    IF EXISTS (\n        SELECT FROM invoicing_balance b WHERE account = 'unassigned'\n        AND item_id IN (SELECT (SELECT bank_line_id FROM invoicing_entry WHERE id = entry_id)\n                        FROM added)\n        AND 0 < debit_eur * (SELECT amount_eur FROM invoicing_bankline WHERE id = b.item_id)\n    ) THEN\n        RAISE EXCEPTION 'No more of a payment can be assigned than it holds';\n    END IF;\n    RETURN NULL;\n",
+                            hash="adeabb1f9c2a6d2981a7c14a6ff53191995ce800",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_within_limits_e1183",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="invoicing_posting",
+                            when="AFTER",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="statementpage",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."statement_id" IS DISTINCT FROM (NEW."statement_id") OR OLD."fingerprint" IS DISTINCT FROM (NEW."fingerprint") OR OLD."account" IS DISTINCT FROM (NEW."account") OR OLD."first_day" IS DISTINCT FROM (NEW."first_day") OR OLD."last_day" IS DISTINCT FROM (NEW."last_day") OR OLD."sequence_number" IS DISTINCT FROM (NEW."sequence_number") OR OLD."page_number" IS DISTINCT FROM (NEW."page_number") OR OLD."is_last_page" IS DISTINCT FROM (NEW."is_last_page") OR OLD."opening_eur" IS DISTINCT FROM (NEW."opening_eur") OR OLD."closing_eur" IS DISTINCT FROM (NEW."closing_eur") OR OLD."payments_eur" IS DISTINCT FROM (NEW."payments_eur") OR OLD."line_ids" IS DISTINCT FROM (NEW."line_ids") OR OLD."is_backfilled" IS DISTINCT FROM (NEW."is_backfilled"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="8867b418d37fb375e61eca15ec7ec602e4e429d1",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_4212f",
-                    table="invoicing_statementpage",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="acceptedgap",
+                    name="accepted_by",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="acceptedgap",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="41a9a567017fef7d12d13799e7bff4b1bc10d16f",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_a183c",
-                    table="invoicing_acceptedgap",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="accountstop",
+                    name="confirmed_by",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="acceptedgap",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="093f29d29c740e1ceda4b984c0154fcba77e5e06",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_b0e6e",
-                    table="invoicing_acceptedgap",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="accountstop",
+                    name="party",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="grid.party",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="acceptedgap",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="ac18313af5b0771ecc2df8d9c3a274dfd82629c7",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_2ff20",
-                    table="invoicing_acceptedgap",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="accountstop",
+                    name="transfer",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invoicing.transfer",
+                    ),
                 ),
-            ),
+                migrations.AddField(
+                    model_name="payoutapproval",
+                    name="approved_by",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="payoutapproval",
+                    name="payout",
+                    field=models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="approval",
+                        to="invoicing.payout",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="statementpage",
+                    name="statement",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="pages",
+                        to="invoicing.bankstatement",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="acceptedgap",
+                    name="page",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invoicing.statementpage",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="acceptedgap",
+                    name="previous",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invoicing.statementpage",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="entry",
+                    name="page",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entries",
+                        to="invoicing.statementpage",
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accountstop",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="aa73883e126d2e25e91202e1772fafa608acb797",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_6af1d",
+                            table="invoicing_accountstop",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accountstop",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="318b419c78acab25ba8b3b4e42193a7527b610d4",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_3cf07",
+                            table="invoicing_accountstop",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accountstop",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."party_id" IS DISTINCT FROM (NEW."party_id") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."transfer_id" IS DISTINCT FROM (NEW."transfer_id") OR OLD."reason" IS DISTINCT FROM (NEW."reason") OR OLD."stopped_at" IS DISTINCT FROM (NEW."stopped_at"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="90029e47458adedf925a822ed2c503f907aaf5d6",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_1d84c",
+                            table="invoicing_accountstop",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accountstop",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="confirmed_once",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."confirmed_at" IS NOT NULL)',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="12990c22b77aad556e9389691e929ca8d96892e5",
+                            operation="UPDATE",
+                            pgid="pgtrigger_confirmed_once_79291",
+                            table="invoicing_accountstop",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="payoutapproval",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="bb2d64ac99390644a6df32302c57c63f6ce90eab",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_d2071",
+                            table="invoicing_payoutapproval",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="payoutapproval",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="b58458fde80d5480f441b2f7b83dedf5edea6775",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_455eb",
+                            table="invoicing_payoutapproval",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="payoutapproval",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="3a1a59ad5eeb67a855f79d85059b117bf59e8cd6",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_bd525",
+                            table="invoicing_payoutapproval",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="payoutapproval",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="takes_two",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n    IF NEW.approved_by_id = (SELECT created_by_id FROM invoicing_payout WHERE id = NEW.payout_id)\n    THEN\n        RAISE EXCEPTION 'A payout cannot be approved by the operator who made it';\n    END IF;\n    RETURN NEW;\n",
+                            hash="c015eb648b0c2c6fe5d01931fcae9526d8fdf755",
+                            operation="INSERT",
+                            pgid="pgtrigger_takes_two_e07c6",
+                            table="invoicing_payoutapproval",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="bankline",
+                    index=models.Index(
+                        condition=models.Q(("outcome", "double payment")),
+                        fields=["id"],
+                        name="double_payments",
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="statementpage",
+                    index=models.Index(
+                        condition=models.Q(("has_gap", True)),
+                        fields=["id"],
+                        name="pages_after_a_gap",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="statementpage",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            (
+                                "closing_eur",
+                                django.db.models.expressions.CombinedExpression(
+                                    models.F("opening_eur"), "+", models.F("payments_eur")
+                                ),
+                            )
+                        ),
+                        name="payments_explain_the_balances",
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="statementpage",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="e550b2531e8727c31a7ce156a9694332b3511388",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_4020a",
+                            table="invoicing_statementpage",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="statementpage",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="c40beb64204fcc62cbf74f79c2020a8ec3c4bf73",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_632f3",
+                            table="invoicing_statementpage",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="statementpage",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."statement_id" IS DISTINCT FROM (NEW."statement_id") OR OLD."fingerprint" IS DISTINCT FROM (NEW."fingerprint") OR OLD."account" IS DISTINCT FROM (NEW."account") OR OLD."first_day" IS DISTINCT FROM (NEW."first_day") OR OLD."last_day" IS DISTINCT FROM (NEW."last_day") OR OLD."sequence_number" IS DISTINCT FROM (NEW."sequence_number") OR OLD."page_number" IS DISTINCT FROM (NEW."page_number") OR OLD."is_last_page" IS DISTINCT FROM (NEW."is_last_page") OR OLD."opening_eur" IS DISTINCT FROM (NEW."opening_eur") OR OLD."closing_eur" IS DISTINCT FROM (NEW."closing_eur") OR OLD."payments_eur" IS DISTINCT FROM (NEW."payments_eur") OR OLD."line_ids" IS DISTINCT FROM (NEW."line_ids") OR OLD."is_backfilled" IS DISTINCT FROM (NEW."is_backfilled"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="8867b418d37fb375e61eca15ec7ec602e4e429d1",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_4212f",
+                            table="invoicing_statementpage",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="acceptedgap",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="41a9a567017fef7d12d13799e7bff4b1bc10d16f",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_a183c",
+                            table="invoicing_acceptedgap",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="acceptedgap",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="093f29d29c740e1ceda4b984c0154fcba77e5e06",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_b0e6e",
+                            table="invoicing_acceptedgap",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="acceptedgap",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="ac18313af5b0771ecc2df8d9c3a274dfd82629c7",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_2ff20",
+                            table="invoicing_acceptedgap",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
     ]

@@ -8,6 +8,8 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -94,175 +96,180 @@ class Migration(migrations.Migration):
                 ("code", models.CharField(max_length=30)),
             ],
         ),
-        migrations.AddIndex(
-            model_name="entry",
-            index=models.Index(fields=["booked_on"], name="entries_by_day"),
-        ),
-        migrations.AddField(
-            model_name="accountnumber",
-            name="recorded_by",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
-        ),
-        migrations.AddField(
-            model_name="taxcode",
-            name="recorded_by",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="accountnumber",
-            constraint=django.contrib.postgres.constraints.ExclusionConstraint(
-                condition=models.Q(("superseded_at", None)),
-                expressions=[("account", "="), ("applies_to", "="), ("valid", "&&")],
-                name="invoicing_accountnumber_one_at_a_time",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="accountnumber",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("valid__isempty", False)),
-                name="invoicing_accountnumber_not_empty",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accountnumber",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="488998c42f661d5527d856415d02efebacef4d98",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_1b5a1",
-                    table="invoicing_accountnumber",
-                    when="BEFORE",
+        Additions(
+            [
+                migrations.AddIndex(
+                    model_name="entry",
+                    index=models.Index(fields=["booked_on"], name="entries_by_day"),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accountnumber",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="0e385647ed413aca96a0724efe7b2ffe5e746c6c",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_b1f47",
-                    table="invoicing_accountnumber",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="accountnumber",
+                    name="recorded_by",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accountnumber",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."account" IS DISTINCT FROM (NEW."account") OR OLD."applies_to" IS DISTINCT FROM (NEW."applies_to") OR OLD."number" IS DISTINCT FROM (NEW."number"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="347f6f430adf367b008a82bc7bdbfec851796c9c",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_0ea4a",
-                    table="invoicing_accountnumber",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="taxcode",
+                    name="recorded_by",
+                    field=models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accountnumber",
-            trigger=pgtrigger.compiler.Trigger(
-                name="superseded_once",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."superseded_at" IS NOT NULL)',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="0dfbaeff0b1b82b8b17266296941a4dda3dcfaf0",
-                    operation="UPDATE",
-                    pgid="pgtrigger_superseded_once_3c428",
-                    table="invoicing_accountnumber",
-                    when="BEFORE",
+                migrations.AddConstraint(
+                    model_name="accountnumber",
+                    constraint=django.contrib.postgres.constraints.ExclusionConstraint(
+                        condition=models.Q(("superseded_at", None)),
+                        expressions=[("account", "="), ("applies_to", "="), ("valid", "&&")],
+                        name="invoicing_accountnumber_one_at_a_time",
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="taxcode",
-            constraint=django.contrib.postgres.constraints.ExclusionConstraint(
-                condition=models.Q(("superseded_at", None)),
-                expressions=[("supply", "="), ("valid", "&&")],
-                name="invoicing_taxcode_one_at_a_time",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="taxcode",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("valid__isempty", False)), name="invoicing_taxcode_not_empty"
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="taxcode",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="2432f0aabe384c908839926ef5a7358be7bf765b",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_9b14f",
-                    table="invoicing_taxcode",
-                    when="BEFORE",
+                migrations.AddConstraint(
+                    model_name="accountnumber",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("valid__isempty", False)),
+                        name="invoicing_accountnumber_not_empty",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="taxcode",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="e84fce25c2ea1e9d6460208f0607912a16339a46",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_2ce49",
-                    table="invoicing_taxcode",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accountnumber",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="488998c42f661d5527d856415d02efebacef4d98",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_1b5a1",
+                            table="invoicing_accountnumber",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="taxcode",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."supply" IS DISTINCT FROM (NEW."supply") OR OLD."code" IS DISTINCT FROM (NEW."code"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="365428eab5c883ce97870dda1d28cd07edc538d4",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_8665f",
-                    table="invoicing_taxcode",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accountnumber",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="0e385647ed413aca96a0724efe7b2ffe5e746c6c",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_b1f47",
+                            table="invoicing_accountnumber",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="taxcode",
-            trigger=pgtrigger.compiler.Trigger(
-                name="superseded_once",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."superseded_at" IS NOT NULL)',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="b3e7d546cc115ea950d13d3a4f92439faa6045b8",
-                    operation="UPDATE",
-                    pgid="pgtrigger_superseded_once_71b80",
-                    table="invoicing_taxcode",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accountnumber",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."account" IS DISTINCT FROM (NEW."account") OR OLD."applies_to" IS DISTINCT FROM (NEW."applies_to") OR OLD."number" IS DISTINCT FROM (NEW."number"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="347f6f430adf367b008a82bc7bdbfec851796c9c",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_0ea4a",
+                            table="invoicing_accountnumber",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accountnumber",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="superseded_once",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."superseded_at" IS NOT NULL)',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="0dfbaeff0b1b82b8b17266296941a4dda3dcfaf0",
+                            operation="UPDATE",
+                            pgid="pgtrigger_superseded_once_3c428",
+                            table="invoicing_accountnumber",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="taxcode",
+                    constraint=django.contrib.postgres.constraints.ExclusionConstraint(
+                        condition=models.Q(("superseded_at", None)),
+                        expressions=[("supply", "="), ("valid", "&&")],
+                        name="invoicing_taxcode_one_at_a_time",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="taxcode",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("valid__isempty", False)),
+                        name="invoicing_taxcode_not_empty",
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="taxcode",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="2432f0aabe384c908839926ef5a7358be7bf765b",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_9b14f",
+                            table="invoicing_taxcode",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="taxcode",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="e84fce25c2ea1e9d6460208f0607912a16339a46",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_2ce49",
+                            table="invoicing_taxcode",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="taxcode",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."valid" IS DISTINCT FROM (NEW."valid") OR OLD."recorded_at" IS DISTINCT FROM (NEW."recorded_at") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id") OR OLD."supply" IS DISTINCT FROM (NEW."supply") OR OLD."code" IS DISTINCT FROM (NEW."code"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="365428eab5c883ce97870dda1d28cd07edc538d4",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_8665f",
+                            table="invoicing_taxcode",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="taxcode",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="superseded_once",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."superseded_at" IS NOT NULL)',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="b3e7d546cc115ea950d13d3a4f92439faa6045b8",
+                            operation="UPDATE",
+                            pgid="pgtrigger_superseded_once_71b80",
+                            table="invoicing_taxcode",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
     ]

@@ -5,6 +5,8 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -40,47 +42,51 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="stagerecord",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="7041ea9ab2961b978985df90f9a13986a78941ed",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_cd4cc",
-                    table="reconciliation_stagerecord",
-                    when="BEFORE",
+        Additions(
+            [
+                pgtrigger.migrations.AddTrigger(
+                    model_name="stagerecord",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="7041ea9ab2961b978985df90f9a13986a78941ed",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_cd4cc",
+                            table="reconciliation_stagerecord",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="stagerecord",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="0a3b046f9e58986a7aef881c492dcc89f1b5e510",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_21ab5",
-                    table="reconciliation_stagerecord",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="stagerecord",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="0a3b046f9e58986a7aef881c492dcc89f1b5e510",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_21ab5",
+                            table="reconciliation_stagerecord",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="stagerecord",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="1d806dd04ff49715a7e158e8609547942b40b4f5",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_e53db",
-                    table="reconciliation_stagerecord",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="stagerecord",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="1d806dd04ff49715a7e158e8609547942b40b4f5",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_e53db",
+                            table="reconciliation_stagerecord",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+            ]
         ),
     ]

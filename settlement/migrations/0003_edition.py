@@ -4,6 +4,8 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -15,33 +17,37 @@ class Migration(migrations.Migration):
             model_name="run",
             name="mostly_fixed",
         ),
-        migrations.AddField(
-            model_name="preliminary",
-            name="edition",
-            field=models.PositiveSmallIntegerField(
-                db_default=1, default=1, help_text="Of the scheme's rules."
-            ),
-        ),
-        migrations.AddField(
-            model_name="run",
-            name="edition",
-            field=models.PositiveSmallIntegerField(
-                db_default=1, default=1, help_text="Of the scheme's rules."
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="run",
-            trigger=pgtrigger.compiler.Trigger(
-                name="mostly_fixed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."scheme_code" IS DISTINCT FROM (NEW."scheme_code") OR OLD."first_day" IS DISTINCT FROM (NEW."first_day") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."corrects_id" IS DISTINCT FROM (NEW."corrects_id") OR OLD."program_version" IS DISTINCT FROM (NEW."program_version") OR OLD."edition" IS DISTINCT FROM (NEW."edition") OR OLD."started_at" IS DISTINCT FROM (NEW."started_at") OR OLD."started_by_id" IS DISTINCT FROM (NEW."started_by_id"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="1cf71335b6ac5f44917be22580fbe13cd53a5858",
-                    operation="UPDATE",
-                    pgid="pgtrigger_mostly_fixed_a9560",
-                    table="settlement_run",
-                    when="BEFORE",
+        Additions(
+            [
+                migrations.AddField(
+                    model_name="preliminary",
+                    name="edition",
+                    field=models.PositiveSmallIntegerField(
+                        db_default=1, default=1, help_text="Of the scheme's rules."
+                    ),
                 ),
-            ),
+                migrations.AddField(
+                    model_name="run",
+                    name="edition",
+                    field=models.PositiveSmallIntegerField(
+                        db_default=1, default=1, help_text="Of the scheme's rules."
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="run",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="mostly_fixed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."scheme_code" IS DISTINCT FROM (NEW."scheme_code") OR OLD."first_day" IS DISTINCT FROM (NEW."first_day") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."corrects_id" IS DISTINCT FROM (NEW."corrects_id") OR OLD."program_version" IS DISTINCT FROM (NEW."program_version") OR OLD."edition" IS DISTINCT FROM (NEW."edition") OR OLD."started_at" IS DISTINCT FROM (NEW."started_at") OR OLD."started_by_id" IS DISTINCT FROM (NEW."started_by_id"))',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="1cf71335b6ac5f44917be22580fbe13cd53a5858",
+                            operation="UPDATE",
+                            pgid="pgtrigger_mostly_fixed_a9560",
+                            table="settlement_run",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
     ]

@@ -7,6 +7,8 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -167,144 +169,148 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="finding",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="09ff917a627a08dfa27a87d51eb5a420fdb7f699",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_5e0a0",
-                    table="settlement_finding",
-                    when="BEFORE",
+        Additions(
+            [
+                pgtrigger.migrations.AddTrigger(
+                    model_name="finding",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="09ff917a627a08dfa27a87d51eb5a420fdb7f699",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_5e0a0",
+                            table="settlement_finding",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="finding",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="25f4e99705ba79d48294759de0b975f3eaad439f",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_ec8e5",
-                    table="settlement_finding",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="finding",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="25f4e99705ba79d48294759de0b975f3eaad439f",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_ec8e5",
+                            table="settlement_finding",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddField(
-            model_name="findinganswer",
-            name="finding",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="answers",
-                to="settlement.finding",
-            ),
-        ),
-        migrations.AddField(
-            model_name="findinganswer",
-            name="tso",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="grid.tso"
-            ),
-        ),
-        migrations.AddField(
-            model_name="findinganswer",
-            name="user",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="acceptance",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="a81ea33d07d4066a8064eb6f9e1cab990021db3a",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_5a32b",
-                    table="settlement_acceptance",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="findinganswer",
+                    name="finding",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="answers",
+                        to="settlement.finding",
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="acceptance",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="12c8906ac4f8c8698a2d35ba8d8f1aa32f22e97b",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_c5d27",
-                    table="settlement_acceptance",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="findinganswer",
+                    name="tso",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="grid.tso"
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="acceptance",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="8e38359511f914a52a30516bf76ccf545ea6fdd5",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_46224",
-                    table="settlement_acceptance",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="findinganswer",
+                    name="user",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="findinganswer",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="3da5720c6cb796f70d79762577c75030b961a681",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_6b11d",
-                    table="settlement_findinganswer",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="acceptance",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="a81ea33d07d4066a8064eb6f9e1cab990021db3a",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_5a32b",
+                            table="settlement_acceptance",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="findinganswer",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="01b1b952c04489201638c2bb01340636c0b5130d",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_3782d",
-                    table="settlement_findinganswer",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="acceptance",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="12c8906ac4f8c8698a2d35ba8d8f1aa32f22e97b",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_c5d27",
+                            table="settlement_acceptance",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="findinganswer",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="a700e47386db9d5476088d35df53e4fabbf65f2a",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_90fd7",
-                    table="settlement_findinganswer",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="acceptance",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="8e38359511f914a52a30516bf76ccf545ea6fdd5",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_46224",
+                            table="settlement_acceptance",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="findinganswer",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="3da5720c6cb796f70d79762577c75030b961a681",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_6b11d",
+                            table="settlement_findinganswer",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="findinganswer",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="01b1b952c04489201638c2bb01340636c0b5130d",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_3782d",
+                            table="settlement_findinganswer",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="findinganswer",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="a700e47386db9d5476088d35df53e4fabbf65f2a",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_90fd7",
+                            table="settlement_findinganswer",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
     ]

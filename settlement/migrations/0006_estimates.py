@@ -6,6 +6,8 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+from grid.migrating import Additions
+
 
 def keep_preliminary_results(apps: Any, _: object) -> None:
     """Copy the preliminary results, which had complete days only, into the estimates' history."""
@@ -141,97 +143,101 @@ class Migration(migrations.Migration):
                 "ordering": ["-estimate_id", "party"],
             },
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="estimate",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="4a134c5bb553b3a998b1b9a51daf09b5458cf5e4",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_3b2fd",
-                    table="settlement_estimate",
-                    when="BEFORE",
+        Additions(
+            [
+                pgtrigger.migrations.AddTrigger(
+                    model_name="estimate",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="4a134c5bb553b3a998b1b9a51daf09b5458cf5e4",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_3b2fd",
+                            table="settlement_estimate",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="estimate",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="8a61ba2a3c7421128a66b9687453e21342b53d05",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_4ee2e",
-                    table="settlement_estimate",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="estimate",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="8a61ba2a3c7421128a66b9687453e21342b53d05",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_4ee2e",
+                            table="settlement_estimate",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="estimate",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="6417ad875c6cce97279b5fce342eedeb4c56a1de",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_72c35",
-                    table="settlement_estimate",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="estimate",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="6417ad875c6cce97279b5fce342eedeb4c56a1de",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_72c35",
+                            table="settlement_estimate",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="accrual",
-            constraint=models.UniqueConstraint(
-                fields=("estimate", "party"), name="one_accrual_each"
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accrual",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="ffa172b05ae2621fb457ed3691065bbb42df07f6",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_fa653",
-                    table="settlement_accrual",
-                    when="BEFORE",
+                migrations.AddConstraint(
+                    model_name="accrual",
+                    constraint=models.UniqueConstraint(
+                        fields=("estimate", "party"), name="one_accrual_each"
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accrual",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_emptied",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
-                    hash="873f9cb475903ef718ec619b98b15757a02c8025",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_never_emptied_7c575",
-                    table="settlement_accrual",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accrual",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="ffa172b05ae2621fb457ed3691065bbb42df07f6",
+                            operation="DELETE",
+                            pgid="pgtrigger_never_deleted_fa653",
+                            table="settlement_accrual",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="accrual",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_changed",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="b0037b0b0fa63f621ada1698fdb4001bfe6de326",
-                    operation="UPDATE",
-                    pgid="pgtrigger_never_changed_32eeb",
-                    table="settlement_accrual",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accrual",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_emptied",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'Cannot empty table %', TG_TABLE_NAME;",
+                            hash="873f9cb475903ef718ec619b98b15757a02c8025",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_never_emptied_7c575",
+                            table="settlement_accrual",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="accrual",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_changed",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="b0037b0b0fa63f621ada1698fdb4001bfe6de326",
+                            operation="UPDATE",
+                            pgid="pgtrigger_never_changed_32eeb",
+                            table="settlement_accrual",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
         migrations.RunPython(keep_preliminary_results, migrations.RunPython.noop),
     ]
