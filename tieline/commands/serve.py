@@ -150,7 +150,7 @@ def serve(port: int, host: str) -> None:
 @port_option
 @click.option(
     "--months",
-    default=6,
+    default=5,
     show_default=True,
     type=click.IntRange(2, 24),
     help="Published months to make up at the first start. Each takes a few seconds.",
