@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, fields
 from datetime import datetime
 from decimal import Decimal
@@ -113,21 +113,35 @@ def columns_csv(columns: Mapping[str, pa.Array]) -> bytes:
 
 def series_csv(kind: Kind, series: Mapping[Key, Series]) -> bytes:
     """One row per series and quarter-hour, by time and then by series."""
+    return b"".join(series_csv_parts(kind, series))
+
+
+def series_csv_parts(
+    kind: Kind, series: Mapping[Key, Series], rows_per_part: int = 500_000
+) -> Iterator[bytes]:
+    """Write `series_csv` in parts, as the text of millions of rows takes gigabytes to make."""
     keys = sorted(series)
     if not keys:
-        return rows_csv(kind.columns, [])
+        yield rows_csv(kind.columns, [])
+        return
     periods = np.concatenate([series[key].periods for key in keys])
     order = np.argsort(periods, kind="stable")
     periods = periods[order]
     owner = np.repeat(np.arange(len(keys)), [len(series[key]) for key in keys])[order]
     values = np.concatenate([series[key].values for key in keys], axis=1)[:, order]
-    columns = {"start": time_column(periods)}
-    if kind.has_end:
-        columns["end"] = time_column(periods + 1)
-    for n, name in enumerate(kind.keys):
-        columns[name] = text_column([key[n] for key in keys], owner)
-    if any(map(kind.is_line, keys)):
-        columns[TIE_LINE] = text_column(["".join(key[2:]) for key in keys], owner)
-    for field, scaled in zip(kind.fields, values, strict=True):
-        columns[field.column] = number_column(scaled, field.decimals, field.shown)
-    return columns_csv(columns)
+    numbers = {  # whole, so that every part has the same decimals
+        field.column: number_column(scaled, field.decimals, field.shown)
+        for field, scaled in zip(kind.fields, values, strict=True)
+    }
+    for first in range(0, max(len(periods), 1), rows_per_part):
+        part = slice(first, first + rows_per_part)
+        columns = {"start": time_column(periods[part])}
+        if kind.has_end:
+            columns["end"] = time_column(periods[part] + 1)
+        for n, name in enumerate(kind.keys):
+            columns[name] = text_column([key[n] for key in keys], owner[part])
+        if any(map(kind.is_line, keys)):
+            columns[TIE_LINE] = text_column(["".join(key[2:]) for key in keys], owner[part])
+        columns |= {name: column[part] for name, column in numbers.items()}
+        content = columns_csv(columns)
+        yield content.partition(b"\n")[2] if first else content

@@ -42,7 +42,7 @@ def read(kind: str, file: Path, by_line: bool = False, explain: bool = False, **
     zone_weights, parameters, billing.
     """
     from formats import reader
-    from formats.output import records_csv, series_csv
+    from formats.output import records_csv, series_csv_parts
     from formats.reading import Options, ReadError
 
     given["columns"] = "\n".join(given.pop("column", ()))
@@ -59,7 +59,8 @@ def read(kind: str, file: Path, by_line: bool = False, explain: bool = False, **
         note("The tie-lines of each border were added up. To see each of them, add --by-line.")
     if kind in KINDS:
         series = reading.by_line if by_line and reading.by_line else reading.series
-        click.echo(series_csv(KINDS[kind], series), nl=False)
+        for part in series_csv_parts(KINDS[kind], series):
+            click.echo(part, nl=False)
     else:
         click.echo(records_csv(RECORDS[kind], reading.records), nl=False)
 
