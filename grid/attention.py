@@ -10,7 +10,8 @@ from django.db import connection
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from grid.models import Mail, User
+from grid.models import User
+from grid.operations.mail import undelivered
 
 
 @dataclass(frozen=True)
@@ -76,17 +77,13 @@ def items_for(
     return sorted(items, key=lambda item: (not item.is_urgent, item.due or date.min))
 
 
-def _undelivered() -> QuerySet[Mail]:
-    return Mail.objects.filter(sent_at=None, tries__gt=0, is_dismissed=False)
-
-
-@source_if_any(_undelivered())
+@source_if_any(undelivered())
 def _undelivered_mail(user: User, now: datetime) -> Iterator[Item]:
     if not user.is_operator:
         return
-    if count := _undelivered().filter(given_up_at=None).count():
+    if count := undelivered().filter(given_up_at=None).count():
         detail = "They are kept, and tried again. Check the mail server."
         yield Item(f"E-mails not delivered: {count}", reverse("mail"), detail, is_urgent=True)
-    if count := _undelivered().exclude(given_up_at=None).count():
+    if count := undelivered().exclude(given_up_at=None).count():
         detail = "They are not tried again. Correct the address, and tell the recipient."
         yield Item(f"E-mails refused for good: {count}", reverse("mail"), detail, is_urgent=True)

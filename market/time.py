@@ -22,6 +22,7 @@ PERIOD_SECONDS = 900
 PERIOD = timedelta(seconds=PERIOD_SECONDS)
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 YEARS = range(1990, 2200)
+MONTH_ABBREVIATIONS = tuple(calendar.month_abbr)
 
 
 def period_of(moment: datetime) -> int:
@@ -102,7 +103,8 @@ def iso_period(period: int) -> str:
 def in_market_time(moment: datetime) -> str:
     """Write a moment for a person to read: `1 May 2024, 12:15 CEST`."""
     there = moment.astimezone(MARKET_TZ)
-    return f"{there.day} {calendar.month_abbr[there.month]} {there:%Y, %H:%M %Z}"
+    day = f"{there.day} {MONTH_ABBREVIATIONS[there.month]} {there.year}"
+    return f"{day}, {there.hour:02}:{there.minute:02} {there.tzname()}"
 
 
 def add_months(day: date, months: int) -> date:

@@ -1,6 +1,5 @@
 """How figures and times are written. These filters are built into every template."""
 
-import calendar
 from datetime import date, datetime
 from decimal import Decimal
 from html import escape
@@ -9,11 +8,9 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from market.time import MARKET_TZ
+from market.time import MARKET_TZ, MONTH_ABBREVIATIONS, in_market_time
 
 register = template.Library()
-
-_MONTHS = list(calendar.month_abbr)
 
 
 @register.filter
@@ -68,7 +65,7 @@ def money(amount: Decimal, own: bool = False) -> SafeString:
 def day(value: date | None) -> str:
     if isinstance(value, datetime):
         value = value.astimezone(MARKET_TZ)
-    return f"{value.day} {_MONTHS[value.month]} {value.year}" if value else "–"
+    return f"{value.day} {MONTH_ABBREVIATIONS[value.month]} {value.year}" if value else "–"
 
 
 @register.filter
@@ -79,7 +76,7 @@ def clock(value: datetime) -> str:
 
 @register.filter
 def moment(value: datetime | None) -> str:
-    return f"{day(value)}, {clock(value)}" if value else "–"
+    return in_market_time(value) if value else "–"
 
 
 @register.filter
